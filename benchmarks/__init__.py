@@ -1,0 +1,1 @@
+"""Measurements of speed and solution quality. `python -m benchmarks` redoes docs/benchmarks.md."""

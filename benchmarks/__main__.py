@@ -1,0 +1,31 @@
+"""Run the named benchmarks, or all, and put their figures into docs/benchmarks.md.
+
+A benchmark is a module here whose `measure()` returns its section of the page as Markdown. The page marks
+each section with `<!-- name -->` and `<!-- end -->`.
+"""
+
+import argparse
+import importlib
+import re
+
+from benchmarks.common import DOCS
+
+PAGE = DOCS / "benchmarks.md"
+
+
+def main() -> None:
+    names = [name for name in re.findall(r"<!-- (\w+) -->", PAGE.read_text()) if name != "end"]
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(names))
+    chosen = parser.parse_args().names or names
+    if strangers := set(chosen) - set(names):
+        parser.error(f"no benchmark called {', '.join(strangers)}; choose from {', '.join(names)}")
+    for name in chosen:
+        section = importlib.import_module(f"benchmarks.{name}").measure().strip()
+        print(section, end="\n\n", flush=True)
+        before, marker, rest = PAGE.read_text().partition(f"<!-- {name} -->\n")
+        PAGE.write_text(f"{before}{marker}{section}\n{rest[rest.index('<!-- end -->') :]}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,56 @@
+"""The one way to run."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from orbitour.errors import InputError
+from orbitour.files.scenarios import load_scenario
+from orbitour.problems import solver_type
+from orbitour.search.driver import Driver
+from orbitour.search.problem import Plan, Scenario
+from orbitour.search.progress import Progress
+from orbitour.search.result import Result
+from orbitour.search.solver import Solver
+from orbitour.search.stop import Stop
+
+
+def make_solver(scenario: Scenario, name: str | None = None, **settings: Any) -> Solver:
+    """A solver for this scenario's problem: the default one, or the one named."""
+    return solver_type(scenario.problem, name or scenario.default_solver)(**settings)
+
+
+def solve(
+    scenario: Scenario | str | Path,
+    solver: Solver | str | None = None,
+    *,
+    stop: Stop | Callable[[Progress], bool] | None = None,
+    seed: int = 0,
+    start: Result | Plan | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
+) -> Result:
+    """Search for a good plan.
+
+    `scenario` may be a built-in name or a TOML file, and `solver` a name. The result is never worse than
+    `start`. `on_progress` is called between steps of the search, and from a worker thread when kernels
+    begin to compile. The same seed and `Stop(iterations=…)` give the same plan.
+    """
+    if not isinstance(scenario, Scenario):
+        scenario = load_scenario(scenario)
+    if not isinstance(solver, Solver):
+        solver = make_solver(scenario, solver)
+    if solver.problem != scenario.problem:
+        raise InputError(f"{solver.key} solves {solver.problem}, but this is a {scenario.problem} scenario.")
+    if solver.needs_start and start is None:
+        raise InputError(f"{solver.key} works on a given plan. Name one as the start (--start PLAN).")
+    if isinstance(start, Result) and start.scenario.problem != scenario.problem:
+        raise InputError(f"The start plan is for {start.scenario.problem}, not for {scenario.problem}.")
+    if not 0 <= seed < 2**63:
+        raise InputError(f"The seed must be a whole number from 0 up to 2⁶³, not {seed}.")
+    scenario.check_solvable()
+    stop = stop if isinstance(stop, Stop) else Stop(when=stop)
+    if stop.seconds is None and stop.iterations is None:
+        stop = replace(solver.budget, when=stop.when)
+    plan = start.plan if isinstance(start, Result) else start
+    return Driver(scenario, solver, stop, seed, plan, on_progress or (lambda _: None)).finish()

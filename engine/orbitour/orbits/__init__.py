@@ -1,0 +1,1 @@
+"""Orbital mechanics on plain numbers and arrays."""

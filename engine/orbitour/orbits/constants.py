@@ -1,0 +1,7 @@
+"""GTOC9's constants, in SI units."""
+
+MU = 398600.4418e9
+J2 = 1.08262668e-3
+EARTH_RADIUS = 6378137.0
+G0 = 9.80665
+DAY = 86400.0

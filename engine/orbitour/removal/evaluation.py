@@ -1,0 +1,124 @@
+"""The judge's verdict on a removal plan, and its tables."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from orbitour.orbits.dates import calendar_date
+from orbitour.removal.plan import Visit
+from orbitour.search.problem import Violation
+
+_MISSION_COLUMNS = [
+    *("mission", "start", "end", "objects", "estimated_dv_m_s", "dry_kg", "kits_kg", "propellant_kg"),
+    *("launch_mass_kg", "base_meur", "mass_meur", "estimated_cost_meur", "sequence"),
+]
+_VISIT_COLUMNS = [
+    *("mission", "visit", "id", "name", "arrive", "depart", "transfer_days", "stay_days"),
+    *("estimated_dv_m_s", "mass_kg", "arrive_mjd2000", "depart_mjd2000"),
+]
+
+
+@dataclass(frozen=True)
+class MissionBudget:
+    visits: tuple[Visit, ...]
+    names: tuple[str, ...]
+    legs_dv: tuple[float, ...]  # m/s
+    arrival_masses: tuple[float, ...]  # kg
+    dry_kg: float
+    kits_kg: float
+    base_meur: float
+    mass_meur: float
+
+    @property
+    def launch_mass_kg(self) -> float:
+        return self.arrival_masses[0]
+
+    @property
+    def propellant_kg(self) -> float:
+        return self.launch_mass_kg - self.dry_kg - self.kits_kg
+
+    @property
+    def cost_meur(self) -> float:
+        return self.base_meur + self.mass_meur
+
+
+@dataclass(frozen=True)
+class RemovalEvaluation:
+    objective: str
+    missions: tuple[MissionBudget, ...]
+    removed: int
+    candidates: int
+    shortfall: int
+    """How many more objects the rules ask for."""
+    leaving_meur: float
+    value: float
+    value_left: float
+    violations: tuple[Violation, ...]
+
+    @property
+    def j_meur(self) -> float:
+        return sum(mission.cost_meur for mission in self.missions) + self.leaving_meur
+
+    @property
+    def dv_m_s(self) -> float:
+        return sum(sum(mission.legs_dv) for mission in self.missions)
+
+    @property
+    def cost(self) -> float:
+        return {"cost": self.j_meur, "dv": self.dv_m_s, "value": self.value_left}[self.objective]
+
+    @property
+    def legal(self) -> bool:
+        return not self.violations
+
+    @property
+    def rank(self) -> tuple[float, ...]:
+        return (not self.legal, self.shortfall, self.cost, self.j_meur)
+
+    def scores(self) -> dict[str, Any]:
+        figures = {
+            key: getattr(self, key) for key in ("legal", "cost", "j_meur", "dv_m_s", "removed", "value")
+        }
+        return {**figures, "missions": len(self.missions), "estimated": True}
+
+    def headline(self) -> dict[str, str]:
+        value = {"Value removed": f"{self.value:,.6g}"} if self.objective == "value" else {}
+        j = {"Estimated J": f"{_figure(self.j_meur, 2)} MEUR"}
+        dv = {"Estimated Δv": f"{_figure(self.dv_m_s, 0)} m/s"}
+        counts = {"Missions": str(len(self.missions)), "Removed": f"{self.removed} of {self.candidates}"}
+        return value | (dv | j if self.objective == "dv" else j | dv) | counts
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """`missions`, the mass and cost budget; and `visits`, each with the leg that leads to it."""
+        numbered = list(enumerate(self.missions, 1))
+        visits = [row for number, mission in numbered for row in _visit_rows(number, mission)]
+        return {
+            "missions": pd.DataFrame([_mission_row(*pair) for pair in numbered], columns=_MISSION_COLUMNS),
+            "visits": pd.DataFrame(visits, columns=_VISIT_COLUMNS),
+        }
+
+
+def _figure(value: float, decimals: int) -> str:
+    return f"{value:,.{decimals}f}" if value < 1e9 else f"{value:.3g}"
+
+
+def _mission_row(number: int, mission: MissionBudget) -> tuple[Any, ...]:
+    visits = mission.visits
+    return (
+        *(number, calendar_date(visits[0].arrive), calendar_date(visits[-1].depart), len(visits)),
+        *(float(sum(mission.legs_dv)), mission.dry_kg, mission.kits_kg, mission.propellant_kg),
+        *(mission.launch_mass_kg, mission.base_meur, mission.mass_meur, mission.cost_meur),
+        " ".join(visit.id for visit in visits),
+    )
+
+
+def _visit_rows(number: int, mission: MissionBudget) -> list[tuple[Any, ...]]:
+    rows = []
+    for place, (id_, arrive, depart) in enumerate(mission.visits):
+        transfer = arrive - mission.visits[place - 1].depart if place else float("nan")
+        dv = mission.legs_dv[place - 1] if place else float("nan")
+        who = (number, place + 1, id_, mission.names[place])
+        when = (calendar_date(arrive), calendar_date(depart), transfer, depart - arrive)
+        rows.append((*who, *when, dv, mission.arrival_masses[place], arrive, depart))
+    return rows

@@ -1,0 +1,27 @@
+"""The removal scenario: its rules, joined to their judge."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from orbitour.removal.evaluation import RemovalEvaluation
+from orbitour.removal.feasibility import cautions, check_feasible
+from orbitour.removal.judge import judge
+from orbitour.removal.plan import RemovalPlan
+from orbitour.removal.rules import RemovalRules
+
+
+class RemovalScenario(RemovalRules):
+    """Objects to remove, the spacecraft, the rules and the objective."""
+
+    def judge(self, plan: RemovalPlan) -> RemovalEvaluation:
+        return judge(self, plan)
+
+    def plan_from_dict(self, content: Mapping[str, Any]) -> RemovalPlan:
+        return RemovalPlan.from_dict(content)
+
+    def check_solvable(self) -> None:
+        super().check_solvable()
+        check_feasible(self)
+
+    def cautions(self) -> list[str]:
+        return cautions(self)

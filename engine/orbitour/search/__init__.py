@@ -1,0 +1,1 @@
+"""What all solvers share: settings, stop rules, progress, results and the worker pool."""

@@ -1,0 +1,98 @@
+"""Drive a solver: judge what it offers, keep the best, report, and stop it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from numba.core import event
+
+from orbitour.errors import InputError
+from orbitour.search.clock import Clock
+from orbitour.search.history import History
+from orbitour.search.problem import Plan, Scenario
+from orbitour.search.progress import Change, Progress
+from orbitour.search.result import Result
+from orbitour.search.solver import Run, Solver, Step
+from orbitour.search.stop import Stop
+
+
+class Driver:
+    """One run. The scenario is copied, so later edits do not reach it; the solver's live settings do."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        solver: Solver,
+        stop: Stop,
+        seed: int,
+        start: Plan | None,
+        on_progress: Callable[[Progress], object],
+    ) -> None:
+        self._solver, self._seed, self._report = solver, seed, on_progress
+        self._run = Run(scenario.copy(), stop, np.random.default_rng(seed), start)
+        self._first_settings = solver.as_dict()
+        self._live = {key: self._first_settings[key] for key in solver.live}
+        self._history = History()
+        self._progress = Progress()
+        self._bound: float | None = None
+        self._notes = scenario.cautions()
+        self._offer(start)
+
+    def finish(self) -> Result:
+        run = self._run
+        clock = Clock(on_compile=lambda: self._report(replace(self._progress, compiling=True)))
+        with event.install_listener("numba:compile", clock):
+            for step in self._solver.search(run):
+                self._take(step, clock.seconds)
+                self._report(self._progress)
+                with clock.held():
+                    run.stopping = run.stopping or run.stop(self._progress)
+                self._note_changes()
+        progress = self._progress
+        if progress.plan is None:
+            raise InputError(f"The run ended before {self._solver.key} had a plan. Give it more time.")
+        return Result(
+            run.scenario,
+            progress.plan,
+            solver=self._solver.key,
+            settings=self._first_settings,
+            seed=self._seed,
+            iterations=run.iterations,
+            seconds=run.seconds,
+            history=self._history.to_dataset(),
+            changes=progress.changes,
+            arrays=progress.arrays,
+            bound=self._bound,
+            notes=tuple(dict.fromkeys(self._notes)),
+        )
+
+    def _take(self, step: Step, seconds: float) -> None:
+        run = self._run
+        run.iterations += step.iterations
+        run.seconds = seconds
+        self._offer(step.plan)
+        self._bound = self._bound if step.bound is None else step.bound
+        self._notes.extend(step.notes)
+        self._progress = replace(
+            self._progress,
+            seconds=seconds,
+            iterations=run.iterations,
+            fraction=run.fraction,
+            metrics=step.metrics,
+            arrays={**self._progress.arrays, **step.arrays},
+        )
+        self._history.add(self._progress)
+
+    def _offer(self, plan: Plan | None) -> None:
+        if plan is None:
+            return
+        verdict, best = self._run.scenario.judge(plan), self._progress.evaluation
+        if best is None or verdict.rank < best.rank:
+            self._progress = replace(self._progress, plan=plan, evaluation=verdict)
+
+    def _note_changes(self) -> None:
+        for key, before in self._live.items():
+            if (value := getattr(self._solver, key)) != before:
+                self._live[key] = value
+                change = Change(self._run.iterations, self._run.seconds, key, value)
+                self._progress = replace(self._progress, changes=(*self._progress.changes, change))

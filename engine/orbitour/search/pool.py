@@ -1,0 +1,29 @@
+"""The one pool of threads that all runs in a process share, first come first served."""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import TypeVar
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+
+@cache
+def worker_count() -> int:
+    """`ORBITOUR_WORKERS` where it is set, else the cores that this process may use."""
+    chosen = os.environ.get("ORBITOUR_WORKERS", "")
+    if chosen.isdigit() and int(chosen) > 0:
+        return int(chosen)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@cache
+def _pool() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(worker_count(), thread_name_prefix="orbitour")
+
+
+def on_workers(function: Callable[[T], R], items: Iterable[T]) -> list[R]:
+    """Call `function` on each item in the pool. Keep a batch short, and do not nest: others are waiting."""
+    return list(_pool().map(function, items))

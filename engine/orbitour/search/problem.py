@@ -1,0 +1,133 @@
+"""What a problem provides so that it can be solved, judged and saved."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from html import escape
+from typing import Any, ClassVar, Protocol, Self
+
+import pandas as pd
+import xarray as xr
+
+from orbitour.catalog import catalog_from_dict, catalog_to_dict, select
+from orbitour.errors import InputError
+from orbitour.search.settings import Settings
+
+MAX_CANDIDATES = 5000
+
+
+@dataclass(frozen=True)
+class Violation:
+    """A broken rule: the setting that states it, where, by how much, and all that as a sentence."""
+
+    rule: str
+    place: str
+    amount: float
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message} ({self.rule})"
+
+
+class Plan(Protocol):
+    """Decisions only: who, in which order, when."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys that this plan adds to a plan file."""
+
+
+class Evaluation(Protocol):
+    """The judge's verdict on a plan: the source of every figure that a user sees."""
+
+    @property
+    def cost(self) -> float:
+        """The scenario's objective; less is better."""
+
+    @property
+    def violations(self) -> tuple[Violation, ...]: ...
+
+    @property
+    def legal(self) -> bool: ...
+
+    @property
+    def rank(self) -> tuple[float, ...]:
+        """Orders plans from best to worst; every legal plan comes before any other."""
+
+    def scores(self) -> dict[str, Any]:
+        """The headline figures, unrounded, for a plan file."""
+
+    def headline(self) -> dict[str, str]:
+        """The headline figures as labelled text with units."""
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The plan in detail, by table name; the first table is the short one."""
+
+
+class Scenario(Settings):
+    """Objects, and the rules for visiting them. Every rule is a setting."""
+
+    problem: ClassVar[str]
+    default_solver: ClassVar[str]
+
+    def __init__(self, objects: xr.Dataset, title: str = "", **rules: Any) -> None:
+        super().__init__(**rules)
+        self.objects = objects
+        self.title = title or self.problem
+
+    @property
+    def ids(self) -> list[str]:
+        return self.objects["id"].values.tolist()
+
+    @property
+    def cost_label(self) -> str:
+        """The objective's name and unit, for an axis."""
+        raise NotImplementedError
+
+    def judge(self, plan: Any) -> Evaluation:
+        """Score a plan afresh and list each rule that it breaks."""
+        raise NotImplementedError
+
+    def plan_from_dict(self, content: Mapping[str, Any]) -> Plan:
+        """The decisions of a plan file."""
+        raise NotImplementedError
+
+    def check_solvable(self) -> None:
+        """Raise an InputError that names the rule, where it is plain that no plan can keep it."""
+        if not self.ids:
+            raise InputError("The scenario has no objects. Select at least one.")
+        if len(self.ids) > MAX_CANDIDATES:
+            raise InputError(
+                f"The scenario has {len(self.ids):,} objects, and a solve takes at most {MAX_CANDIDATES:,}. "
+                "Narrow the catalogue by name, altitude, inclination or eccentricity."
+            )
+
+    def cautions(self) -> list[str]:
+        """Where the model cannot be trusted with these objects, and why."""
+        return []
+
+    def copy(self, objects: xr.Dataset | None = None, **rules: Any) -> Self:
+        """An independent scenario, with other objects or rules where given."""
+        objects = self.objects if objects is None else objects
+        return type(self)(objects, self.title, **{**self.as_dict(), **rules})
+
+    def select(self, ids: str | Iterable[object]) -> Self:
+        """The same rules for some of the objects."""
+        return self.copy(select(self.objects, ids))
+
+    def to_dict(self) -> dict[str, Any]:
+        objects = catalog_to_dict(self.objects)
+        return {"problem": self.problem, "title": self.title, "rules": self.as_dict(), "objects": objects}
+
+    @classmethod
+    def from_dict(cls, content: Mapping[str, Any]) -> Self:
+        return cls(catalog_from_dict(content["objects"]), str(content["title"])).apply(content["rules"])
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.title!r}: {len(self.ids)} objects>"
+
+    def _repr_html_(self) -> str:
+        rows = [
+            (key, str(getattr(self, key)), getattr(parameter, "unit", ""), parameter.doc)
+            for key, parameter in self.declared().items()
+        ]
+        table = pd.DataFrame(rows, columns=["setting", "value", "unit", "meaning"]).to_html(index=False)
+        return f"<p><b>{escape(self.title)}</b>: {len(self.ids)} objects</p>{table}"

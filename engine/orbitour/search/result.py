@@ -1,0 +1,112 @@
+"""What a run returns."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from orbitour.search.history import History
+from orbitour.search.problem import Plan, Scenario
+from orbitour.search.progress import Change
+from orbitour.writing import write_text
+
+FORMAT = 1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """A plan with its scenario and how it was found. `Result(scenario, plan)` wraps a plan made by hand."""
+
+    scenario: Scenario
+    plan: Plan
+    solver: str = ""
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """The solver's settings at the start; `changes` has what was altered on the way."""
+    seed: int | None = None
+    iterations: int = 0
+    seconds: float = 0.0
+    history: xr.Dataset = field(default_factory=lambda: History().to_dataset())
+    changes: tuple[Change, ...] = ()
+    arrays: Mapping[str, xr.DataArray] = field(default_factory=dict)
+    """The solver's last state, such as its pheromone. Not saved."""
+    bound: float | None = None
+    notes: tuple[str, ...] = ()
+
+    @cached_property
+    def evaluation(self) -> Any:
+        """The judge's verdict, of the problem's own evaluation type."""
+        return self.scenario.judge(self.plan)
+
+    @property
+    def cost(self) -> float:
+        return self.evaluation.cost
+
+    @property
+    def legal(self) -> bool:
+        return self.evaluation.legal
+
+    @property
+    def gap(self) -> float | None:
+        """How far the cost of a legal plan is above the proven bound, as a fraction of the bound."""
+        if self.bound is None or not self.legal:
+            return None
+        return max(self.cost / self.bound - 1, 0.0) if self.bound > 0 else (math.inf if self.cost else 0.0)
+
+    def headline(self) -> dict[str, str]:
+        """The main figures as labelled text with units."""
+        gap = {} if self.gap is None else {"Gap to the proven bound": f"{self.gap:.2%}"}
+        broken = len(self.evaluation.violations)
+        return {**self.evaluation.headline(), **gap, "Rules": f"{broken} BROKEN" if broken else "all kept"}
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The plan in detail, by table name."""
+        return self.evaluation.tables()
+
+    def to_json(self) -> str:
+        """The text of a self-contained plan file."""
+        history = {
+            str(key): [value if math.isfinite(value) else None for value in variable.values.tolist()]
+            for key, variable in self.history.variables.items()
+        }
+        content = {
+            "format": FORMAT,
+            **{
+                key: getattr(self, key)
+                for key in ("solver", "seed", "iterations", "seconds", "bound", "notes")
+            },
+            "settings": dict(self.settings),
+            "changes": [asdict(change) for change in self.changes],
+            "scores": self.evaluation.scores(),
+            "violations": [str(violation) for violation in self.evaluation.violations],
+            **self.plan.to_dict(),
+            "scenario": self.scenario.to_dict(),
+            "history": history,
+        }
+        lines = [
+            f" {json.dumps(key)}: {json.dumps(value, ensure_ascii=False)}" for key, value in content.items()
+        ]
+        return "{\n" + ",\n".join(lines) + "\n}\n"
+
+    def save(self, path: str | Path) -> None:
+        write_text(path, self.to_json())
+
+    def __repr__(self) -> str:
+        figures = "; ".join(f"{label} {value}" for label, value in self.headline().items())
+        return f"<Result for {self.scenario.title!r}: {figures}>"
+
+    def _repr_html_(self) -> str:
+        figures = " · ".join(
+            f"{escape(label)} <b>{escape(text)}</b>" for label, text in self.headline().items()
+        )
+        remarks = "".join(
+            f"<li>{escape(str(text))}</li>" for text in (*self.evaluation.violations, *self.notes)
+        )
+        table = next(iter(self.tables().values())).to_html(index=False, float_format="{:.1f}".format)
+        return f"<p><b>{escape(self.scenario.title)}</b></p><p>{figures}</p><ul>{remarks}</ul>{table}"

@@ -1,0 +1,69 @@
+"""What a solver is: settings, and a generator that searches in short steps."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import numpy as np
+import xarray as xr
+
+from orbitour.search.problem import Plan
+from orbitour.search.settings import Settings
+from orbitour.search.stop import Stop
+
+
+@dataclass(frozen=True)
+class Step:
+    """What a solver did since its last step, which should be no more than some 50 ms ago."""
+
+    iterations: int = 1
+    plan: Plan | None = None
+    """A plan for the judge, if there is a new one. The run keeps the best."""
+    metrics: Mapping[str, float] = field(default_factory=dict)
+    """Numbers for the history, such as `mean` or `temperature`."""
+    arrays: Mapping[str, xr.DataArray] = field(default_factory=dict)
+    """The search's present state, such as `pheromone`, as copies. Only the latest is kept."""
+    bound: float | None = None
+    """A proven lower bound on the cost."""
+    notes: Sequence[str] = ()
+
+
+@dataclass
+class Run:
+    """What a search may know of the run that it is part of. It is brought up to date at every step."""
+
+    scenario: Any
+    stop: Stop
+    random: np.random.Generator
+    start: Any = None
+    iterations: int = 0
+    seconds: float = 0.0
+    stopping: bool = False
+    """The run is over. The search may yield a last few steps, to polish its plan, and must then return."""
+
+    @property
+    def fraction(self) -> float:
+        return self.stop.fraction(self.seconds, self.iterations)
+
+    def iterations_left(self, at_most: int) -> int:
+        """The size of the next step: `at_most`, or fewer where the count of iterations ends before."""
+        return min(at_most, self.stop.iterations - self.iterations) if self.stop.iterations else at_most
+
+
+class Solver(Settings):
+    """A search method with its settings. The first line of a subclass's docstring describes it to users."""
+
+    key: ClassVar[str]
+    problem: ClassVar[str]
+    budget: ClassVar[Stop]
+    """When to stop if the user does not say."""
+    live: ClassVar[tuple[str, ...]] = ()
+    """The settings that `search` reads afresh at every step."""
+    needs_start: ClassVar[bool] = False
+
+    def search(self, run: Run) -> Iterator[Step]:
+        """Yield steps until `run.stopping`, or until there is nothing left to try.
+
+        Heavy kernels go through `pool.on_workers`. The run's clock leaves out time spent compiling.
+        """
+        raise NotImplementedError
