@@ -1,11 +1,147 @@
-"""What can be said of a removal scenario before any search: that it is impossible, or beyond the model."""
+"""Simple bounds that show, before any search, that a removal scenario is impossible."""
 
+import math
+
+import numpy as np
+
+from orbitour.errors import InputError
+from orbitour.orbits.constants import MU
+from orbitour.removal.judge import TOLERANCE, listed
+from orbitour.removal.mass import mass_cost
 from orbitour.removal.rules import RemovalRules
 
 
+def visitable(rules: RemovalRules) -> np.ndarray:
+    """For each object, whether its periapsis allows a visit."""
+    return rules.periapsis_km >= rules.min_periapsis_km - TOLERANCE
+
+
+def fewest_objects(rules: RemovalRules) -> int:
+    """How many objects a legal plan has at least."""
+    return max(rules.remove or 0, int(rules.compulsory.sum()), rules.missions or 0)
+
+
+def mission_counts(rules: RemovalRules) -> range:
+    """The numbers of missions that the settings, the window and the budget leave open."""
+    most = min(rules.remove or int(visitable(rules).sum()), rules.max_missions or len(rules.ids))
+    least, most = (rules.missions, min(rules.missions, most)) if rules.missions else (1, most)
+    (opens, closes), objects = rules.window, fewest_objects(rules)
+    counts = [
+        count
+        for count in range(least, most + 1)
+        if _least_days(rules, objects, count) <= closes - opens + TOLERANCE
+        and _least_cost(rules, objects, count) <= _budget(rules) + TOLERANCE
+    ]
+    return range(counts[0], counts[-1] + 1) if counts else range(0)
+
+
 def check_feasible(rules: RemovalRules) -> None:
-    pass
+    """Raise an InputError that names the rule, where a simple bound shows that no plan can keep it."""
+    _check_objects(rules)
+    _check_settings(rules)
+    if not mission_counts(rules):
+        _explain_no_count(rules)
+    _check_tank(rules)
 
 
-def cautions(rules: RemovalRules) -> list[str]:
-    return []
+def _check_objects(rules: RemovalRules) -> None:
+    if strangers := [id_ for id_ in rules.required if id_ not in rules.index]:
+        raise InputError(
+            f"The setting required names objects that are not in the scenario: {listed(strangers)}."
+        )
+    allowed = visitable(rules)
+    if low := np.array(rules.ids)[~allowed & (rules.compulsory | ~allowed.any())].tolist():
+        raise InputError(
+            f"The periapsis of {listed(low)} is below min_periapsis_km = {rules.min_periapsis_km:g}. "
+            "Leave these objects out, let the solver choose with remove, or lower the limit."
+        )
+    for rule in ("remove", "missions"):
+        if (getattr(rules, rule) or 0) > allowed.sum():
+            raise InputError(
+                f"{rule} = {getattr(rules, rule)}, but only {allowed.sum()} objects can be visited. "
+                f"Lower {rule}, or select more objects."
+            )
+    if (rules.values < 0).any() and rules.objective == "value":
+        raise InputError("The value column has negative numbers. Give each object a value of 0 or more.")
+
+
+def _check_settings(rules: RemovalRules) -> None:
+    if rules.remove is not None and rules.remove < fewest_objects(rules):
+        raise InputError(
+            f"remove = {rules.remove}, but required and missions call for {fewest_objects(rules)} objects. "
+            "Raise remove, or lower those."
+        )
+    if rules.missions and rules.max_missions and rules.missions > rules.max_missions:
+        raise InputError(
+            f"missions = {rules.missions} is above max_missions = {rules.max_missions}. Clear one."
+        )
+    if rules.min_stay_days + rules.min_transfer_days > rules.max_leg_days + TOLERANCE:
+        raise InputError(
+            f"min_stay_days and min_transfer_days add up to {rules.min_stay_days + rules.min_transfer_days:g} d, "
+            f"more than max_leg_days = {rules.max_leg_days:g}. Shorten them, or raise max_leg_days."
+        )
+    if rules.objective == "dv" and not (rules.missions or rules.max_missions or rules.budget_meur):
+        raise InputError(
+            "With the objective dv a launch for each object would cost nothing. Set missions too."
+        )
+
+
+def _explain_no_count(rules: RemovalRules) -> None:
+    opens, closes = rules.window
+    objects = max(fewest_objects(rules), 1)
+    counts = [rules.missions] if rules.missions else range(1, min(rules.max_missions or objects, objects) + 1)
+    needed = min(_least_days(rules, objects, count) for count in counts)
+    if needed > closes - opens:
+        raise InputError(
+            f"The window from start_mjd2000 to end_mjd2000 is {closes - opens:g} d long, but {objects} object(s) "
+            f"need at least {needed:g} d under min_stay_days, min_transfer_days and min_gap_days. "
+            "Lengthen the window, or remove fewer objects."
+        )
+    raise InputError(
+        f"budget_meur = {_budget(rules):g} does not pay for the launches and kits that {objects} object(s) need "
+        "in this window. Raise the budget, or remove fewer objects."
+    )
+
+
+def _check_tank(rules: RemovalRules) -> None:
+    """Compare all the tanks together with the Δv of the cheapest conceivable way into each object."""
+    objects, missions = fewest_objects(rules), mission_counts(rules)[-1]
+    if objects <= missions:
+        return
+    needed = np.sort(_cheapest_legs(rules))[: objects - missions].sum()
+    one_tank = rules.exhaust_speed * math.log1p(
+        rules.max_propellant_kg / (rules.dry_mass_kg + rules.kit_mass_kg)
+    )
+    if needed > missions * one_tank + TOLERANCE:
+        raise InputError(
+            f"The tank is too small: max_propellant_kg = {rules.max_propellant_kg:g} gives {missions} mission(s), "
+            f"the most there can be, {missions * one_tank:,.0f} m/s in all, and {objects} objects need at least "
+            f"{needed:,.0f} m/s. Enlarge the tank, allow more missions or time, or remove fewer objects."
+        )
+
+
+def _cheapest_legs(rules: RemovalRules) -> np.ndarray:
+    """For each object, a lower bound on any leg to it: no timing saves the change of a and i."""
+    orbits = rules.orbits[visitable(rules)]
+    cheapest = np.empty(len(orbits))
+    for place, target in enumerate(orbits):
+        a = (orbits["a"] + target["a"]) / 2
+        dv = np.sqrt(MU / a) * np.hypot((orbits["a"] - target["a"]) / (2 * a), orbits["i"] - target["i"])
+        dv[place] = math.inf
+        cheapest[place] = dv.min()
+    return cheapest
+
+
+def _least_days(rules: RemovalRules, objects: int, missions: int) -> float:
+    objects = max(objects, missions)
+    between = (objects - missions) * rules.min_transfer_days + (missions - 1) * rules.min_gap_days
+    return objects * rules.min_stay_days + between
+
+
+def _least_cost(rules: RemovalRules, objects: int, missions: int) -> float:
+    kits = rules.kit_mass_kg * max(objects, missions) / missions
+    return missions * (rules.base_cost_meur + mass_cost(rules, rules.dry_mass_kg + kits))
+
+
+def _budget(rules: RemovalRules) -> float:
+    return math.inf if rules.budget_meur is None else rules.budget_meur

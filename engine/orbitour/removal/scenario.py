@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
+from orbitour.removal.cautions import cautions
 from orbitour.removal.evaluation import RemovalEvaluation
-from orbitour.removal.feasibility import cautions, check_feasible
+from orbitour.removal.feasibility import check_feasible
 from orbitour.removal.judge import judge
 from orbitour.removal.plan import RemovalPlan
 from orbitour.removal.rules import RemovalRules
