@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from orbitour.errors import InputError
-from orbitour.files.scenarios import load_scenario
+from orbitour.files.scenarios import read_scenario_file
 from orbitour.problems import solver_type
 from orbitour.search.driver import Driver
 from orbitour.search.problem import Plan, Scenario
@@ -37,7 +37,9 @@ def solve(
     begin to compile. The same seed and `Stop(iterations=…)` give the same plan.
     """
     if not isinstance(scenario, Scenario):
-        scenario = load_scenario(scenario)
+        file = read_scenario_file(scenario)
+        scenario = file.scenario()
+        solver = solver if isinstance(solver, Solver) else file.solver(solver)
     if not isinstance(solver, Solver):
         solver = make_solver(scenario, solver)
     if solver.problem != scenario.problem:

@@ -1,6 +1,17 @@
 """Element files in, one xarray Dataset out."""
 
-from orbitour.catalog.dataset import catalog_from_dict, catalog_to_dict, make_catalog, parse_ids, select
+from orbitour.catalog.dataset import catalog_from_dict, catalog_table, catalog_to_dict, make_catalog
+from orbitour.catalog.ids import parse_ids, select
+from orbitour.catalog.narrowing import narrow
 from orbitour.catalog.reading import read_catalog
 
-__all__ = ["catalog_from_dict", "catalog_to_dict", "make_catalog", "parse_ids", "read_catalog", "select"]
+__all__ = [
+    "catalog_from_dict",
+    "catalog_table",
+    "catalog_to_dict",
+    "make_catalog",
+    "narrow",
+    "parse_ids",
+    "read_catalog",
+    "select",
+]

@@ -4,9 +4,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
-
-from orbitour.errors import InputError
 
 ELEMENTS = {
     "epoch_mjd2000": "d",
@@ -38,14 +37,5 @@ def catalog_from_dict(columns: Mapping[str, Any]) -> xr.Dataset:
     return make_catalog(columns)
 
 
-def parse_ids(text: str) -> list[str]:
-    return text.replace(",", " ").split()
-
-
-def select(objects: xr.Dataset, ids: str | Iterable[object]) -> xr.Dataset:
-    """The objects with these ids, in the order given."""
-    wanted = parse_ids(ids) if isinstance(ids, str) else [str(id_) for id_ in ids]
-    missing = sorted(set(wanted) - set(objects["id"].values))
-    if missing:
-        raise InputError(f"The catalogue has no object with the id {', '.join(missing)}.")
-    return objects.sel(id=list(dict.fromkeys(wanted)))
+def catalog_table(objects: xr.Dataset) -> pd.DataFrame:
+    return pd.DataFrame(catalog_to_dict(objects))

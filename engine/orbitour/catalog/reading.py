@@ -9,7 +9,7 @@ import xarray as xr
 from orbitour.catalog.dataset import make_catalog
 
 
-def read_catalog(path: str | Path) -> xr.Dataset:
+def read_catalog(path: str | Path, *, skip_bad: bool = False) -> xr.Dataset:
     table = pd.read_csv(path, dtype={"id": str})
     defaults = {"epoch_mjd2000": 0.0, "a_km": 42165.0, "e": 0.0, "argp_deg": 0.0, "name": table["id"]}
     table = table.rename(columns={"anomaly_deg": "mean_anomaly_deg"})

@@ -1,32 +1,127 @@
 """Read scenario files. The built-in scenarios are such files too."""
 
-import tomllib
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import xarray as xr
 
 from orbitour.catalog import read_catalog, select
-from orbitour.errors import InputError
-from orbitour.problems import scenario_type
+from orbitour.catalog.text import printable, quoted
+from orbitour.errors import InputError, unknown
+from orbitour.files.sources import locate, naming, read_toml
+from orbitour.problems import SCENARIO_TYPES, scenario_type, solver_type
 from orbitour.resources import DATA
 from orbitour.search.problem import Scenario
+from orbitour.search.solver import Solver
+
+_TEXT, _TABLE = (str, "text in quotes"), (dict, "a table, under a heading in square brackets")
+_KEYS: dict[str, tuple[Any, str]] = {
+    **dict.fromkeys(["problem", "base", "title", "catalog"], _TEXT),
+    **dict.fromkeys(["rules", "solver"], _TABLE),
+    "ids": (str | list, 'a list, or text such as "3 7 20-25"'),
+}
+
+
+@dataclass(frozen=True)
+class ScenarioFile:
+    """What a scenario file says, joined to what its `base` says."""
+
+    name: str
+    folder: Path
+    problem: str
+    title: str
+    catalog: Path | None
+    ids: str | list[Any] | None
+    rules: dict[str, Any]
+    solver_name: str
+    solver_settings: dict[str, Any]
+    extras: dict[str, Any]
+
+    def scenario(self, catalog: str | Path | xr.Dataset | None = None, *, skip_bad: bool = False) -> Scenario:
+        """The scenario, with the objects of `catalog` in place of its own where one is given."""
+        source = self.catalog if catalog is None else catalog
+        if source is None:
+            raise InputError(f"{self.name} has no objects of its own. Give a catalogue (--catalog FILE).")
+        objects = source if isinstance(source, xr.Dataset) else read_catalog(source, skip_bad=skip_bad)
+        title = f"{self.title}, with {Path(catalog).name}" if isinstance(catalog, str | Path) else self.title
+        with naming(self.name):
+            # The ids belong to the file's own catalogue, if it has one.
+            if self.ids is not None and (catalog is None or self.catalog is None):
+                objects = select(objects, self.ids)
+            return scenario_type(self.problem).from_file(objects, title, self.rules, self.extras, self.folder)
+
+    def solver(self, name: str | None = None) -> Solver:
+        """The file's solver with its settings, or another solver, by name, with its defaults."""
+        if name not in {None, self.solver_name}:
+            return solver_type(self.problem, str(name))()
+        with naming(f"{self.name}, [solver]"):
+            return solver_type(self.problem, self.solver_name)().apply(self.solver_settings)
 
 
 def builtin_scenarios() -> dict[str, Path]:
-    return {path.stem: path for path in sorted((DATA / "scenarios").glob("*.toml"))}
+    return {path.stem: path for path in sorted((DATA / "scenarios").glob("*.toml"), key=lambda p: p.stem)}
 
 
 def load_scenario(source: str | Path, catalog: str | Path | xr.Dataset | None = None) -> Scenario:
     """A built-in scenario by name, or a TOML file. `catalog` swaps its objects and keeps its rules."""
-    path = builtin_scenarios().get(str(source), Path(source))
-    content = tomllib.loads(path.read_text())
-    if catalog is not None:
-        objects = catalog if isinstance(catalog, xr.Dataset) else read_catalog(catalog)
-    elif "catalog" in content:
-        objects = read_catalog(path.parent / content["catalog"])
-        objects = select(objects, content["ids"]) if "ids" in content else objects
-    else:
-        raise InputError(f"{source} has no objects of its own. Give a catalogue (--catalog FILE).")
-    return scenario_type(content["problem"])(objects, content.get("title", path.stem)).apply(
-        content.get("rules", {})
+    return read_scenario_file(source).scenario(catalog)
+
+
+def read_scenario_file(source: str | Path) -> ScenarioFile:
+    path = locate(source, builtin_scenarios(), "built-in scenario or file")
+    content = read_toml(path, str(source))
+    with naming(str(source)):
+        _check_keys(content)
+        if "base" in content:
+            content = _on_base(content)
+        if "problem" not in content:
+            raise InputError(
+                f'Say which problem this is ({" or ".join(SCENARIO_TYPES)}), as in problem = "removal", '
+                'or build on a built-in scenario, as in base = "gtoc9".'
+            )
+        kind = scenario_type(content["problem"].strip().lower())
+        extras = {key: value for key, value in content.items() if key not in _KEYS}
+        for key in extras.keys() & kind.declared().keys():
+            raise InputError(f"{key} is a rule. Move it below the heading [rules].")
+    settings = dict(content.get("solver", {}))
+    return ScenarioFile(
+        name=str(source),
+        folder=path.parent,
+        problem=kind.problem,
+        title=printable(content.get("title", path.stem)),
+        catalog=path.parent / content["catalog"].replace("\\", "/") if "catalog" in content else None,
+        ids=content.get("ids"),
+        rules=content.get("rules", {}),
+        solver_name=str(settings.pop("name", kind.default_solver)),
+        solver_settings=settings,
+        extras=extras,
     )
+
+
+def _check_keys(content: dict[str, Any]) -> None:
+    for key, (kind, expected) in _KEYS.items():
+        if key in content and not isinstance(content[key], kind):
+            raise InputError(f"{key} must be {expected}, not {quoted(content[key])}.")
+        if isinstance(content.get("rules"), dict) and key in content["rules"]:
+            raise InputError(f"{key} is not a rule. Move it above the heading [rules].")
+
+
+def _on_base(content: dict[str, Any]) -> dict[str, Any]:
+    """The base's keys, overridden by the file's. Rules are merged one by one."""
+    builtin = builtin_scenarios()
+    if content["base"] not in builtin:
+        raise unknown("built-in scenario", content["base"], builtin)
+    path = builtin[content["base"]]
+    base = read_toml(path, content["base"])
+    base = _on_base(base) if "base" in base else base
+    if content.get("problem", base["problem"]) != base["problem"]:
+        raise InputError(f"The base {content['base']} is a {base['problem']} scenario. Leave out `problem`.")
+    dropped = {"title", "ids"} if "catalog" in content else {"title"}
+    inherited = {key: _anchored(value, path.parent) for key, value in base.items() if key not in dropped}
+    return {**inherited, **content, "rules": {**base.get("rules", {}), **content.get("rules", {})}}
+
+
+def _anchored(value: Any, folder: Path) -> Any:
+    """The base's files are in the base's folder."""
+    return str(folder / value) if isinstance(value, str) and value.startswith("../") else value

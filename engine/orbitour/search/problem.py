@@ -3,13 +3,14 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from html import escape
+from pathlib import Path
 from typing import Any, ClassVar, Protocol, Self
 
 import pandas as pd
 import xarray as xr
 
 from orbitour.catalog import catalog_from_dict, catalog_to_dict, select
-from orbitour.errors import InputError
+from orbitour.errors import InputError, unknown
 from orbitour.search.settings import Settings
 
 MAX_CANDIDATES = 5000
@@ -120,6 +121,15 @@ class Scenario(Settings):
     @classmethod
     def from_dict(cls, content: Mapping[str, Any]) -> Self:
         return cls(catalog_from_dict(content["objects"]), str(content["title"])).apply(content["rules"])
+
+    @classmethod
+    def from_file(
+        cls, objects: xr.Dataset, title: str, rules: Mapping[str, Any], extras: dict[str, Any], folder: Path
+    ) -> Self:
+        """The scenario of a TOML file in `folder`. `extras` has the keys that only this problem may know."""
+        for key in extras:
+            raise unknown("key", key, ["problem", "base", "title", "catalog", "ids", "rules", "solver"])
+        return cls(objects, title).apply(rules)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.title!r}: {len(self.ids)} objects>"

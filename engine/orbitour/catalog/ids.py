@@ -1,0 +1,79 @@
+"""Ids as people type them, and choosing objects by them."""
+
+import re
+from collections.abc import Container, Iterable
+
+import xarray as xr
+
+from orbitour.catalog.text import MAX_RECORDS, quoted
+from orbitour.errors import InputError
+
+_ALPHA5_LETTERS = "ABCDEFGHJKLMNPQRSTUVWXYZ"  # They stand for 10 to 33; I and O look like digits.
+_RANGE = re.compile(r"([0-9]{1,9})-([0-9]{1,9})")
+_RANGE_SIGN = re.compile(r"(?<=[0-9]) ?(?:[-–—]|\.\.) ?(?=[0-9])")
+
+
+def plain_id(text: str) -> str:
+    """A whole number loses its leading zeros, and the ".0" that a spreadsheet may add."""
+    digits = text.removesuffix(".0")
+    return (digits.lstrip("0") or "0") if digits.isdecimal() else text
+
+
+def catalogue_number(text: str) -> str:
+    """As `plain_id`, and an Alpha-5 number is decoded: A0001 is 100001."""
+    if len(text) == 5 and text[0] in _ALPHA5_LETTERS and text[1:].isdecimal():
+        return f"{_ALPHA5_LETTERS.index(text[0]) + 10}{text[1:]}"
+    return plain_id(text)
+
+
+def parse_ids(text: str) -> list[str]:
+    """The ids in text such as "3, 007; 20-25", with ranges written out."""
+    ids: list[str] = []
+    for word in _words(text):
+        span = _span(word)
+        if len(ids) + len(span or ()) > MAX_RECORDS:
+            raise InputError(f"With {word} there are over {MAX_RECORDS:,} ids. Give a shorter range.")
+        ids += map(str, span) if span else [plain_id(word)]
+    return ids
+
+
+def select(objects: xr.Dataset, ids: str | Iterable[object]) -> xr.Dataset:
+    """The objects with these ids, in the order given. A range takes those of its ids that exist."""
+    places = {id_: place for place, id_ in enumerate(objects["id"].values.tolist())}
+    if isinstance(ids, str):
+        words = [ids.strip()] if ids.strip() in places else _words(ids)
+    else:
+        words = [str(id_) for id_ in ids]
+    chosen: dict[str, int] = {}
+    missing = []
+    for word in dict.fromkeys(words):
+        found = _known(word, places) or _in_range(word, places)
+        chosen.update((id_, places[id_]) for id_ in found)
+        if not found:
+            missing.append(word)
+    if missing:
+        listed = ", ".join(map(quoted, missing[:8])) + (" and more" if missing[8:] else "")
+        examples = ", ".join(list(places)[:3])
+        raise InputError(f"The catalogue has no object with the id {listed}. Its ids are like {examples}.")
+    return objects.isel(id=list(chosen.values()))
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"[^\s,;\[\]\"']+", _RANGE_SIGN.sub("-", " ".join(text.split())))
+
+
+def _span(word: str) -> range | None:
+    """The numbers of a word such as 20-25. One such as 1998-067 is a name, not a range."""
+    match = _RANGE.fullmatch(word)
+    return (range(int(match[1]), int(match[2]) + 1) or None) if match else None
+
+
+def _known(word: str, known: Container[str]) -> list[str]:
+    spellings = (word, catalogue_number(word.strip().upper()))
+    return [spelling for spelling in spellings if spelling in known][:1]
+
+
+def _in_range(word: str, known: Iterable[str]) -> list[str]:
+    if (span := _span(word)) is None:
+        return []
+    return sorted((id_ for id_ in known if id_.isdecimal() and len(id_) < 10 and int(id_) in span), key=int)

@@ -1,0 +1,108 @@
+"""From a path to bytes, from bytes to text, and from text to JSON, within the limits on every input."""
+
+import codecs
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+from orbitour.errors import InputError
+
+MAX_BYTES = 50_000_000
+MAX_RECORDS = 100_000
+
+# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_PACKED = (b"\x1f\x8b", b"PK\x03\x04", b"BZh9", b"\xfd7zXZ", b"7z\xbc\xaf")
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]+")
+
+
+def read_bytes(path: str | Path) -> bytes:
+    """A file's content. Only one byte past the limit is read, so an endless file is refused too."""
+    try:
+        with Path(path).expanduser().open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except FileNotFoundError:
+        raise InputError(f"There is no file {path}. Check its name and folder.") from None
+    except IsADirectoryError:
+        raise InputError(f"{path} is a folder. Name a file.") from None
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(f"Cannot read {path}: {getattr(error, 'strerror', error)}.") from None
+    check_size(data, str(path))
+    return data
+
+
+def check_size(data: bytes, name: str) -> None:
+    if len(data) > MAX_BYTES:
+        raise InputError(f"{name} is over the limit of {MAX_BYTES // 10**6} MB a file. Save a smaller part.")
+
+
+def check_count(records: int, name: str) -> None:
+    if records > MAX_RECORDS:
+        raise InputError(f"{name} is over the limit of {MAX_RECORDS:,} records a file. Save a smaller part.")
+
+
+def decode(data: bytes, name: str, notes: list[str] | None = None) -> str:
+    """The text, with plain line ends. A guess at the encoding is added to `notes`."""
+    check_size(data, name)
+    if data.startswith(_PACKED):
+        raise InputError(f"{name} is compressed or an archive. Unpack it, or save it as text.")
+    try:
+        text = data.decode(_encoding(data))
+    except UnicodeDecodeError:
+        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        if notes is not None:
+            notes.append(f"{name} is not UTF-8, and was read as Windows-1252. Check accented names.")
+    text = text.rstrip("\x00\x1a")  # Padding, and the end-of-file mark of old programs.
+    if "\x00" in text:
+        raise InputError(f"{name} is not a text file, or is damaged. Save it again as UTF-8 text.")
+    # Files that were joined end to end have byte-order marks in the middle.
+    text = text.replace("\ufeff", "").replace("\xa0", " ").replace("\r\n", "\n").replace("\r", "\n")
+    if not text.strip():
+        raise InputError(f"{name} is empty. Save or download it again.")
+    return text
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    head = data[:400]
+    if head[1::2].count(0) > len(head) / 4:
+        return "utf-16-le"
+    return "utf-16-be" if head[::2].count(0) > len(head) / 4 else "utf-8"
+
+
+def parse_json(text: str, name: str) -> Any:
+    # Python needs many times the room for a list or an object that the file does.
+    if text.count("{") + text.count("[") > 10 * MAX_RECORDS:
+        raise InputError(f"{name} has too many or too deeply nested parts. Save a smaller, plainer file.")
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{name}, line {error.lineno}, column {error.colno}: this is not valid JSON ({error.msg}). "
+            "Mend it, or fetch the file again if it is cut off."
+        ) from None
+    except RecursionError:
+        raise InputError(f"{name} is nested too deeply. Save a plainer file.") from None
+    except ValueError:
+        raise InputError(f"{name} holds a number with thousands of digits. Mend it.") from None
+
+
+def printable(text: str) -> str:
+    """One line of text, without the control codes that a terminal would obey."""
+    return text.strip() if text.isprintable() else _UNPRINTABLE.sub(" ", text).strip()
+
+
+def quoted(value: object) -> str:
+    """A user's value for a message, cut short if it is long."""
+    if isinstance(value, list | dict):
+        return "a list" if isinstance(value, list) else "a table"
+    text = repr(value)
+    return text if len(text) <= 50 else f"{text[:49]}…"

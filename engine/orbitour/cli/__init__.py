@@ -1,0 +1,57 @@
+"""The `orbitour` command. A command is a module with `add_arguments(parser)` and `run(args) -> int`."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+from typing import NoReturn
+
+from orbitour.cli import catalog, check, listing, serve, solve
+from orbitour.errors import InputError
+
+COMMANDS = {"serve": serve, "solve": solve, "check": check, "catalog": catalog, "list": listing}
+
+_BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See `{self.prog} --help`.")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A legacy code page has no Δ.
+        sys.stdout.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        status = _dispatch(list(sys.argv[1:] if arguments is None else arguments))
+        sys.stdout.flush()
+    except InputError as error:
+        print(f"orbitour: {error}", file=sys.stderr)
+        return _BAD_INPUT
+    except KeyboardInterrupt:
+        print("orbitour: interrupted.", file=sys.stderr)
+        return _INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes stdout once more as it exits, and would complain again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _BROKEN_PIPE
+    return status
+
+
+def _dispatch(arguments: list[str]) -> int:
+    if arguments[:1] == ["serve"]:  # Its options, and its help, are the dashboard's own.
+        return serve.run(argparse.Namespace(options=arguments[1:]))
+    args = _parser().parse_args(arguments or ["--help"])
+    return COMMANDS[args.command].run(args)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser("orbitour", description="Plan debris-removal and refuelling campaigns.")
+    parser.add_argument("--version", action="version", version=f"orbitour {version('orbitour')}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, module in COMMANDS.items():
+        module.add_arguments(commands.add_parser(name, help=module.__doc__, description=module.__doc__))
+    return parser

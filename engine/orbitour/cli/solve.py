@@ -1,0 +1,92 @@
+"""Search for a plan. Ctrl-C keeps the best one so far."""
+
+import argparse
+
+from orbitour.api import solve
+from orbitour.cli import narrowing
+from orbitour.cli.progress import interruption, progress_bar
+from orbitour.cli.report import print_result, tell
+from orbitour.errors import InputError, unknown
+from orbitour.files.plans import load_result
+from orbitour.files.scenarios import read_scenario_file
+from orbitour.search.problem import Scenario
+from orbitour.search.settings import Settings
+from orbitour.search.solver import Solver
+from orbitour.search.stop import Stop
+from orbitour.writing import check_writable
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("scenario", metavar="SCENARIO", help="a TOML file, or a built-in name (see `orbitour list`)")
+    add("--solver", metavar="NAME", help="default: the scenario file's, or else the problem's")
+    limit = parser.add_mutually_exclusive_group()
+    limit.add_argument("--seconds", type=float, metavar="S", help="search for this long")
+    limit.add_argument("--iterations", type=int, metavar="N", help="search for N iterations, repeatably")
+    add("--seed", type=int, default=0, metavar="N", help="of the random numbers (default: 0)")
+    add("--catalog", metavar="FILE", help="use these objects with the scenario's rules")
+    add("--remove", metavar="K", help="let the solver choose the best K objects")
+    add(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="a setting of the scenario or the solver (see `orbitour list NAME`); may be repeated",
+    )
+    add("--start", metavar="PLAN", help="a plan file or built-in plan to improve on")
+    add("--out", metavar="plan.json", help="write the plan to this file")
+    add("--quiet", action="store_true", help="show no progress")
+    narrowing.add_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.out is not None:
+        check_writable(args.out)
+    scenario, solver = _prepare(args)
+    start = None if args.start is None else load_result(args.start)
+    scenario.check_solvable()
+    cautions = scenario.cautions()
+    tell("Caution", cautions)
+    with interruption() as interrupted:
+        stop = Stop(args.seconds, args.iterations, interrupted)
+        with progress_bar(solver.key, scenario.cost_label, quiet=args.quiet) as show:
+            result = solve(scenario, solver, stop=stop, seed=args.seed, start=start, on_progress=show)
+        try:  # Neither a full disk nor a closed pipe may cost the user both the file and the report.
+            if args.out is not None:
+                result.save(args.out)
+                tell("Written", [args.out if result.legal else f"{args.out} (NOT A LEGAL PLAN)"])
+        finally:
+            print_result(result, (note for note in result.notes if note not in cautions))
+    return 0
+
+
+def _prepare(args: argparse.Namespace) -> tuple[Scenario, Solver]:
+    file = read_scenario_file(args.scenario)
+    scenario = file.scenario(args.catalog, skip_bad=args.skip_bad)
+    tell("Note", scenario.objects.attrs.get("notes", ()))
+    scenario = scenario.select(narrowing.narrowed(scenario.objects, args)["id"].values)
+    solver = file.solver(args.solver)
+    if args.remove is not None:
+        if "remove" not in scenario.declared():
+            raise InputError("--remove is for debris removal. Choose targets with --ids or --first.")
+        scenario.apply({"remove": args.remove})
+    for assignment in args.set:
+        _assign(assignment, {"rules": scenario, "solver": solver})
+    return scenario, solver
+
+
+def _assign(assignment: str, owners: dict[str, Settings]) -> None:
+    """Give KEY=VALUE to whoever declares KEY. `rules.KEY` and `solver.KEY` say who is meant."""
+    path, equals, value = assignment.partition("=")
+    if not equals:
+        raise InputError(f"--set takes KEY=VALUE, with no space around the =, not {assignment!r}.")
+    prefix, _, key = path.strip().lower().replace("-", "_").rpartition(".")
+    meant = [owner for name, owner in owners.items() if prefix in {"", name}]
+    if not meant:
+        raise unknown("group of settings", prefix, owners)
+    takers = [owner for owner in meant if key in owner.declared()]
+    if not takers:
+        raise unknown("setting", key, (name for owner in meant for name in owner.declared()))
+    if len(takers) > 1:
+        raise InputError(f"The scenario and the solver both have {key}. Write rules.{key} or solver.{key}.")
+    takers[0].apply({key: value})

@@ -1,0 +1,50 @@
+"""Find and open the files that users name, and say in which one a fault lies."""
+
+import tomllib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from orbitour.catalog.text import decode, read_bytes
+from orbitour.errors import InputError, unknown
+
+_MAX_TOML_CHARACTERS = 1_000_000
+_MAX_DOTS = 2000  # The time to parse a dotted key grows with the square of its length.
+
+
+def locate(source: str | Path, builtin: Mapping[str, Path], kind: str) -> Path:
+    """The file of a built-in name, or else the path itself."""
+    path = Path(source)
+    if str(source) in builtin:
+        return builtin[str(source)]
+    if path.name == str(source) and len(path.name) < 100 and not path.suffix and not path.exists():
+        if path.name.lower() in builtin:
+            return builtin[path.name.lower()]
+        raise unknown(kind, path.name, builtin)
+    return path
+
+
+@contextmanager
+def naming(name: str) -> Iterator[None]:
+    """Put a file's name before the message of any InputError."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def read_toml(path: str | Path, name: str) -> dict[str, Any]:
+    text = decode(read_bytes(path), name)
+    long_key = any(line.partition("=")[0].count(".") > _MAX_DOTS for line in text.splitlines())
+    if len(text) > _MAX_TOML_CHARACTERS or long_key:
+        raise InputError(f"{name} is too large for a file of settings. A catalogue goes after --catalog.")
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError(f"{name} is nested too deeply. Write plain `key = value` lines.") from None
+    except ValueError as error:
+        raise InputError(
+            f"{name} is not valid TOML: {error}. Write `key = value` lines, with text in straight quotes, "
+            "decimal points, and / in paths. A catalogue goes after --catalog."
+        ) from None
