@@ -1,7 +1,7 @@
 """Plan debris-removal and refuelling campaigns. The names in `__all__` are the public interface."""
 
 from orbitour.api import make_solver, solve
-from orbitour.catalog import read_catalog
+from orbitour.catalog import narrow, read_catalog
 from orbitour.errors import InputError
 from orbitour.files.plans import load_result
 from orbitour.files.scenarios import load_scenario
@@ -23,6 +23,7 @@ __all__ = [
     "load_result",
     "load_scenario",
     "make_solver",
+    "narrow",
     "read_catalog",
     "solve",
 ]

@@ -3,7 +3,7 @@
 from orbitour.catalog.dataset import catalog_from_dict, catalog_table, catalog_to_dict, make_catalog
 from orbitour.catalog.ids import parse_ids, select
 from orbitour.catalog.narrowing import narrow
-from orbitour.catalog.reading import read_catalog
+from orbitour.catalog.reading import parse_catalog, read_catalog
 
 __all__ = [
     "catalog_from_dict",
@@ -11,6 +11,7 @@ __all__ = [
     "catalog_to_dict",
     "make_catalog",
     "narrow",
+    "parse_catalog",
     "parse_ids",
     "read_catalog",
     "select",

@@ -1,41 +1,93 @@
 """The catalogue: an xarray Dataset along `id`, with a name and mean elements for every object."""
 
+import math
+from collections import Counter
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from orbitour.catalog.text import check_count, printable, quoted
+from orbitour.errors import InputError
+
+
+class Element(NamedTuple):
+    label: str
+    unit: str
+    low: float
+    high: float
+
+
 ELEMENTS = {
-    "epoch_mjd2000": "d",
-    "a_km": "km",
-    "e": "1",
-    "i_deg": "deg",
-    "raan_deg": "deg",
-    "argp_deg": "deg",
-    "mean_anomaly_deg": "deg",
+    "epoch_mjd2000": Element("epoch", "MJD2000", -20_000, 90_000),
+    "a_km": Element("semi-major axis", "km", 6000, 2_000_000),
+    "e": Element("eccentricity", "", 0, 0.9999999),
+    "i_deg": Element("inclination", "deg", 0, 180),
+    "raan_deg": Element("RAAN", "deg", -720, 720),
+    "argp_deg": Element("argument of perigee", "deg", -720, 720),
+    "mean_anomaly_deg": Element("mean anomaly", "deg", -720, 720),
 }
+_UNITS = {"MJD2000": "d", "": "1"}
 
 
 def make_catalog(columns: Mapping[str, Any], notes: Iterable[str] = ()) -> xr.Dataset:
     """A catalogue from columns: `id`, `name`, the `ELEMENTS`, and any further numbers, such as `value`."""
-    variables: dict[str, Any] = {"name": ("id", np.array(columns["name"], dtype=object))}
+    if missing := [key for key in ("id", *ELEMENTS) if key not in columns]:
+        raise InputError(f"The objects lack {', '.join(missing)}. Give a list of values for each.")
+    ids = [printable(str(id_)) for id_ in columns["id"]]
+    check_count(len(ids), "The catalogue")
+    if repeated := [id_ for id_, count in Counter(ids).items() if count > 1]:
+        raise InputError(f"Several objects have the id {quoted(repeated[0])}. Give each its own.")
+    names = [printable(str(name)) for name in columns.get("name", ids)]
+    variables: dict[str, Any] = {"name": ("id", _column(names, "name", len(ids), object))}
     for key in [*ELEMENTS, *(key for key in columns if key not in {"id", "name", *ELEMENTS})]:
-        attrs = {"units": ELEMENTS[key]} if key in ELEMENTS else {}
-        variables[key] = ("id", np.array(columns[key], dtype=float), attrs)
-    ids = np.array([str(id_) for id_ in columns["id"]], dtype=object)
-    return xr.Dataset(variables, {"id": ids}, {"notes": list(notes)})
+        attrs = {"units": _UNITS.get(ELEMENTS[key].unit, ELEMENTS[key].unit)} if key in ELEMENTS else {}
+        variables[key] = ("id", _column(columns[key], key, len(ids), float), attrs)
+    for row, fault in element_faults({key: variables[key][1] for key in ELEMENTS}).items():
+        raise InputError(f"Object {ids[row]}: {fault}.")
+    return xr.Dataset(variables, {"id": np.array(ids, dtype=object)}, {"notes": list(notes)})
 
 
-def catalog_to_dict(objects: xr.Dataset) -> dict[str, list[Any]]:
-    """The columns as plain lists, for a plan file."""
-    return {str(key): objects[key].values.tolist() for key in ["id", *objects.data_vars]}
+def _column(values: Any, key: str, count: int, dtype: type) -> np.ndarray:
+    try:
+        column: np.ndarray | None = np.array(values, dtype=dtype)
+    except (TypeError, ValueError, OverflowError):
+        column = None
+    if column is None or column.shape != (count,) or (dtype is float and np.isinf(column).any()):
+        kind = "number" if dtype is float else "text"
+        raise InputError(f"The column {quoted(key)} must hold one {kind} for each of the {count} objects.")
+    return column
 
 
-def catalog_from_dict(columns: Mapping[str, Any]) -> xr.Dataset:
-    return make_catalog(columns)
+def element_faults(columns: Mapping[str, np.ndarray]) -> dict[int, str]:
+    """By row, the first element that no Earth orbit can have."""
+    faults: dict[int, str] = {}
+    for key, (label, unit, low, high) in ELEMENTS.items():
+        values = columns[key]
+        cure = "; check the value and its unit" if unit else ""
+        for row in np.flatnonzero(~((low <= values) & (values <= high))).tolist():
+            found = f"{values[row]:.8g} {unit}".strip()
+            outside = f"is {found}, outside {low:,} to {high:,}{cure}"
+            faults.setdefault(row, f"the {label} {'is missing' if math.isnan(values[row]) else outside}")
+    return faults
 
 
 def catalog_table(objects: xr.Dataset) -> pd.DataFrame:
-    return pd.DataFrame(catalog_to_dict(objects))
+    """One row for each object."""
+    return pd.DataFrame({str(key): objects[key].values for key in ["id", *objects.data_vars]})
+
+
+def catalog_to_dict(objects: xr.Dataset) -> dict[str, list[Any]]:
+    """The columns as plain lists, for a plan file. JSON has no NaN, so an empty cell is None."""
+    return {
+        str(key): [None if value != value else value for value in objects[key].values.tolist()]
+        for key in ["id", *objects.data_vars]
+    }
+
+
+def catalog_from_dict(columns: Any) -> xr.Dataset:
+    if not (isinstance(columns, Mapping) and all(isinstance(values, list) for values in columns.values())):
+        raise InputError(f"The objects must be a table of lists: id, name, {', '.join(ELEMENTS)}.")
+    return make_catalog(columns)

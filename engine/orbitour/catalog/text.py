@@ -3,6 +3,7 @@
 import codecs
 import json
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from orbitour.errors import InputError
 
 MAX_BYTES = 50_000_000
 MAX_RECORDS = 100_000
+_MAX_LINES = 30 * MAX_RECORDS
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = {
@@ -78,10 +80,21 @@ def _encoding(data: bytes) -> str:
     return "utf-16-be" if head[::2].count(0) > len(head) / 4 else "utf-8"
 
 
-def parse_json(text: str, name: str) -> Any:
-    # Python needs many times the room for a list or an object that the file does.
+def numbered_lines(text: str, name: str) -> Iterator[tuple[int, str]]:
+    """The lines that are not blank, trimmed."""
+    if text.count("\n") > _MAX_LINES:
+        raise InputError(f"{name} is over the limit of {_MAX_LINES:,} lines a file. Save a smaller part.")
+    return ((number, line) for number, line in enumerate(map(str.strip, text.split("\n")), 1) if line)
+
+
+def check_json_size(text: str, name: str) -> None:
+    """Python needs many times the room for a list or an object that the file does."""
     if text.count("{") + text.count("[") > 10 * MAX_RECORDS:
         raise InputError(f"{name} has too many or too deeply nested parts. Save a smaller, plainer file.")
+
+
+def parse_json(text: str, name: str) -> Any:
+    check_json_size(text, name)
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:

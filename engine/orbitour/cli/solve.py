@@ -43,7 +43,7 @@ def run(args: argparse.Namespace) -> int:
     if args.out is not None:
         check_writable(args.out)
     scenario, solver = _prepare(args)
-    start = None if args.start is None else load_result(args.start)
+    start = None if args.start is None else load_result(args.start, scenario)
     scenario.check_solvable()
     cautions = scenario.cautions()
     tell("Caution", cautions)

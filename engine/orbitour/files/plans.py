@@ -1,14 +1,22 @@
 """Read plan files. `Result.to_json` writes them."""
 
 import json
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
-from orbitour.errors import InputError
+from orbitour.catalog.text import decode, parse_json, printable, quoted, read_bytes
+from orbitour.errors import InputError, unknown
+from orbitour.files.provenance import read_provenance
+from orbitour.files.scenarios import builtin_scenarios, load_scenario
+from orbitour.files.sources import field, locate, naming
 from orbitour.problems import scenario_type
 from orbitour.resources import DATA
-from orbitour.search.history import History, history_from_columns
-from orbitour.search.progress import Change
+from orbitour.search.problem import Scenario
 from orbitour.search.result import FORMAT, Result
+
+_BULKY_KEYS = {"scenario", "history", "violations"}
+_MAX_DECISION_CHARACTERS = 2_000_000  # Several times those of the largest solve.
 
 
 def reference_plans() -> dict[str, Path]:
@@ -16,23 +24,50 @@ def reference_plans() -> dict[str, Path]:
     return {path.stem: path for path in sorted((DATA / "plans").glob("*.json"))}
 
 
-def load_result(source: str | Path) -> Result:
-    """A plan file, or a built-in plan by name. Its scores are worked out afresh."""
-    path = reference_plans().get(str(source), Path(source))
-    return parse_result(path.read_bytes(), str(source))
+def load_result(source: str | Path, scenario: Scenario | None = None) -> Result:
+    """A plan file, or a built-in plan by name. Its scores are worked out afresh.
+
+    `scenario` is for a plan written by hand that names none.
+    """
+    path = locate(source, reference_plans(), "built-in plan or file")
+    return parse_result(read_bytes(path), str(source), scenario)
 
 
-def parse_result(data: bytes, name: str) -> Result:
-    """The result in the bytes of a plan file; `name` is for messages."""
-    content = json.loads(data)
-    if content["format"] != FORMAT:
-        raise InputError(f"{name} has format {content['format']}.")
-    scenario = scenario_type(content["scenario"]["problem"]).from_dict(content["scenario"])
-    return Result(
-        scenario,
-        scenario.plan_from_dict(content),
-        **{key: content[key] for key in ("solver", "settings", "seed", "iterations", "seconds", "bound")},
-        history=history_from_columns(content["history"]) if "history" in content else History().to_dataset(),
-        changes=tuple(Change(**change) for change in content["changes"]),
-        notes=tuple(content["notes"]),
-    )
+def parse_result(data: bytes, name: str, scenario: Scenario | None = None) -> Result:
+    """As `load_result`, for a file's bytes; `name` is for messages. It opens no file that a plan names."""
+    content = parse_json(decode(data, name), name)
+    with naming(name):
+        _check_outline(content)
+        if "scenario" in content or scenario is None:
+            scenario = _scenario(content)
+        result = Result(scenario, scenario.plan_from_dict(content), **read_provenance(content))
+        _ = result.evaluation  # What the judge refuses is refused now, with the file's name.
+    return result
+
+
+def _check_outline(content: Any) -> None:
+    if not isinstance(content, dict):
+        raise InputError(f"This is {quoted(content)}, not a plan. Name a file that `orbitour solve` wrote.")
+    format_ = field(content, "format", int, FORMAT)
+    if format_ != FORMAT:
+        cure = "Upgrade Orbitour to read it." if format_ > FORMAT else f'Write "format": {FORMAT}.'
+        raise InputError(f"It has format {quoted(format_)}, and this version reads format {FORMAT}. {cure}")
+    decisions = [value for key, value in content.items() if key not in _BULKY_KEYS]
+    if len(json.dumps(decisions)) > _MAX_DECISION_CHARACTERS:
+        raise InputError("The plan is far longer than any that a solve makes. Shorten it.")
+
+
+def _scenario(content: Mapping[str, Any]) -> Scenario:
+    given = content.get("scenario")
+    if isinstance(given, str):
+        if given not in builtin_scenarios():
+            raise unknown("built-in scenario", printable(given[:80]), builtin_scenarios())
+        return load_scenario(given)
+    if not (isinstance(given, dict) and {"problem", "objects"} <= given.keys()):
+        raise InputError(
+            'A plan needs a "scenario": a built-in name such as "gtoc9", '
+            'or its "problem", "rules" and "objects" as `orbitour solve` writes them.'
+        )
+    kind = scenario_type(field(given, "problem", str, ""))
+    title = printable(field(given, "title", str, ""))
+    return kind.from_dict({**given, "title": title, "rules": field(given, "rules", dict, {})})

@@ -9,18 +9,13 @@ import xarray as xr
 from orbitour.catalog import read_catalog, select
 from orbitour.catalog.text import printable, quoted
 from orbitour.errors import InputError, unknown
-from orbitour.files.sources import locate, naming, read_toml
+from orbitour.files.sources import field, locate, naming, read_toml
 from orbitour.problems import SCENARIO_TYPES, scenario_type, solver_type
 from orbitour.resources import DATA
 from orbitour.search.problem import Scenario
 from orbitour.search.solver import Solver
 
-_TEXT, _TABLE = (str, "text in quotes"), (dict, "a table, under a heading in square brackets")
-_KEYS: dict[str, tuple[Any, str]] = {
-    **dict.fromkeys(["problem", "base", "title", "catalog"], _TEXT),
-    **dict.fromkeys(["rules", "solver"], _TABLE),
-    "ids": (str | list, 'a list, or text such as "3 7 20-25"'),
-}
+_KEYS = {"problem": str, "base": str, "title": str, "catalog": str, "rules": dict, "solver": dict}
 
 
 @dataclass(frozen=True)
@@ -81,7 +76,7 @@ def read_scenario_file(source: str | Path) -> ScenarioFile:
                 'or build on a built-in scenario, as in base = "gtoc9".'
             )
         kind = scenario_type(content["problem"].strip().lower())
-        extras = {key: value for key, value in content.items() if key not in _KEYS}
+        extras = {key: value for key, value in content.items() if key not in {*_KEYS, "ids"}}
         for key in extras.keys() & kind.declared().keys():
             raise InputError(f"{key} is a rule. Move it below the heading [rules].")
     settings = dict(content.get("solver", {}))
@@ -100,11 +95,12 @@ def read_scenario_file(source: str | Path) -> ScenarioFile:
 
 
 def _check_keys(content: dict[str, Any]) -> None:
-    for key, (kind, expected) in _KEYS.items():
-        if key in content and not isinstance(content[key], kind):
-            raise InputError(f"{key} must be {expected}, not {quoted(content[key])}.")
-        if isinstance(content.get("rules"), dict) and key in content["rules"]:
-            raise InputError(f"{key} is not a rule. Move it above the heading [rules].")
+    for key, kind in _KEYS.items():
+        field(content, key, kind, None)
+    if not isinstance(content.get("ids", ""), str | list):
+        raise InputError(f'ids must be a list, or text such as "3 7 20-25", not {quoted(content["ids"])}.')
+    for key in content.get("rules", {}).keys() & {*_KEYS, "ids"}:
+        raise InputError(f"{key} is not a rule. Move it above the heading [rules].")
 
 
 def _on_base(content: dict[str, Any]) -> dict[str, Any]:

@@ -6,11 +6,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from orbitour.catalog.text import decode, read_bytes
+from orbitour.catalog.text import decode, quoted, read_bytes
 from orbitour.errors import InputError, unknown
 
 _MAX_TOML_CHARACTERS = 1_000_000
 _MAX_DOTS = 2000  # The time to parse a dotted key grows with the square of its length.
+_KINDS = {int: "a whole number", float: "a number", str: "text in quotes", list: "a list", dict: "a table"}
 
 
 def locate(source: str | Path, builtin: Mapping[str, Path], kind: str) -> Path:
@@ -48,3 +49,16 @@ def read_toml(path: str | Path, name: str) -> dict[str, Any]:
             f"{name} is not valid TOML: {error}. Write `key = value` lines, with text in straight quotes, "
             "decimal points, and / in paths. A catalogue goes after --catalog."
         ) from None
+
+
+def field(content: Mapping[str, Any], key: str, kind: type, default: Any) -> Any:
+    """The value of a key, which must be of this kind if it is there."""
+    value = content.get(key)
+    if value is None:
+        return default
+    if kind in {int, float}:
+        if type(value) in {int, float} and abs(value) < 1e30 and (kind is float or value == int(value)):
+            return kind(value)
+    elif isinstance(value, kind):
+        return value
+    raise InputError(f"{key} must be {_KINDS[kind]}, not {quoted(value)}.")

@@ -1,0 +1,141 @@
+"""Orbit mean-elements messages in JSON, XML and KVN, as the rows of a table. OMM in CSV is one already."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+from xml.parsers import expat
+
+from orbitour.catalog.text import MAX_RECORDS, check_count, check_json_size, numbered_lines, quoted
+from orbitour.errors import InputError
+
+LOOKS_LIKE_JSON = re.compile(r'\s*(\{|\[\s*([\[\]{"]|$))')
+LOOKS_LIKE_KVN = re.compile(r"^[ \t]*(CCSDS_OMM_VERS|RA_OF_ASC_NODE)[ \t]*=", re.IGNORECASE | re.MULTILINE)
+
+_BETWEEN_OBJECTS = re.compile(r"[\s,\]]*(?:\[[\s,\]]*)?")
+_UNIT = re.compile(r"(?<=[\d.]) ?\[[^\[\]]*\]$")
+_MAX_DEPTH = 30
+_MAX_TAGS = 40 * MAX_RECORDS
+
+
+class Message(NamedTuple):
+    line: int
+    fields: Mapping[str, str]
+    fault: str = ""
+
+
+def _broken(line: int, syntax: str, cause: str) -> Message:
+    return Message(line, {}, f"the {syntax} is cut off or broken ({cause}), and nothing after it can be read")
+
+
+def json_messages(text: str, name: str) -> Iterator[Message]:
+    """Objects are decoded one at a time, so that each has a line and a cut-off file keeps its beginning."""
+    check_json_size(text, name)
+    decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
+    line, counted, end = 1, 0, 0
+    while (start := _skip(text, end)) < len(text):
+        line, counted = line + text.count("\n", counted, start), start
+        try:
+            value, end = decoder.raw_decode(text, start)
+        except json.JSONDecodeError as error:
+            yield _broken(error.lineno, "JSON", error.msg.removesuffix(" at").removesuffix(" starting"))
+            return
+        except RecursionError:
+            raise InputError(f"{name} is nested too deeply. Save a plain list of records.") from None
+        yield from (_json_message(line, item) for item in _unwrapped(value, name))
+    if text.lstrip().startswith("[") and not text.rstrip().endswith("]"):
+        yield _broken(text.rstrip().count("\n") + 1, "JSON", "no closing bracket")
+
+
+def _skip(text: str, position: int) -> int:
+    between = _BETWEEN_OBJECTS.match(text, position)
+    return between.end() if between else position
+
+
+def _unwrapped(value: Any, name: str) -> list[Any]:
+    """The records of an object such as {"data": [...]}, or else the value itself."""
+    if not isinstance(value, dict):
+        return [value]
+    if "scenario" in value:
+        raise InputError(f"{name} is a plan, not a catalogue. Open it as a plan (`orbitour check`).")
+    lists = (item for item in value.values() if isinstance(item, list) and item and isinstance(item[0], dict))
+    return next(lists, [value])
+
+
+def _json_message(line: int, item: Any) -> Message:
+    if not isinstance(item, dict):
+        return Message(line, {}, f"a record must be an object in braces, not {quoted(item)}")
+    return Message(line, {key: str(value) for key, value in item.items() if isinstance(value, str | bool)})
+
+
+def kvn_messages(text: str, name: str) -> Iterator[Message]:
+    start = 1
+    fields: dict[str, str] = {}
+    for number, line in numbered_lines(text, name):
+        key, equals, value = line.partition("=")
+        key = key.strip().upper()
+        if not equals or key.startswith("COMMENT"):
+            continue
+        if fields and (key in fields or key == "CCSDS_OMM_VERS"):
+            yield Message(start, fields)
+            fields = {}
+        start = start if fields else number
+        fields[key] = value.strip() if key == "OBJECT_NAME" else _UNIT.sub("", " ".join(value.split()))
+    yield Message(start, fields)
+
+
+def xml_messages(text: str, name: str) -> list[Message]:
+    if text.count("<") > _MAX_TAGS:
+        raise InputError(f"{name} has over {_MAX_TAGS:,} XML tags. Save a smaller part.")
+    return _SegmentReader(name).read(text)
+
+
+class _SegmentReader:
+    """Collects the leaves of each <segment>. Prefixes are not resolved: real files leave some undeclared."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+        self._messages: list[Message] = []
+        self._fields: dict[str, str] = {}
+        self._pieces: list[str] = []
+        self._depth = self._start = self._blank_lines = 0
+        self._parser = parser = expat.ParserCreate()
+        parser.buffer_text = True
+        parser.StartDoctypeDeclHandler = self._refuse_doctype
+        parser.StartElementHandler, parser.EndElementHandler = self._open, self._close
+        parser.CharacterDataHandler = self._pieces.append
+
+    def read(self, text: str) -> list[Message]:
+        body = text.lstrip()
+        self._blank_lines = text.count("\n", 0, len(text) - len(body))
+        try:
+            self._parser.Parse(body, True)
+        except expat.ExpatError as error:
+            line = error.lineno + self._blank_lines
+            self._messages.append(_broken(line, "XML", expat.ErrorString(error.code)))
+        return self._messages
+
+    def _refuse_doctype(self, *_: Any) -> None:
+        raise InputError(
+            f"{self._name} has a DOCTYPE, which can declare XML entities and is no part of an OMM. "
+            "Remove it, or download the file again."
+        )
+
+    def _open(self, tag: str, _attributes: Any) -> None:
+        self._depth += 1
+        if self._depth > _MAX_DEPTH:
+            raise InputError(f"{self._name} is nested too deeply to be an OMM. Download it again.")
+        self._pieces.clear()
+        if tag.rpartition(":")[2].lower() == "segment":
+            self._fields, self._start = {}, self._parser.CurrentLineNumber + self._blank_lines
+
+    def _close(self, tag: str) -> None:
+        self._depth -= 1
+        key, value = tag.rpartition(":")[2].upper(), "".join(self._pieces).strip()
+        self._pieces.clear()
+        if key == "SEGMENT" and self._fields:
+            self._messages.append(Message(self._start, self._fields))
+            self._fields = {}
+            check_count(len(self._messages), self._name)
+        elif value:
+            self._fields[key] = value

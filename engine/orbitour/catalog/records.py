@@ -1,0 +1,96 @@
+"""What every format is read into, and the step from there to a catalogue."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from sgp4.api import WGS72, Satrec
+
+from orbitour.catalog.dataset import ELEMENTS, element_faults, make_catalog
+from orbitour.catalog.text import check_count
+from orbitour.errors import InputError
+
+_FAULTS_SHOWN = 5
+
+
+class BadRecordsError(InputError):
+    """Some of a file's records are bad, and `skip_bad` would read the others."""
+
+    def __init__(self, name: str, faults: list[str], good: int) -> None:
+        self.name, self.faults, self.good = name, faults, good
+        super().__init__(
+            f"{self.summary} Mend the file, or go on with the other {good:,} "
+            "(--skip-bad; in Python, skip_bad=True)."
+        )
+
+    @property
+    def summary(self) -> str:
+        return f"{self.name} has {_counted(self.faults)}: {_listed(self.faults)}."
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.name, self.faults, self.good)
+
+
+@dataclass
+class Records:
+    """A file's records in the catalogue's columns and units, bad ones included."""
+
+    lines: list[int]
+    columns: dict[str, Any] = field(default_factory=dict)
+    faults: dict[int, str] = field(default_factory=dict)
+    """By row, what is wrong with it."""
+    notes: list[str] = field(default_factory=list)
+
+    def to_catalog(self, name: str, *, skip_bad: bool) -> xr.Dataset:
+        check_count(len(self.lines), name)
+        faults = element_faults(self.columns) | self.faults
+        good = [row for row in range(len(self.lines)) if row not in faults]
+        told = [f"line {self.lines[row]}: {faults[row]}" for row in sorted(faults)]
+        if not good:
+            cause = f"has no good record: {_listed(told)}" if told else "has no records"
+            raise InputError(f"{name} {cause}. Mend the file, or download it again.")
+        if told and not skip_bad:
+            raise BadRecordsError(name, told, len(good))
+        notes = [*self.notes, *([f"Left out {_counted(told)} of {name}: {_listed(told)}."] if told else [])]
+        rows, repeated = self._newest(good)
+        if repeated:
+            notes.append(f"{name} repeats ids, and each keeps its newest epoch: {_listed(repeated, ', ')}.")
+        return make_catalog(
+            {key: [values[row] for row in rows] for key, values in self.columns.items()}, notes
+        )
+
+    def _newest(self, rows: list[int]) -> tuple[list[int], list[str]]:
+        """One row for each id, and the ids that had several. Of equal epochs the later row wins."""
+        ids, epochs = self.columns["id"], self.columns["epoch_mjd2000"]
+        newest: dict[str, int] = {}
+        repeated = []
+        for row in rows:
+            rival = newest.setdefault(ids[row], row)
+            if rival != row:
+                repeated.append(ids[row])
+                newest[ids[row]] = row if epochs[row] >= epochs[rival] else rival
+        return list(newest.values()), list(dict.fromkeys(repeated))
+
+
+def semi_major_axes(revolutions_a_day: np.ndarray, e: np.ndarray, i_deg: np.ndarray) -> np.ndarray:
+    """SGP4's mean semi-major axes, km. An element set's mean motion is Kozai's, so Kepler's law is km off."""
+    motions = revolutions_a_day * 2 * np.pi / 1440  # rad/min
+    # A bad eccentricity or inclination is reported as such, and must not spoil the axis too.
+    e, i = np.nan_to_num(e).clip(0, ELEMENTS["e"].high), np.radians(np.nan_to_num(i_deg))
+    axes = np.where(np.isnan(motions), math.nan, math.inf)
+    satellite = Satrec()
+    for row in np.flatnonzero(motions > 0).tolist():
+        satellite.sgp4init(WGS72, "i", 0, 0.0, 0.0, 0.0, 0.0, e[row], 0.0, i[row], 0.0, motions[row], 0.0)
+        axes[row] = satellite.a * satellite.radiusearthkm
+    return axes
+
+
+def _counted(faults: list[str]) -> str:
+    return f"{len(faults):,} bad record{'s' * (len(faults) > 1)}"
+
+
+def _listed(items: list[str], separator: str = "; ") -> str:
+    more = len(items) - _FAULTS_SHOWN
+    return separator.join([*items[:_FAULTS_SHOWN], *([f"and {more:,} more"] if more > 0 else [])])

@@ -1,0 +1,67 @@
+"""The rows of an xlsx workbook, as text."""
+
+import io
+import warnings
+import zipfile
+from datetime import date
+from typing import Any
+
+from orbitour.catalog.text import MAX_BYTES, check_count
+from orbitour.errors import InputError
+
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_MAX_UNPACKED_BYTES = 3 * MAX_BYTES
+_LAST_ROW = 2**20
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith(_OLD_EXCEL) or (data.startswith(b"PK\x03\x04") and b"xl/workbook" in data)
+
+
+def workbook_rows(data: bytes, name: str, max_cells: int) -> list[tuple[int, list[str]]]:
+    """The first visible sheet that holds a table. Formulas give the value that was saved with them."""
+    if data.startswith(_OLD_EXCEL):
+        raise InputError(f"{name} is an old or password-protected workbook. Save it as plain xlsx or CSV.")
+    try:
+        with warnings.catch_warnings(action="ignore", category=UserWarning):  # They are about styles.
+            return _first_table(data, name, max_cells)
+    except InputError:
+        raise
+    except Exception:  # A damaged workbook can fail anywhere in zipfile, zlib, the XML parser or openpyxl.
+        raise InputError(f"{name} is a damaged workbook. Save it again, as xlsx or CSV.") from None
+
+
+def _first_table(data: bytes, name: str, max_cells: int) -> list[tuple[int, list[str]]]:
+    import openpyxl  # Slow to import, and seldom needed.
+
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(part.file_size for part in archive.infolist()) > _MAX_UNPACKED_BYTES:
+            raise InputError(
+                f"{name} unpacks to over {_MAX_UNPACKED_BYTES // 10**6} MB. Save a smaller part."
+            )
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+    for sheet in book.worksheets:
+        rows = _rows(sheet, name, max_cells) if sheet.sheet_state == "visible" else []
+        if sum(sum(map(bool, cells)) > 2 for _, cells in rows) > 1:
+            return rows
+    raise InputError(f"No sheet of {name} holds a table. Put a header and the rows on its first sheet.")
+
+
+def _rows(sheet: Any, name: str, max_cells: int) -> list[tuple[int, list[str]]]:
+    sheet.reset_dimensions()  # The size that a sheet declares is often wrong.
+    rows = []
+    seen = 0
+    for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
+        seen += len(values)
+        if seen > max_cells or line > _LAST_ROW:
+            raise InputError(f"{name} has too many rows or columns. Save a smaller part.")
+        if any(value is not None for value in values):
+            rows.append((line, [_text(value) for value in values]))
+            check_count(len(rows) // 2, name)  # An early exit; the exact count comes later.
+    return rows
+
+
+def _text(value: Any) -> str:
+    if value is None:
+        return ""
+    return value.isoformat() if isinstance(value, date) else str(value)
