@@ -87,7 +87,10 @@ class Columns:
         return extras
 
     def _raw(self, meaning: str) -> np.ndarray:
-        return np.array([to_number(cell) if cell else math.nan for cell in self.text(meaning)])
+        """The numbers as they stand. The title's unit may be typed after each."""
+        unit = self._table.header[self._places[meaning]].unit if meaning in self else ""
+        cells = (cell.replace("°", "deg").removesuffix(unit) for cell in self.text(meaning))
+        return np.array([to_number(cell) if cell else math.nan for cell in cells])
 
     def _blame(self, place: int, values: np.ndarray, expected: str) -> None:
         title = self._table.header[place].title[:40]

@@ -83,6 +83,8 @@ def _elements(columns: Columns) -> dict[str, np.ndarray]:
     for meaning, offset in (("a", 0.0), ("altitude", EARTH_RADIUS / 1e3)):
         if np.isnan(a).any():
             a = np.where(np.isnan(a), columns.numbers(meaning) + offset, a)
+    for row in np.flatnonzero(np.isnan(a)).tolist() if "mean_motion" in columns else ():
+        columns.faults.setdefault(row, "the mean motion is missing")
     return {**found, "a_km": a}
 
 

@@ -37,11 +37,24 @@ def parse_ids(text: str) -> list[str]:
     return ids
 
 
+def format_ids(ids: Iterable[str]) -> str:
+    """Text for `select`, with runs of three or more numbers as ranges."""
+    runs: list[list[str]] = []
+    for id_ in ids:
+        last = runs[-1][-1] if runs else ""
+        if _RANGE.fullmatch(f"{last}-{id_}") and int(id_) == int(last) + 1:
+            runs[-1].append(id_)
+        else:
+            runs.append([id_])
+    return ", ".join(f"{run[0]}-{run[-1]}" if run[2:] else ", ".join(run) for run in runs)
+
+
 def select(objects: xr.Dataset, ids: str | Iterable[object]) -> xr.Dataset:
     """The objects with these ids, in the order given. A range takes those of its ids that exist."""
     places = {id_: place for place, id_ in enumerate(objects["id"].values.tolist())}
     if isinstance(ids, str):
-        words = [ids.strip()] if ids.strip() in places else _words(ids)
+        parts = map(str.strip, re.split(r"[,;\n]", ids))  # A part may be one id with spaces in it.
+        words = [word for part in parts for word in ([part] if part in places else _words(part))]
     else:
         words = [str(id_) for id_ in ids]
     chosen: dict[str, int] = {}

@@ -1,10 +1,11 @@
 """Find the header of a table and the rows below it."""
 
 import math
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from orbitour.catalog.headers import UNIT_WORDS, Column, parse_title, words
+from orbitour.catalog.headers import UNIT_WORDS, UNITS, Column, parse_title, words
 from orbitour.catalog.numbers import to_number
 from orbitour.catalog.omm import Message
 from orbitour.catalog.tabular import HEADING_ROWS, Row
@@ -46,9 +47,14 @@ def is_for_planning(column: Column) -> bool:
 def table_of_rows(rows: list[Row], name: str) -> Table:
     titles, body = _split_at_header(rows, name)
     _check_width(len(titles), name)
-    units = body.pop(0)[1] if body and _holds_units(body[0][1]) else []
-    units += [""] * len(titles)
-    table = Table([parse_title(f"{t} ({u})" if u else t) for t, u in zip(titles, units, strict=False)])
+    table = Table([parse_title(title) for title in titles])
+    if body and _holds_units(body[0][1]):
+        for place, unit in enumerate(body.pop(0)[1][: len(titles)]):
+            column = table.header[place]
+            if not column.unit and (_is_unit(unit) or column.meaning in UNITS):
+                table.header[place] = parse_title(f"{column.title} ({unit})")
+    if body and next(filter(None, body[-1][1])).lower().rstrip("s:") in {"total", "sum"}:
+        body.pop()
     optional = [not column.title or is_for_planning(column) for column in table.header]
     for line, cells in body:
         is_comment = cells[0].startswith("#") and (len(cells) != len(titles) or not any(cells[1:]))
@@ -84,7 +90,9 @@ def _split_at_header(rows: list[Row], name: str) -> tuple[list[str], list[Row]]:
         if {"i", "raan"} <= known[place]:
             return cells, rows[place + 1 :]
         if _is_gtoc9_row(cells):
-            return _GTOC9_TITLES, rows[place:]
+            # A damaged first record must not pass for a title.
+            first = next(n for n, above in enumerate(top) if n == place or above[0].isdecimal())
+            return _GTOC9_TITLES, rows[first:]
     beginning = f" It begins {quoted(' '.join(top[0][:9]))}." if top else ""
     raise InputError(
         f"{name} is not a catalogue: it has no element sets, no OMM, and no header with columns such as "
@@ -99,8 +107,11 @@ def _is_gtoc9_row(cells: list[str]) -> bool:
 
 
 def _holds_units(cells: list[str]) -> bool:
-    has_unit = any("".join(words(cell.replace("°", "deg"))) in UNIT_WORDS for cell in cells)
-    return has_unit and all(math.isnan(to_number(cell)) for cell in cells)
+    return sum(map(bool, cells)) > 1 and not any(re.match(r"[+-]?[.\d]", cell) for cell in cells)
+
+
+def _is_unit(cell: str) -> bool:
+    return "".join(words(cell.replace("°", "deg"))) in {*UNIT_WORDS, "kg", "days"}
 
 
 def _width_fault(cells: list[str], optional: list[bool]) -> str:

@@ -3,6 +3,7 @@
 import codecs
 import json
 import re
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -21,7 +22,12 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _PACKED = (b"\x1f\x8b", b"PK\x03\x04", b"BZh9", b"\xfd7zXZ", b"7z\xbc\xaf")
-_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]+")
+# Python decodes a byte that is not UTF-8 to a code point of its own, from which it can be read again.
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+_CONTROL_CODE = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_CODE_FENCE = re.compile(r"^\ufeff?```\w*", re.MULTILINE)
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\xa0\u2028\u2029\ud800-\udfff]+")
 
 
 def read_bytes(path: str | Path) -> bytes:
@@ -54,17 +60,19 @@ def decode(data: bytes, name: str, notes: list[str] | None = None) -> str:
     check_size(data, name)
     if data.startswith(_PACKED):
         raise InputError(f"{name} is compressed or an archive. Unpack it, or save it as text.")
-    try:
-        text = data.decode(_encoding(data))
-    except UnicodeDecodeError:
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    encoding = _encoding(data)
+    text = data.decode(encoding, "surrogateescape" if encoding == "utf-8" else "replace")
+    if _STRAY_BYTE.search(text):
+        text = text.translate(_WINDOWS_1252)
         if notes is not None:
-            notes.append(f"{name} is not UTF-8, and was read as Windows-1252. Check accented names.")
+            notes.append(f"{name} is not all UTF-8, and was read as Windows-1252. Check accented names.")
     text = text.rstrip("\x00\x1a")  # Padding, and the end-of-file mark of old programs.
-    if "\x00" in text:
+    if text.count("\x00") > 10 or len(_CONTROL_CODE.findall(text[:2000])) > 20:
         raise InputError(f"{name} is not a text file, or is damaged. Save it again as UTF-8 text.")
+    text = _CODE_FENCE.sub("", text) if "```" in text[:100] else text
     # Files that were joined end to end have byte-order marks in the middle.
-    text = text.replace("\ufeff", "").replace("\xa0", " ").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\ufeff", "").replace("\x00", "").replace("\xa0", " ")
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
     if not text.strip():
         raise InputError(f"{name} is empty. Save or download it again.")
     return text
@@ -110,7 +118,7 @@ def parse_json(text: str, name: str) -> Any:
 
 def printable(text: str) -> str:
     """One line of text, without the control codes that a terminal would obey."""
-    return text.strip() if text.isprintable() else _UNPRINTABLE.sub(" ", text).strip()
+    return unicodedata.normalize("NFC", _UNPRINTABLE.sub(" ", text)).strip()
 
 
 def quoted(value: object) -> str:

@@ -64,4 +64,4 @@ def _rows(sheet: Any, name: str, max_cells: int) -> list[tuple[int, list[str]]]:
 def _text(value: Any) -> str:
     if value is None:
         return ""
-    return value.isoformat() if isinstance(value, date) else str(value)
+    return value.isoformat() if isinstance(value, date) else str(value).replace("\xa0", " ")

@@ -68,6 +68,6 @@ def _scenario(content: Mapping[str, Any]) -> Scenario:
             'A plan needs a "scenario": a built-in name such as "gtoc9", '
             'or its "problem", "rules" and "objects" as `orbitour solve` writes them.'
         )
-    kind = scenario_type(field(given, "problem", str, ""))
+    kind = scenario_type(field(given, "problem", str, "").strip().lower())
     title = printable(field(given, "title", str, ""))
     return kind.from_dict({**given, "title": title, "rules": field(given, "rules", dict, {})})

@@ -6,7 +6,7 @@ from typing import Any
 
 import xarray as xr
 
-from orbitour.catalog import read_catalog, select
+from orbitour.catalog import read_catalog
 from orbitour.catalog.text import printable, quoted
 from orbitour.errors import InputError, unknown
 from orbitour.files.sources import field, locate, naming, read_toml
@@ -41,10 +41,13 @@ class ScenarioFile:
         objects = source if isinstance(source, xr.Dataset) else read_catalog(source, skip_bad=skip_bad)
         title = f"{self.title}, with {Path(catalog).name}" if isinstance(catalog, str | Path) else self.title
         with naming(self.name):
+            scenario = scenario_type(self.problem).from_file(
+                objects, title, self.rules, self.extras, self.folder
+            )
             # The ids belong to the file's own catalogue, if it has one.
             if self.ids is not None and (catalog is None or self.catalog is None):
-                objects = select(objects, self.ids)
-            return scenario_type(self.problem).from_file(objects, title, self.rules, self.extras, self.folder)
+                return scenario.select(self.ids)
+            return scenario
 
     def solver(self, name: str | None = None) -> Solver:
         """The file's solver with its settings, or another solver, by name, with its defaults."""
@@ -78,7 +81,8 @@ def read_scenario_file(source: str | Path) -> ScenarioFile:
         kind = scenario_type(content["problem"].strip().lower())
         extras = {key: value for key, value in content.items() if key not in {*_KEYS, "ids"}}
         for key in extras.keys() & kind.declared().keys():
-            raise InputError(f"{key} is a rule. Move it below the heading [rules].")
+            if not (isinstance(extras[key], list) and any(isinstance(item, dict) for item in extras[key])):
+                raise InputError(f"{key} is a rule. Move it below the heading [rules].")
     settings = dict(content.get("solver", {}))
     return ScenarioFile(
         name=str(source),

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from orbitour.catalog.numbers import to_number
 from orbitour.catalog.text import decode, quoted, read_bytes
 from orbitour.errors import InputError, unknown
 
@@ -57,8 +58,9 @@ def field(content: Mapping[str, Any], key: str, kind: type, default: Any) -> Any
     if value is None:
         return default
     if kind in {int, float}:
-        if type(value) in {int, float} and abs(value) < 1e30 and (kind is float or value == int(value)):
-            return kind(value)
+        number = to_number(value) if isinstance(value, str) else value
+        if type(number) in {int, float} and abs(number) < 1e30 and (kind is float or number == int(number)):
+            return kind(number)
     elif isinstance(value, kind):
         return value
     raise InputError(f"{key} must be {_KINDS[kind]}, not {quoted(value)}.")

@@ -1,12 +1,15 @@
 """Turn what a user typed for a setting into its value."""
 
-from datetime import date, datetime
+import math
+from datetime import date
 from typing import Any
 
 import param
 
 from orbitour.catalog import parse_ids
-from orbitour.orbits.dates import to_mjd2000
+from orbitour.catalog.epochs import parse_dates
+from orbitour.catalog.numbers import to_number
+from orbitour.errors import InputError
 
 _SWITCH = dict.fromkeys(["true", "yes", "on", "1"], True) | dict.fromkeys(["false", "no", "off", "0"], False)
 
@@ -59,8 +62,11 @@ def _whole(value: Any) -> int:
 
 
 def _date(value: Any) -> float:
-    if isinstance(value, date) or (isinstance(value, str) and value.count("-") >= 2):
-        return to_mjd2000(datetime.fromisoformat(str(value).strip()))
+    if isinstance(value, date | str):
+        text = str(value).strip()
+        if math.isnan(days := to_number(text)) and math.isnan(days := parse_dates([text])[0]):
+            raise InputError(f"{value!r} is not a date. Write it as YYYY-MM-DD, or as a number in MJD2000.")
+        return days
     return _number(value)
 
 
