@@ -5,6 +5,7 @@ from orbitour.catalog import narrow, read_catalog
 from orbitour.errors import InputError
 from orbitour.files.plans import load_result
 from orbitour.files.scenarios import load_scenario
+from orbitour.refuelling import RefuellingPlan, RefuellingScenario
 from orbitour.removal import RemovalPlan, RemovalScenario, Visit, cost_cube
 from orbitour.search.progress import Progress
 from orbitour.search.result import Result
@@ -14,6 +15,8 @@ __all__ = [
     "Control",
     "InputError",
     "Progress",
+    "RefuellingPlan",
+    "RefuellingScenario",
     "RemovalPlan",
     "RemovalScenario",
     "Result",

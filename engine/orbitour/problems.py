@@ -1,12 +1,15 @@
 """The problems that Orbitour solves, and their solvers, by name."""
 
-from orbitour import removal
+from orbitour import refuelling, removal
 from orbitour.errors import unknown
 from orbitour.search.problem import Scenario
 from orbitour.search.solver import Solver
 
-SCENARIO_TYPES: dict[str, type[Scenario]] = {"removal": removal.RemovalScenario}
-_SOLVERS: tuple[type[Solver], ...] = (*removal.SOLVERS,)
+SCENARIO_TYPES: dict[str, type[Scenario]] = {
+    "removal": removal.RemovalScenario,
+    "refuelling": refuelling.RefuellingScenario,
+}
+_SOLVERS: tuple[type[Solver], ...] = (*removal.SOLVERS, *refuelling.SOLVERS)
 
 
 def scenario_type(problem: str) -> type[Scenario]:

@@ -1,0 +1,105 @@
+"""The station and the targets as the model sees them: on circular orbits, at one epoch."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import xarray as xr
+
+from orbitour.errors import InputError
+from orbitour.orbits.constants import DAY, EARTH_RADIUS, J2, MU
+from orbitour.refuelling.rules import RefuellingRules
+
+
+@dataclass(frozen=True, eq=False)
+class Belt:
+    """Place 0 is the station; the targets follow in the catalogue's order."""
+
+    ids: list[str]
+    names: list[str]
+    orbits: np.ndarray
+    """A row for each place: i, Ω and the angle from the node on day 0, in radians."""
+    needs: np.ndarray  # kg
+    deadlines: np.ndarray  # days; infinite where there is none
+    start_mjd2000: float
+
+    @cached_property
+    def place_of(self) -> dict[str, int]:
+        """Each target's place, by id."""
+        return {id_: place for place, id_ in enumerate(self.ids) if place}
+
+    @property
+    def longitudes_deg(self) -> np.ndarray:
+        """East of Greenwich, within ±180°."""
+        east = self.orbits[:, 1] + self.orbits[:, 2] - _greenwich(self.start_mjd2000)
+        return (np.degrees(east) + 180) % 360 - 180
+
+    def label(self, place: int) -> str:
+        id_, name = self.ids[place], self.names[place]
+        return id_ if name in {"", id_} else f"{id_} ({name})"
+
+
+def belt_of(rules: RefuellingRules) -> Belt:
+    objects, ids, station = rules.objects, rules.ids, rules.station_id
+    start = rules.start_mjd2000
+    start = float(objects["epoch_mjd2000"].values.max(initial=-20_000)) if start is None else start
+    orbits, names = _orbits_at(objects, start), objects["name"].values.tolist()
+    rows = [row for row, id_ in enumerate(ids) if id_ != station]
+    base = _amid(orbits) if station is None else orbits[ids.index(station)]
+    return Belt(
+        [station or "station", *(ids[row] for row in rows)],
+        ["station" if station is None else names[ids.index(station)], *(names[row] for row in rows)],
+        np.vstack([_moved(base, rules, start), orbits[rows]]),
+        np.append(0.0, _column(objects, "need_kg", rules.need_kg)[rows]),
+        np.append(np.inf, _column(objects, "deadline_days", np.inf)[rows]),
+        start,
+    )
+
+
+def longitude_rates(objects: xr.Dataset) -> np.ndarray:
+    """How fast Ω + ω + M grows near the equator under J2, in rad/day."""
+    a = objects["a_km"].values * 1e3
+    return np.sqrt(MU / a**3) * (1 + 3 * J2 * (EARTH_RADIUS / a) ** 2) * DAY
+
+
+def _orbits_at(objects: xr.Dataset, date: float) -> np.ndarray:
+    """Each object moves along its own plane, at its own rate, from its epoch to `date`."""
+    i, raan, argp, anomaly = (
+        np.radians(objects[f"{angle}_deg"].values) for angle in ("i", "raan", "argp", "mean_anomaly")
+    )
+    travelled = longitude_rates(objects) * (date - objects["epoch_mjd2000"].values)
+    return np.column_stack([i, raan, (argp + anomaly + travelled) % (2 * np.pi)])
+
+
+def _amid(orbits: np.ndarray) -> np.ndarray:
+    """The median plane, which a few steep orbits cannot pull away, and the mean longitude."""
+    if not len(orbits):
+        return np.zeros(3)
+    i, raan, angle = orbits.T
+    tilt = complex(np.median(i * np.cos(raan)), np.median(i * np.sin(raan)))
+    return np.array([abs(tilt), np.angle(tilt), np.angle(np.exp(1j * (raan + angle)).sum()) - np.angle(tilt)])
+
+
+def _moved(orbit: np.ndarray, rules: RefuellingRules, date: float) -> np.ndarray:
+    """The station's orbit with the user's changes. A new plane alone leaves its longitude as it was."""
+    i = orbit[0] if rules.station_i_deg is None else np.radians(rules.station_i_deg)
+    raan = orbit[1] if rules.station_raan_deg is None else np.radians(rules.station_raan_deg)
+    east = rules.station_longitude_deg
+    along = orbit[1] + orbit[2] if east is None else np.radians(east) + _greenwich(date)
+    return np.array([i, raan, along - raan]) % (2 * np.pi)
+
+
+def _greenwich(mjd2000: float) -> float:
+    """Greenwich mean sidereal time, as an angle."""
+    return float(np.radians(280.46061837 + 360.98564736629 * (mjd2000 - 0.5)))
+
+
+def _column(objects: xr.Dataset, key: str, default: float) -> np.ndarray:
+    """An optional column, with `default` in its empty cells."""
+    values = objects[key].values if key in objects else np.full(objects.sizes["id"], np.nan)
+    for row in np.flatnonzero((values < 0) | np.isinf(values)):
+        raise InputError(
+            f"The {key} of object {objects['id'].values[row]} is {values[row]:g}. "
+            "Give a number from 0 up, or leave it empty."
+        )
+    return np.where(np.isnan(values), default, values)

@@ -1,0 +1,79 @@
+"""A refuelling plan: for each servicer, its tours in the order flown."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Self
+
+from orbitour.errors import InputError
+
+MAX_REVOLUTIONS = 10_000
+
+
+class Tour(NamedTuple):
+    """From the station, through the targets, and back."""
+
+    targets: tuple[str, ...]
+    revolutions: tuple[int, ...] | None = None
+    """For each leg, the way home included. None leaves them to the scenario."""
+
+
+@dataclass(frozen=True)
+class RefuellingPlan:
+    servicers: tuple[tuple[Tour, ...], ...]
+
+    @classmethod
+    def of(cls, servicers: Iterable[Iterable[Iterable[object] | str]]) -> Self:
+        """A plan from each servicer's tours. A tour is a list of ids, or text such as "7 10 4"."""
+        return cls(tuple(tuple(tour for tour in map(_tour, tours) if tour.targets) for tours in servicers))
+
+    @property
+    def sequences(self) -> list[list[str]]:
+        """The targets of every tour, whoever flies it."""
+        return [list(tour.targets) for tours in self.servicers for tour in tours]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"servicers": [_entry(tours) for tours in self.servicers]}
+
+    @classmethod
+    def from_dict(cls, content: Mapping[str, Any]) -> Self:
+        entries = content.get("servicers")
+        if not isinstance(entries, list):
+            raise InputError('A refuelling plan needs a list called "servicers".')
+        return cls(tuple(_tours(entry, number) for number, entry in enumerate(entries, 1)))
+
+
+def _tour(ids: Iterable[object] | str) -> Tour:
+    return Tour(tuple(ids.replace(",", " ").split() if isinstance(ids, str) else map(str, ids)))
+
+
+def _entry(tours: tuple[Tour, ...]) -> dict[str, Any]:
+    """Revolutions are written only where a tour has its own, so that a plain plan is easy to edit."""
+    counts = [tour.revolutions and list(tour.revolutions) for tour in tours]
+    return {"tours": [list(tour.targets) for tour in tours]} | (
+        {"revolutions": counts} if any(counts) else {}
+    )
+
+
+def _tours(entry: Any, number: int) -> tuple[Tour, ...]:
+    tours = entry.get("tours") if isinstance(entry, dict) else None
+    if not (isinstance(tours, list) and all(_is_list_of(tour, str, int) for tour in tours)):
+        raise InputError(f'Servicer {number} needs "tours": lists of ids, as in [["8", "12"], ["7"]].')
+    counts = entry.get("revolutions") or [None] * len(tours)
+    if not (isinstance(counts, list) and len(counts) == len(tours) and all(map(_fits, counts, tours))):
+        raise InputError(
+            f'Servicer {number}: "revolutions" needs a list for each tour, with a whole number from 1 up for '
+            "each leg, the way home included. Leave it out to use the scenario's."
+        )
+    pairs = zip(tours, counts, strict=True)
+    return tuple(Tour(tuple(map(str, ids)), own and tuple(own)) for ids, own in pairs if ids)
+
+
+def _is_list_of(items: Any, *kinds: type) -> bool:
+    return isinstance(items, list) and all(type(item) in kinds for item in items)
+
+
+def _fits(counts: Any, tour: list[Any]) -> bool:
+    if counts is None:
+        return True
+    one_a_leg = _is_list_of(counts, int) and len(counts) == len(tour) + 1
+    return one_a_leg and all(1 <= count <= MAX_REVOLUTIONS for count in counts)

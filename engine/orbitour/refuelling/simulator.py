@@ -1,0 +1,148 @@
+"""Fly a servicer's tours, and log every coast, burn and transfer of fuel."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from orbitour.orbits.constants import DAY
+from orbitour.refuelling.belt import Belt
+from orbitour.refuelling.geometry import coast_days, phasing_days, phasing_dv
+from orbitour.refuelling.legs import legs_between
+from orbitour.refuelling.plan import Tour
+from orbitour.refuelling.rules import RefuellingRules
+from orbitour.refuelling.servicer import Servicer
+
+
+class Leg(NamedTuple):
+    place: int
+    revolutions: int
+    most_revolutions: int
+    crossing_day: float
+    turn_dv: float
+    phasing_dv: float
+    phasing_days: float
+
+
+class Event(NamedTuple):
+    """`kind` is refill, coast, turn, phasing, rendezvous or transfer. A burn is at the event's start."""
+
+    kind: str
+    place: int
+    day: float
+    days: float
+    dv_m_s: float
+    burnt_kg: float
+    pumped_kg: float
+    fuel_kg: float
+    """On board afterwards. It goes below zero where the plan runs dry, to show by how much."""
+    revolutions: int
+
+
+@dataclass(frozen=True)
+class Flight:
+    """One tour as flown, with the refill that comes before it."""
+
+    legs: tuple[Leg, ...]
+    events: tuple[Event, ...]
+    loaded_kg: float
+    depart_day: float
+    return_day: float
+
+    @property
+    def left_kg(self) -> float:
+        return self.events[-1].fuel_kg if self.events else self.loaded_kg
+
+    @property
+    def burnt_kg(self) -> float:
+        return sum(event.burnt_kg for event in self.events)
+
+    @property
+    def delivered_kg(self) -> float:
+        return sum(event.pumped_kg for event in self.events if event.kind == "transfer")
+
+    @property
+    def dv_m_s(self) -> float:
+        return sum(event.dv_m_s for event in self.events)
+
+
+def fly(rules: RefuellingRules, belt: Belt, servicer: Servicer, tours: Sequence[Tour]) -> list[Flight]:
+    """The servicer is loaded for its first tour on day 0. Every target must be in the belt."""
+    flights: list[Flight] = []
+    for legs in tour_legs(rules, belt, tours):
+        flights.append(fly_tour(rules, belt, servicer, legs, flights[-1] if flights else None))
+    return flights
+
+
+def tour_legs(rules: RefuellingRules, belt: Belt, tours: Sequence[Tour]) -> list[list[Leg]]:
+    """Where a tour has no revolutions of its own, it takes the most allowed; with a deadline, the fewest."""
+    stops = np.array([place for tour in tours for place in (*map(belt.place_of.get, tour.targets), 0)], int)
+    legs = legs_between(rules, belt, np.roll(stops, 1), stops)
+    given = [count for tour in tours for count in tour.revolutions or [0] * (len(tour.targets) + 1)]
+    counts = np.where(given, given, legs.most if rules.deadline_days is None else legs.fewest).astype(int)
+    # Where revolutions change no Δv, a plan that names the scenario's number on every leg breaks no rule.
+    most = np.maximum(legs.most, rules.revolutions or 1)
+    columns = (stops, counts, most, legs.crossing_day, legs.turn)
+    phasing = (phasing_dv(legs.paid_lead, counts), phasing_days(legs.lead, counts))
+    rows = map(Leg._make, zip(*(column.tolist() for column in (*columns, *phasing)), strict=True))
+    return [[next(rows) for _ in range(len(tour.targets) + 1)] for tour in tours]
+
+
+def fly_tour(
+    rules: RefuellingRules, belt: Belt, servicer: Servicer, legs: list[Leg], previous: Flight | None = None
+) -> Flight:
+    load = servicer.tank_kg if rules.load == "full" else _least_load(belt, servicer, legs)
+    if previous is None:
+        log = _Log(servicer, 0.0, load)
+    else:
+        log = _Log(servicer, previous.return_day, max(previous.left_kg, 0.0))
+        log.refill(load, rules.station_pump_kg_s)
+    depart_day = log.day
+    for leg in legs:
+        log.travel(leg)
+        if leg.place:
+            log.transfer(leg.place, float(belt.needs[leg.place]))
+    return Flight(tuple(legs), tuple(log.events), load, depart_day, log.day)
+
+
+def _least_load(belt: Belt, servicer: Servicer, legs: list[Leg]) -> float:
+    """What brings the servicer home empty, as far as the tank holds it."""
+    mass, full = servicer.dry_mass_kg, servicer.dry_mass_kg + servicer.tank_kg
+    for leg in reversed(legs):
+        exponent = min((leg.turn_dv + leg.phasing_dv) / servicer.exhaust_speed, 50.0)
+        mass = min((mass + float(belt.needs[leg.place])) * math.exp(exponent), full)
+    return mass - servicer.dry_mass_kg
+
+
+class _Log:
+    def __init__(self, servicer: Servicer, day: float, fuel: float) -> None:
+        self.servicer, self.day, self.fuel = servicer, day, fuel
+        self.events: list[Event] = []
+
+    def refill(self, load: float, rate: float) -> None:
+        pumped, self.fuel = load - self.fuel, load
+        self._add("refill", 0, max(pumped, 0.0) / rate / DAY, pumped=pumped)
+
+    def travel(self, leg: Leg) -> None:
+        if wait := coast_days(leg.crossing_day, self.day):
+            self._add("coast", leg.place, wait)
+        if leg.turn_dv:
+            self._add("turn", leg.place, 0.0, dv=leg.turn_dv)
+        if leg.phasing_days:
+            self._add("phasing", leg.place, leg.phasing_days, leg.phasing_dv / 2, revolutions=leg.revolutions)
+            self._add("rendezvous", leg.place, 0.0, leg.phasing_dv / 2)
+
+    def transfer(self, place: int, need: float) -> None:
+        self.fuel -= need
+        self._add("transfer", place, need / self.servicer.pump_kg_s / DAY, pumped=need)
+
+    def _add(
+        self, kind: str, place: int, days: float, dv: float = 0.0, pumped: float = 0.0, revolutions: int = 0
+    ) -> None:
+        mass = max(self.servicer.dry_mass_kg + self.fuel, 0.0)
+        burnt = -mass * math.expm1(-dv / self.servicer.exhaust_speed) if dv else 0.0
+        self.fuel -= burnt
+        self.events.append(Event(kind, place, self.day, days, dv, burnt, pumped, self.fuel, revolutions))
+        self.day += days

@@ -1,0 +1,110 @@
+"""A scenario as the plain arrays that the kernels read."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from orbitour.orbits.constants import DAY
+from orbitour.refuelling.belt import Belt
+from orbitour.refuelling.geometry import phasing_dv
+from orbitour.refuelling.legs import Legs, growth
+from orbitour.refuelling.rules import RefuellingRules
+
+CRAFT = np.dtype(
+    [("design", "i8"), *((key, "f8") for key in ("dry", "full", "exhaust_speed", "pump", "ceiling"))],
+    align=True,
+)
+LEG = np.dtype(
+    [
+        *((key, "f8") for key in ("turn", "lead", "paid_lead", "crossing_day")),
+        *((key, "i4") for key in ("fewest", "most")),
+    ],
+    align=True,
+)
+
+
+class Costs(NamedTuple):
+    """What the cost of a tour depends on."""
+
+    growth: np.ndarray
+    """Mass before a leg over mass after it, by pace, design, origin and target."""
+    needs: np.ndarray
+    craft: np.ndarray
+    """A `CRAFT` for each servicer; the pump is in kg a day."""
+    choices: np.ndarray
+    """A servicer of each design, where any tour may go to any; with deadlines, none."""
+    full_load: bool
+
+
+class Neighbours(NamedTuple):
+    distance: np.ndarray
+    """Baccolo's C′, from 0 to 1."""
+    related: np.ndarray
+    """For each place, all targets by rising `distance`."""
+    cheap: np.ndarray
+    """For each place, all targets by the Δv of the cheaper direction."""
+
+
+class Calendar(NamedTuple):
+    """What the dates depend on. Without a deadline it is not `binding`, and has no legs."""
+
+    binding: bool
+    legs: np.ndarray
+    deadlines: np.ndarray
+    end: float
+    station_pump: float
+
+
+def has_deadlines(rules: RefuellingRules, belt: Belt) -> bool:
+    return rules.deadline_days is not None or bool(np.isfinite(belt.deadlines).any())
+
+
+def make_costs(rules: RefuellingRules, belt: Belt, legs: Legs) -> Costs:
+    servicers = rules.all_servicers()
+    designs = list(dict.fromkeys(servicer.design for servicer in servicers))
+    craft = np.zeros(len(servicers), CRAFT)
+    for index, one in enumerate(servicers):
+        full = one.dry_mass_kg + one.tank_kg
+        masses = (designs.index(one.design), one.dry_mass_kg, full)
+        craft[index] = (*masses, one.exhaust_speed, one.pump_kg_s * DAY, 2 * full / one.dry_mass_kg)
+    choices = np.unique(craft["design"], return_index=True)[1]
+    timed = has_deadlines(rules, belt)
+    grows = [
+        [growth(legs, pace, one["exhaust_speed"], one["ceiling"]) for one in craft[choices]]
+        for pace in (_paces(rules, belt, legs) if timed else [legs.most])
+    ]
+    return Costs(np.array(grows), belt.needs, craft, choices[: 0 if timed else None], rules.load == "full")
+
+
+def make_neighbours(legs: Legs, mix: float) -> Neighbours:
+    distance = (mix * legs.plane_angle + (1 - mix) * np.abs(legs.lead)).astype(np.float32)
+    dv = legs.dv(legs.most)
+    related, cheap = (
+        (np.argsort(matrix[:, 1:], axis=1, kind="stable") + 1).astype(np.int16)
+        for matrix in (distance, np.minimum(dv, dv.T))
+    )
+    return Neighbours(distance / max(distance.max(), np.float32(1e-9)), related, cheap)
+
+
+def make_calendar(rules: RefuellingRules, belt: Belt, legs: Legs) -> Calendar:
+    binding = has_deadlines(rules, belt)
+    records = np.zeros(legs.turn.shape if binding else (0, 0), LEG)
+    if binding:
+        for key in LEG.names or ():
+            records[key] = getattr(legs, key)
+        records["turn"][~legs.allowed] = np.inf
+    end = float(rules.deadline_days or np.inf)
+    return Calendar(binding, records, belt.deadlines, end, float(rules.station_pump_kg_s * DAY))
+
+
+def _paces(rules: RefuellingRules, belt: Belt, legs: Legs) -> list[np.ndarray]:
+    """Guesses at each leg's revolutions, by which repairs price an insertion before its dates are known.
+
+    Phasing costs about A/K, so the best use of spare days makes K grow with √A.
+    """
+    if rules.deadline_days is None:
+        return [legs.fewest, legs.most]
+    days_a_leg = rules.deadline_days * rules.servicers / (1.3 * len(belt.ids))
+    effort = np.sqrt(phasing_dv(legs.paid_lead, 10))
+    usual = days_a_leg * effort / max(effort.mean(), 1e-9)
+    return [np.clip(np.round(factor * usual), legs.fewest, legs.most) for factor in (0.4, 1.0, 2.5)]

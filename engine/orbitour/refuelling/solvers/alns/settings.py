@@ -1,0 +1,128 @@
+"""The settings of the adaptive search."""
+
+import param
+
+from orbitour.search.settings import Quantity
+from orbitour.search.solver import Solver
+
+# The kernels number the operators in this order.
+DESTROYERS = (
+    *("destroy_first", "destroy_last", "destroy_random"),
+    *("destroy_tour_cost", "destroy_tour_small", "destroy_tour_random"),
+    *("destroy_servicer_cost", "destroy_servicer_random"),
+    *("destroy_related_greedy", "destroy_related_random", "destroy_string"),
+)
+REPAIRERS = ("repair_random", "repair_farthest", "repair_related", "repair_regret", "repair_greedy")
+OPERATORS = (*DESTROYERS, *REPAIRERS)
+POLICIES = ("fixed", "increasing", "random")
+STARTS = ("random", "farthest", "related", "regret")
+
+
+def _score(default: float, label: str, outcome: str) -> Quantity:
+    doc = f"An operator's score for a plan that is {outcome}."
+    return Quantity(default, bounds=(0, 1000), softbounds=(0, 10), step=0.1, label=label, doc=doc)
+
+
+def _switch(label: str, doc: str) -> param.Boolean:
+    return param.Boolean(True, label=label, doc=doc)
+
+
+class AlnsSettings(Solver):
+    problem = "refuelling"
+    essential = ("temperature", "cooling", "destruction", "decay", "delta1", "delta2", "delta3", "delta4")
+    live = (*essential, "acceptance", "policy", "max_removed", "related_power", *OPERATORS)
+
+    temperature = Quantity(
+        30,
+        bounds=(0, 1e6),
+        softbounds=(0, 1000),
+        step=1,
+        unit="kg",
+        label="Temperature T₀",
+        doc="At first, a plan this much worse is accepted one time in three. A change reheats the search.",
+    )
+    cooling = Quantity(
+        1,
+        bounds=(0.01, 1),
+        softbounds=(0.8, 1),
+        step=0.001,
+        label="Cooling factor",
+        doc="Multiplies the temperature at every iteration. At 1 the cooling is spread over the whole run.",
+    )
+    destruction = Quantity(
+        0.3,
+        bounds=(0.01, 1),
+        step=0.01,
+        label="Destruction",
+        doc="The share of the targets that is taken out.",
+    )
+    decay = Quantity(
+        0.75,
+        bounds=(0, 1),
+        step=0.05,
+        label="Decay λ",
+        doc="How much of its weight an operator keeps when scored.",
+    )
+    delta1 = _score(10, "δ₁ new best", "the best so far")
+    delta2 = _score(7, "δ₂ better", "better than the current one")
+    delta3 = _score(3, "δ₃ accepted", "no better, but accepted")
+    delta4 = _score(1, "δ₄ rejected", "rejected")
+    acceptance = param.Selector(
+        objects=["annealing", "greedy"], label="Acceptance", doc="Greedy accepts only better plans."
+    )
+    policy = param.Selector(
+        objects=list(POLICIES),
+        default="random",
+        label="Destruction policy",
+        doc="The share as set; rising from it to everything; or anything up to twice as much.",
+    )
+    max_removed = param.Integer(
+        20,
+        bounds=(1, 2000),
+        allow_None=True,
+        label="Most removed",
+        doc="A cap on the targets taken out at once.",
+    )
+    start_plan = param.Selector(
+        objects=["singles", *STARTS],
+        default="regret",
+        label="Start plan",
+        doc="Unless one is given: a tour for each target, or what this repair operator builds.",
+    )
+    replicas = param.Integer(
+        2, bounds=(1, 32), label="Replicas", doc="Independent searches; each makes every iteration."
+    )
+    related_mix = Quantity(
+        0.5,
+        bounds=(0, 1),
+        step=0.05,
+        label="Relatedness β",
+        doc="The weight of plane angle against phase angle.",
+    )
+    related_power = Quantity(
+        2,
+        bounds=(1, 100),
+        softbounds=(1, 10),
+        label="Relatedness p",
+        doc="The higher, the more surely 'related, at random' takes the most related target.",
+    )
+    bound = _switch("Prove a bound", "For up to 16 targets, work out the optimum too, only to show the gap.")
+
+    destroy_first = _switch("First of tour", "Remove the first target of some tours.")
+    destroy_last = _switch("Last of tour", "Remove the last target of some tours.")
+    destroy_random = _switch("Random targets", "Remove targets at random.")
+    destroy_tour_cost = _switch("Dearest tours", "Remove the tours that burn most.")
+    destroy_tour_small = _switch("Smallest tours", "Remove the tours with the fewest targets.")
+    destroy_tour_random = _switch("Random tours", "Remove tours at random.")
+    destroy_servicer_cost = _switch("Dearest servicer", "Remove targets of the servicer that burns most.")
+    destroy_servicer_random = _switch("Random servicer", "Remove targets of a servicer chosen at random.")
+    destroy_related_greedy = _switch(
+        "Most related", "Remove a chain of targets, each most related to the last."
+    )
+    destroy_related_random = _switch("Related, at random", "The same, but not always the most related.")
+    destroy_string = _switch("Strings", "Remove runs of targets from neighbouring tours. Not in the thesis.")
+    repair_random = _switch("Random insertion", "Fill tour after tour with random targets at random places.")
+    repair_farthest = _switch("Farthest insertion", "First insert the target whose best place costs most.")
+    repair_related = _switch("Related insertion", "Insert each target beside the most related one.")
+    repair_regret = _switch("Regret insertion", "First insert what loses most by waiting. Not in the thesis.")
+    repair_greedy = _switch("Greedy insertion", "Insert each in turn at its best place. Not in the thesis.")

@@ -1,0 +1,205 @@
+"""A plan as linked lists in one record array, and the fuel that its tours burn.
+
+Row p holds target p (`next`, `tour`, `servicer`) and, unrelated to it, tour p (the other fields). Tours
+fill rows 1 to `count(plan)`. Row 0 keeps their count in `length` and the plan's cost in `cost`.
+
+With G the growth of mass over a whole tour and R the mass at departure that brings the servicer home
+empty, a tour can be flown if R fits the tank, and both ways of loading it cost a function of R and G.
+"""
+
+import numpy as np
+
+from orbitour.compiled import hot, inline
+from orbitour.refuelling.solvers.alns.model import Costs
+from orbitour.search.rng import below, uniform
+
+ROW = np.dtype(
+    [
+        *((key, "i4") for key in ("next", "tour", "servicer", "first", "length", "owner")),
+        *((key, "f8") for key in ("need", "required", "growth", "cost")),
+    ],
+    align=True,
+)
+DRY = 1e7
+"""The price of each target in a tour that runs dry. Such tours are kept, so that repairs can mend them."""
+
+
+@inline
+def count(plan: np.ndarray) -> int:
+    return np.int64(plan[0].length)
+
+
+@inline
+def burnt(costs: Costs, servicer: int, required: float, growth: float, need: float, size: int) -> float:
+    craft = costs.craft[servicer]
+    if required > craft.full:
+        return DRY * size * (2 - craft.full / required)
+    if costs.full_load:
+        return craft.full - craft.dry - need - (craft.full - required) / growth
+    return required - craft.dry - need
+
+
+@hot
+def _measure(costs: Costs, pace: int, plan: np.ndarray, tour: int, servicer: int) -> tuple[float, float]:
+    """R and G."""
+    craft = costs.craft[servicer]
+    grows = costs.growth[pace, craft.design]
+    here, place, growth, required = np.int64(0), np.int64(plan[tour].first), 1.0, 0.0
+    while place:
+        growth *= grows[here, place]
+        required += growth * costs.needs[place]
+        here, place = place, np.int64(plan[place].next)
+    growth *= grows[here, 0]
+    return required + growth * craft.dry, growth
+
+
+@hot
+def reprice(costs: Costs, pace: int, plan: np.ndarray, tour: int) -> None:
+    """Work out a tour's cost afresh, and hand it to a servicer of another design if that burns less."""
+    row = plan[tour]
+    row.required, row.growth = _measure(costs, pace, plan, tour, np.int64(row.owner))
+    row.cost = burnt(costs, row.owner, row.required, row.growth, row.need, row.length)
+    for servicer in costs.choices:
+        if costs.craft[servicer].design != costs.craft[row.owner].design:
+            required, growth = _measure(costs, pace, plan, tour, servicer)
+            cost = burnt(costs, servicer, required, growth, row.need, row.length)
+            if cost < row.cost:
+                row.owner, row.required, row.growth, row.cost = servicer, required, growth, cost
+
+
+@hot
+def _scan(
+    costs: Costs,
+    pace: int,
+    plan: np.ndarray,
+    tour: int,
+    servicer: int,
+    target: int,
+    beside: int,
+) -> tuple[float, int]:
+    row, craft, need = plan[tour], costs.craft[servicer], costs.needs[target]
+    best, best_after = np.inf, np.int64(0)
+    if row.need + need > craft.full - craft.dry:
+        return best, best_after
+    required, growth = row.required, row.growth
+    if servicer != row.owner:
+        required, growth = _measure(costs, pace, plan, tour, servicer)
+    grows = costs.growth[pace, craft.design]
+    here, following, so_far, paid = np.int64(0), np.int64(row.first), 1.0, 0.0
+    while True:
+        if beside < 0 or here == beside or following == beside:
+            ratio = grows[here, target] * grows[target, following] / grows[here, following]
+            more = paid + so_far * grows[here, target] * need + (required - paid) * ratio
+            cost = burnt(costs, servicer, more, growth * ratio, row.need + need, row.length + 1)
+            if cost < best:
+                best, best_after = cost, here
+        if not following:
+            return best - row.cost, best_after
+        so_far *= grows[here, following]
+        paid += so_far * costs.needs[following]
+        here, following = following, np.int64(plan[following].next)
+
+
+@hot
+def cheapest_place(
+    costs: Costs, pace: int, plan: np.ndarray, tour: int, target: int, beside: int
+) -> tuple[float, int]:
+    """The least extra cost of `target` in a tour, and the place that it then follows.
+
+    Only the two sides of `beside` are tried, unless that is negative.
+    """
+    owner = np.int64(plan[tour].owner)
+    best, best_after = _scan(costs, pace, plan, tour, owner, target, beside)
+    for servicer in costs.choices:
+        if costs.craft[servicer].design != costs.craft[owner].design:
+            extra, after = _scan(costs, pace, plan, tour, servicer, target, beside)
+            if extra < best:
+                best, best_after = extra, after
+    return best, best_after
+
+
+@hot
+def cost_alone(costs: Costs, pace: int, target: int) -> float:
+    """The cost of a new tour to this target, for the servicer that suits it best."""
+    best, need = np.inf, costs.needs[target]
+    for servicer in range(len(costs.craft)):
+        craft = costs.craft[servicer]
+        out, back = costs.growth[pace, craft.design, 0, target], costs.growth[pace, craft.design, target, 0]
+        best = min(best, burnt(costs, servicer, out * (need + back * craft.dry), out * back, need, 1))
+    return best
+
+
+@hot
+def insert(costs: Costs, pace: int, plan: np.ndarray, tour: int, after: int, target: int) -> None:
+    row = plan[tour]
+    if after:
+        plan[target].next, plan[after].next = plan[after].next, target
+    else:
+        plan[target].next, row.first = row.first, target
+    plan[target].tour = tour
+    row.length += 1
+    row.need += costs.needs[target]
+    reprice(costs, pace, plan, tour)
+
+
+@hot
+def open_tour(costs: Costs, pace: int, plan: np.ndarray, target: int, stream: np.ndarray) -> int:
+    """A new tour to one target, mostly for the less busy of two servicers drawn at random."""
+    owner, other = below(stream, len(costs.craft)), below(stream, len(costs.craft))
+    balance = 0
+    for tour in range(1, count(plan) + 1):
+        balance += (plan[tour].length + 1) * (int(plan[tour].owner == owner) - int(plan[tour].owner == other))
+    plan[0].length += 1
+    row = plan[count(plan)]
+    row.first, row.length, row.need = 0, 0, 0.0
+    row.owner = other if balance > 0 and uniform(stream) < 0.9 else owner
+    insert(costs, pace, plan, count(plan), np.int64(0), target)
+    return count(plan)
+
+
+@hot
+def unlink(plan: np.ndarray, target: int) -> None:
+    """Take a target out. Its tour's cost is stale until `settle`."""
+    row = plan[plan[target].tour]
+    if row.first == target:
+        row.first = plan[target].next
+    else:
+        before = row.first
+        while plan[before].next != target:
+            before = plan[before].next
+        plan[before].next = plan[target].next
+    plan[target].tour, plan[target].servicer = 0, row.owner
+    row.length -= 1
+    row.required = -1.0
+
+
+@hot
+def settle(costs: Costs, pace: int, plan: np.ndarray) -> None:
+    """Drop empty tours and reprice the changed ones, which may have become dearer or even run dry."""
+    for tour in range(count(plan), 0, -1):
+        row = plan[tour]
+        if not row.length:
+            last = plan[count(plan)]
+            row.first, row.length, row.owner, row.required = last.first, last.length, last.owner, -1.0
+            plan[0].length -= 1
+        if row.length and (row.required < 0 or len(costs.growth) > 1):
+            place, row.need = row.first, 0.0
+            while place:
+                plan[place].tour = tour
+                row.need += costs.needs[place]
+                place = plan[place].next
+            reprice(costs, pace, plan, tour)
+
+
+@inline
+def target_at(plan: np.ndarray, tour: int, position: int) -> int:
+    place = plan[tour].first
+    for _ in range(position):
+        place = plan[place].next
+    return np.int64(place)
+
+
+@hot
+def copy_plan(source: np.ndarray, copy: np.ndarray) -> None:
+    for row in range(len(source)):
+        copy[row] = source[row]
