@@ -1,0 +1,15 @@
+"""The look of the picker's inputs."""
+
+from typing import Any
+
+from orbitour_dashboard.views.forms import FIELD
+
+
+def field_look(least_width: int, share: int = 1) -> dict[str, Any]:
+    """Options for an input that takes its share of a row, and wraps when it would get too narrow."""
+    return {
+        **FIELD,
+        "margin": (10, 3, 2, 3),
+        "styles": {"flex": f"{share} 1 0", "min-width": f"{least_width}px"},
+        "sx": {"& .MuiInputBase-root, & .MuiInputLabel-root, & legend": {"fontSize": 13}},
+    }

@@ -1,0 +1,72 @@
+"""The name and range filters."""
+
+import math
+from typing import Any
+
+import panel_material_ui as pmui
+from panel.viewable import Viewer
+
+from orbitour import InputError
+from orbitour.catalog.narrowing import measures
+from orbitour.catalog.numbers import to_number
+from orbitour_dashboard.views.layout import line
+from orbitour_dashboard.views.live import Live
+from orbitour_dashboard.views.picker.fields import field_look
+from orbitour_dashboard.views.picker.selection import Selection
+from orbitour_dashboard.views.text import Message
+
+# By argument of `narrow`: the quantity, its unit in a label, and the format of its extremes.
+_RANGES = {
+    "altitude_km": ("altitude", " (km)", ".0f"),
+    "inclination_deg": ("inclination", " (°)", ".2f"),
+    "eccentricity": ("eccentricity", "", ".4f"),
+}
+
+
+class Filters(Viewer):
+    def __init__(self, selection: Selection, message: Message) -> None:
+        super().__init__()
+        self._selection, self._message, self._clearing = selection, message, False
+        self._name = pmui.TextInput(label="Name contains", **field_look(120))
+        self._ends = {
+            key: [pmui.TextInput(label=f"{end} {what}{unit}", **field_look(132)) for end in ("Min", "Max")]
+            for key, (what, unit, _) in _RANGES.items()
+        }
+        self._inputs = [self._name, *(widget for pair in self._ends.values() for widget in pair)]
+        for widget in self._inputs:
+            widget.param.watch(self._apply, "value")
+        self._view = Live(
+            line(*self._inputs, styles={"flex-wrap": "wrap"}), self._show, selection.param.shown
+        )
+
+    def _apply(self, _: Any) -> None:
+        if not self._clearing:
+            with self._message.catching():
+                ranges = {key: tuple(map(_limit, pair)) for key, pair in self._ends.items()}
+                self._selection.filter(name=self._name.value, **ranges)
+
+    def _show(self) -> None:
+        """Once the filters are dropped, empty the fields and hint at the catalogue's extremes."""
+        catalog = self._selection.catalog
+        if self._selection.shown is not catalog:
+            return
+        self._clearing = True
+        for widget in self._inputs:
+            widget.value = ""
+        self._clearing = False
+        self._message.show("")
+        for key, (what, _, style) in _RANGES.items():
+            values = measures(catalog)[what]
+            for widget, extreme in zip(self._ends[key], (min, max), strict=True):
+                widget.placeholder = format(extreme(values, default=0), style)
+
+    def __panel__(self) -> Live:
+        return self._view
+
+
+def _limit(widget: Any) -> float | None:
+    if not widget.value.strip():
+        return None
+    if math.isnan(number := to_number(widget.value)):
+        raise InputError(f"{widget.label} must be a number with a decimal point, not {widget.value!r}.")
+    return number
