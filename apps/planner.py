@@ -1,0 +1,5 @@
+"""The workbench for `panel serve apps/planner.py`. `orbitour serve` needs no script."""
+
+from orbitour_dashboard import page
+
+page().servable(title="Orbitour")

@@ -1,0 +1,68 @@
+"""A server and a browser to drive it, for the workbench's benchmark, its screenshots and its tests."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import IO, Any, NamedTuple
+
+SERVE = (sys.executable, "-m", "orbitour_dashboard")
+LAPTOP = {"width": 1366, "height": 768}
+
+
+class Served(NamedTuple):
+    url: str
+    pid: int
+
+
+def free_port() -> int:
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def served(
+    command: Sequence[str] = SERVE, log: IO[Any] | None = None, **environment: str
+) -> Iterator[Served]:
+    """Run a server on a free port, from when it answers until the block ends."""
+    port = free_port()
+    process = subprocess.Popen(
+        [*command, "--port", str(port)], env=os.environ | environment, stdout=subprocess.DEVNULL, stderr=log
+    )
+    try:
+        _wait_for(process, port)
+        yield Served(f"http://localhost:{port}/", process.pid)
+    finally:
+        process.kill()
+        process.wait()
+
+
+def _wait_for(process: subprocess.Popen[bytes], port: int) -> None:
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    deadline = time.monotonic() + 120
+    while process.poll() is None and time.monotonic() < deadline:
+        try:
+            direct.open(f"http://localhost:{port}/liveness").close()
+            return
+        except OSError:
+            time.sleep(0.03)
+    raise RuntimeError("The server did not start.")
+
+
+def chromium(playwright: Any) -> Any:
+    """The Chromium on PATH, or else Playwright's own."""
+    found = (shutil.which(name) for name in ("chromium", "chromium-browser", "google-chrome"))
+    return playwright.chromium.launch(executable_path=next(filter(None, found), None))
+
+
+def wait_until_drawn(page: Any) -> None:
+    """Wait for a page of the workbench to have its buttons and its plots."""
+    page.get_by_role("tab").first.wait_for()
+    page.wait_for_function("() => window.Bokeh?.documents[0]?.is_idle")
+    page.locator("#loader").wait_for(state="hidden")

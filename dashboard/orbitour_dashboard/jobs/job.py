@@ -1,0 +1,54 @@
+"""One call of `orbitour.solve` on a thread of its own. The thread only publishes; a session reads."""
+
+import logging
+import threading
+from dataclasses import replace
+
+from orbitour import Control, InputError, Progress, Result, Stop, solve
+from orbitour.search.history import History
+from orbitour.search.problem import Plan, Scenario
+from orbitour.search.solver import Solver
+
+_THREAD_NAME = "orbitour-job"
+_log = logging.getLogger(__name__)
+
+
+def running_jobs() -> int:
+    """How many jobs are in progress in this process."""
+    return sum(thread.name == _THREAD_NAME for thread in threading.enumerate())
+
+
+class Job:
+    """Starts at once. The heavy work goes to the engine's one pool, where all jobs take turns."""
+
+    def __init__(self, scenario: Scenario, solver: Solver, stop: Stop, seed: int, start: Plan | None) -> None:
+        self.solver, self.seed = solver, seed
+        self.control = Control()
+        self.progress = Progress()
+        self.history = History()
+        self.result: Result | None = None
+        self.error = ""
+        arguments = (scenario, replace(stop, when=self.control), start)
+        self._thread = threading.Thread(target=self._work, args=arguments, name=_THREAD_NAME, daemon=True)
+        self._thread.start()
+
+    def wait(self, seconds: float | None = None) -> bool:
+        """Wait for the end, at most this long, and say whether it has come."""
+        self._thread.join(seconds)
+        return not self._thread.is_alive()
+
+    def _work(self, scenario: Scenario, stop: Stop, start: Plan | None) -> None:
+        try:
+            self.result = solve(
+                scenario, self.solver, stop=stop, seed=self.seed, start=start, on_progress=self._publish
+            )
+        except InputError as error:
+            self.error = str(error)
+        except Exception as error:
+            _log.exception("The solver %s failed", self.solver.key)
+            self.error = f"The solver {self.solver.key} failed: {type(error).__name__}: {error}"
+
+    def _publish(self, progress: Progress) -> None:
+        if not progress.compiling:
+            self.history.add(progress)
+        self.progress = progress

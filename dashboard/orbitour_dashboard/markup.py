@@ -1,0 +1,107 @@
+"""Results as HTML, for the page and the report. Everything that a user may have typed is escaped here."""
+
+from collections.abc import Iterable
+from html import escape
+
+import pandas as pd
+
+from orbitour import Result
+from orbitour_dashboard.plots.palette import colour
+
+STYLE = """
+.tiles { display: flex; flex-wrap: wrap; gap: 4px 36px; }
+.tile span { display: block; font-size: 12px; opacity: .75; }
+.tile b { font-size: 23px; font-weight: 500; white-space: nowrap; font-variant-numeric: tabular-nums; }
+.tile.broken b { color: #e5484d; }
+.note { margin: 4px 0; padding: 6px 10px; border-left: 3px solid var(--tone); border-radius: 3px;
+        background: color-mix(in srgb, var(--tone) 12%, transparent); overflow-wrap: anywhere; }
+.note.error { --tone: #e5484d; } .note.warning { --tone: #e09400; } .note.info { --tone: #3f90da; }
+.help { font-size: 12px; line-height: 1.35; opacity: .75; }
+table.figures { border-collapse: collapse; width: 100%; font-size: 13px; font-variant-numeric: tabular-nums; }
+.figures th, .figures td { padding: 4px 8px; border-bottom: 1px solid #868e9640; text-align: left; }
+.figures th { font-weight: 500; vertical-align: bottom; opacity: .8; }
+.figures td { white-space: nowrap; } .figures td:last-child { white-space: normal; }
+.figures .number { text-align: right; }
+.swatch { display: inline-block; width: 10px; height: 10px; margin-right: 6px; border-radius: 50%; }
+"""
+MAX_NOTES = 8
+COLOURED_COLUMNS = ("mission", "servicer")
+_UNITS = {
+    "m_s": "m/s",
+    "kg": "kg",
+    "meur": "MEUR",
+    "days": "d",
+    "km": "km",
+    "deg": "deg",
+    "mjd2000": "MJD2000",
+}
+
+
+def column_title(name: str) -> str:
+    """`estimated_dv_m_s` as "Estimated Δv (m/s)"."""
+    suffix = next((suffix for suffix in _UNITS if name.endswith(f"_{suffix}")), "")
+    words = name.removesuffix(f"_{suffix}").capitalize().split("_")
+    title = " ".join("Δv" if word.lower() == "dv" else word for word in words)
+    return f"{title} ({_UNITS[suffix]})" if suffix else title
+
+
+def note(text: str, tone: str = "info") -> str:
+    """A sentence in a box. `tone` is info, warning or error."""
+    return f'<div class="note {tone}" role="{"alert" if tone == "error" else "note"}">{escape(text)}</div>'
+
+
+def notes(texts: Iterable[object], tone: str) -> str:
+    """The first few in boxes, and the rest folded away."""
+    boxes = [note(str(text), tone) for text in texts]
+    first, rest = "".join(boxes[:MAX_NOTES]), boxes[MAX_NOTES:]
+    return first + (f"<details><summary>{len(rest)} more</summary>{''.join(rest)}</details>" if rest else "")
+
+
+def help_text(text: str) -> str:
+    return f'<div class="help">{escape(text)}</div>'
+
+
+def tiles(result: Result) -> str:
+    """The headline figures."""
+    cells = (
+        f'<div class="tile{" broken" * ("BROKEN" in text)}"><span>{escape(label)}</span>'
+        f"<b>{escape(text)}</b></div>"
+        for label, text in result.headline().items()
+    )
+    return f'<div class="tiles">{"".join(cells)}</div>'
+
+
+def account(result: Result) -> str:
+    """How a result came about, the notes on it, and the rules that it breaks."""
+    origin = result.scenario.title
+    if result.iterations:
+        origin += f" · {result.solver}, seed {result.seed}, {result.iterations:,} iterations"
+        origin += f" in {result.seconds:,.1f} s"
+    return help_text(" ".join([f"{origin}.", *result.notes])) + notes(result.evaluation.violations, "error")
+
+
+def table(frame: pd.DataFrame, height: int | None = None) -> str:
+    """A table with readable titles, numbers to one decimal, and each mission or servicer in its colour."""
+    kinds = [' class="number"' if _is_figure(frame, name) else "" for name in frame]
+    head = "".join(
+        f"<th{kind}>{escape(column_title(name))}</th>" for name, kind in zip(frame, kinds, strict=True)
+    )
+    columns = [
+        [f"<td{kind}>{_cell(name, value)}</td>" for value in frame[name].tolist()]
+        for name, kind in zip(frame, kinds, strict=True)
+    ]
+    body = "".join(f"<tr>{''.join(row)}</tr>" for row in zip(*columns, strict=True))
+    box = "overflow:auto" + (f";max-height:{height}px" if height else "")
+    return f'<div style="{box}"><table class="figures"><thead><tr>{head}</tr></thead>{body}</table></div>'
+
+
+def _is_figure(frame: pd.DataFrame, name: str) -> bool:
+    return name not in COLOURED_COLUMNS and frame[name].dtype.kind in "fiu"
+
+
+def _cell(name: str, value: object) -> str:
+    if isinstance(value, float):
+        return "" if pd.isna(value) else f"{value:,.1f}" if abs(value) < 1e9 else f"{value:.3g}"
+    if name in COLOURED_COLUMNS and isinstance(value, int):
+        return f'<span class="swatch" style="background:{colour(value)}"></span>{value}'
+    return escape(str(value))

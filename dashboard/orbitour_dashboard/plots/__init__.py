@@ -1,0 +1,22 @@
+"""Plots as plain functions: a result in, a HoloViews object out. `chart.py` says how to write one."""
+
+from orbitour_dashboard.plots.campaign import cost_split, leg_dv, mass_budget, mass_history, timeline
+from orbitour_dashboard.plots.cube import pair_costs, pair_matrix, waiting
+from orbitour_dashboard.plots.nodes import raan
+from orbitour_dashboard.plots.search import concentration, convergence, convergences, pheromone
+
+__all__ = [
+    "concentration",
+    "convergence",
+    "convergences",
+    "cost_split",
+    "leg_dv",
+    "mass_budget",
+    "mass_history",
+    "pair_costs",
+    "pair_matrix",
+    "pheromone",
+    "raan",
+    "timeline",
+    "waiting",
+]

@@ -1,0 +1,107 @@
+"""A removal plan by mission and by leg: timeline, Δv, masses and costs."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from orbitour import Result
+from orbitour.orbits.dates import to_datetime
+from orbitour_dashboard.plots.chart import Chart, Layer, boxes, drawn, points, segments
+from orbitour_dashboard.plots.palette import GREY, HIGHLIGHT, colours
+from orbitour_dashboard.plots.visits import chosen, visit_columns
+
+_HALF_BAR = 0.38
+_LEGEND_ON_TOP = {"legend_position": "top_left", "legend_opts": {"orientation": "horizontal"}}
+
+
+@drawn
+def timeline(result: Result, leg: int | None = None) -> Chart:
+    """Each mission from its first arrival to its last departure, with its stays darker."""
+    visits = visit_columns(result)
+    arrive, depart, row = to_datetime(visits.arrive), to_datetime(visits.depart), visits.mission
+    low, high, to = row - _HALF_BAR, row + _HALF_BAR, np.flatnonzero(visits.has_leg)
+    picked = chosen(len(row), leg)
+    layers = [
+        boxes(depart[to - 1], low[to], arrive[to], high[to], color=colours(row[to]), alpha=0.35),
+        boxes(arrive, low, depart, high, color=colours(row), tip=visits.tips),
+        points(arrive[picked], row[picked], color=HIGHLIGHT, size=20, fill_alpha=0, line_width=3),
+    ]
+    return Chart("Timeline (dark: stays, light: transfers)", "Date", "Mission", layers, whole="y")
+
+
+@drawn
+def leg_dv(result: Result, leg: int | None = None) -> Chart:
+    """The estimated Δv of every leg, in the order flown."""
+    visits = visit_columns(result)
+    place, dv = np.arange(1, len(visits.id) + 1), np.nan_to_num(visits.dv)
+    corners = np.array([place - 0.45, 0 * dv, place + 0.45, dv])
+    picked = chosen(len(dv), leg)
+    layers = [
+        boxes(*corners, color=colours(visits.mission), tip=visits.tips),
+        points(place[picked], dv[picked], color=HIGHLIGHT, size=20, fill_alpha=0, line_width=3),
+    ]
+    return Chart("Δv by leg", "Visit", "Estimated Δv (m/s)", layers, whole="x")
+
+
+@drawn
+def mass_history(result: Result, leg: int | None = None) -> Chart:
+    """The spacecraft's mass on arrival at each object."""
+    visits = visit_columns(result)
+    dates, mass, to = to_datetime(visits.arrive), visits.mass, np.flatnonzero(visits.has_leg)
+    tips = [f"{tip} · {kg:,.0f} kg" for tip, kg in zip(visits.tips, mass, strict=True)]
+    picked = chosen(len(mass), leg)
+    layers = [
+        segments(dates[to - 1], mass[to - 1], dates[to], mass[to], color=colours(visits.mission[to])),
+        points(dates, mass, color=colours(visits.mission), size=5, tip=tips),
+        points(dates[picked], mass[picked], color=HIGHLIGHT, size=20, fill_alpha=0, line_width=3),
+    ]
+    return Chart("Mass along each mission", "Date", "Mass on arrival (kg)", layers)
+
+
+@drawn
+def mass_budget(result: Result) -> Chart:
+    """Each mission's launch mass as dry mass, kits and propellant, under the mass with a full tank."""
+    dry, kits, propellant = (_by_mission(result, name) for name in ("dry_kg", "kits_kg", "propellant_kg"))
+    number, full = np.arange(1, len(dry) + 1), dry + kits + result.scenario.max_propellant_kg
+    limit = segments(number - 0.5, full, number + 0.5, full, color=GREY, line_width=2, label="Full tank")
+    layers = [*_stack({"Dry": dry, "Kits": kits, "Propellant": propellant}, "kg"), limit]
+    frame = _headroom(np.maximum(full, dry + kits + propellant))
+    return Chart("Mass budget", "Mission", "Launch mass (kg)", layers, frame, "x", _LEGEND_ON_TOP)
+
+
+@drawn
+def cost_split(result: Result) -> Chart:
+    """Each mission's estimated cost, as the fixed price of a launch and the part that grows with mass."""
+    base, mass = _by_mission(result, "base_meur"), _by_mission(result, "mass_meur")
+    layers = _stack({"Launch": base, "Mass": mass}, "MEUR")
+    leaving = result.evaluation.leaving_meur
+    title = "Cost split" + (f" (and {leaving:,.1f} MEUR for objects left)" if leaving else "")
+    frame = _headroom(base + mass)
+    return Chart(title, "Mission", "Estimated cost (MEUR)", layers, frame, "x", _LEGEND_ON_TOP)
+
+
+def _by_mission(result: Result, name: str) -> np.ndarray:
+    return np.array([getattr(mission, name) for mission in result.evaluation.missions], float)
+
+
+def _stack(parts: Mapping[str, np.ndarray], unit: str) -> list[Layer]:
+    """Stacked bars. The top part has the mission's colour, and those below are greys."""
+    tops = np.cumsum(list(parts.values()), axis=0)
+    number = np.arange(1, tops.shape[1] + 1)
+    styles = [{"color": GREY, "alpha": 0.35}, {"color": GREY}][: len(parts) - 1]
+    return [
+        boxes(
+            *(number - _HALF_BAR, top - part, number + _HALF_BAR, top),
+            label=label,
+            tip=[f"Mission {n} · {label}: {value:,.1f} {unit}" for n, value in enumerate(part, 1)],
+            **style,
+        )
+        for (label, part), top, style in zip(
+            parts.items(), tops, [*styles, {"color": colours(number)}], strict=True
+        )
+    ]
+
+
+def _headroom(tops: np.ndarray) -> tuple[list[float], list[float]]:
+    """A frame with room for the legend above the bars."""
+    return [0.5, len(tops) + 0.5], [0.0, 1.2 * tops.max(initial=1.0)]

@@ -1,0 +1,109 @@
+"""Slices of the cost cube. Each computes only what it shows, so any number of candidates will do."""
+
+import math
+
+import numpy as np
+import xarray as xr
+
+from orbitour import RemovalScenario, cost_cube
+from orbitour.orbits.dates import calendar_date, to_datetime
+from orbitour.orbits.drift import raan_deg
+from orbitour.orbits.transfer import node_alignment
+from orbitour_dashboard.plots.chart import Chart, Layer, curve, drawn, image, labels, points, segments
+from orbitour_dashboard.plots.look import PairAxes
+from orbitour_dashboard.plots.palette import HEAT, HIGHLIGHT, colour
+
+MAX_DEPARTURES = 600
+MAX_MATRIX_SIDE = 200
+_DURATIONS = 21
+_HEAT = {
+    "cmap": f"{HEAT}_r",
+    "clim": (50, 15_000),
+    "logz": True,
+    "colorbar": True,
+    "clabel": "Estimated Δv (m/s)",
+    "cticks": [100, 300, 1000, 3000, 10_000],
+}
+_PAIR_TIPS = {
+    "hover_tooltips": [
+        ("Departure", "$x{%F}"),
+        ("Duration (d)", "$y{0}"),
+        ("Estimated Δv (m/s)", "@image{0,0}"),
+    ],
+    "hover_formatters": {"$x": "datetime"},
+}
+
+
+def pair_slice(scenario: RemovalScenario, origin: str, target: str) -> xr.DataArray:
+    """The Δv from one object to another, by departure and duration."""
+    opens, closes = scenario.window
+    step = min(max((closes - opens) / MAX_DEPARTURES, 1.0), max(closes - opens, 1e-3) / 2)
+    shortest = scenario.min_transfer_days
+    durations = np.linspace(
+        shortest, max(scenario.max_leg_days - scenario.min_stay_days, shortest + 1), _DURATIONS
+    )
+    return cost_cube(scenario, step, durations, lazy=True).sel(origin=origin, target=target).load()
+
+
+def alignment(scenario: RemovalScenario, origin: str, target: str) -> tuple[float, float]:
+    """The first date from the window's opening on at which two nodes coincide, and the Δv then."""
+    orbits, index = scenario.orbits, scenario.index
+    return node_alignment(orbits[index[origin]], orbits[index[target]], scenario.window[0])
+
+
+@drawn
+def pair_costs(scenario: RemovalScenario, origin: str, target: str) -> Chart:
+    """The Δv of one transfer by departure date and duration, with the date on which the nodes align."""
+    dv = pair_slice(scenario, origin, target)
+    dates, days = to_datetime(dv["departure"].values), dv["duration"].values
+    layers = [
+        image(dates, days, dv.values.T, **_HEAT, **_PAIR_TIPS),
+        _aligned(scenario, origin, target, days),
+    ]
+    return Chart(
+        "By departure and duration", "Departure", "Duration (d)", layers, options={"show_grid": False}
+    )
+
+
+@drawn
+def waiting(scenario: RemovalScenario, origin: str, target: str) -> Chart:
+    """The least Δv of one transfer by departure date: what waiting for J2 to align the nodes saves."""
+    dv = pair_slice(scenario, origin, target).min("duration")
+    dates, least = to_datetime(dv["departure"].values), dv.values
+    best = [int(least.argmin())]
+    side = "left" if best[0] < len(least) / 2 else "right"
+    text = [f"   {least[best[0]]:,.0f} m/s on {str(dates[best[0]])[:10]}   "]
+    layers = [
+        curve(dates, least, color=colour(1), line_width=3),
+        _aligned(scenario, origin, target, np.array([0, least.max()])),
+        points(dates[best], least[best], color=colour(1), size=9),
+        labels(dates[best], least[best], text, text_color=colour(1), text_align=side),
+    ]
+    return Chart("Cheapest transfer (dashed: the nodes align)", "Departure", "Estimated Δv (m/s)", layers)
+
+
+@drawn
+def pair_matrix(scenario: RemovalScenario, date: float, around: str | None = None) -> Chart:
+    """The least Δv between all objects for a departure on an MJD2000 date, in the order of their nodes.
+
+    Of very many objects it shows those whose nodes are nearest to that of `around`.
+    """
+    nodes = raan_deg(scenario.objects, np.array([date])).values[:, 0]
+    apart = np.abs((nodes - nodes[scenario.index[around] if around else 0] + 180) % 360 - 180)
+    nearest = np.argsort(apart, kind="stable")[:MAX_MATRIX_SIDE]
+    objects = scenario.objects.isel(id=nearest[np.argsort(nodes[nearest])])
+    that_day = scenario.copy(objects, start_mjd2000=date, end_mjd2000=date)
+    dv = cost_cube(that_day, lazy=True).isel(departure=0).values.min(axis=2)
+    np.fill_diagonal(dv, np.nan)
+    places = np.arange(len(dv))
+    part = f"{len(dv)} neighbouring objects" if len(dv) < len(nodes) else "All pairs"
+    options = {"hooks": [PairAxes(tuple(that_day.ids), "Estimated Δv (m/s)")], "show_grid": False}
+    layers = [image(places, places, dv, **_HEAT)]
+    return Chart(f"{part} on {calendar_date(date)}, by RAAN", "To", "From", layers, options=options)
+
+
+def _aligned(scenario: RemovalScenario, origin: str, target: str, heights: np.ndarray) -> Layer:
+    date = alignment(scenario, origin, target)[0]
+    when = to_datetime([date] if math.isfinite(date) and date <= scenario.window[1] else [])
+    low, high = np.full(len(when), heights.min()), np.full(len(when), heights.max())
+    return segments(when, low, when, high, color=HIGHLIGHT, line_dash="dashed", line_width=2)

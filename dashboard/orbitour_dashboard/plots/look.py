@@ -1,0 +1,59 @@
+"""Finishing touches on the Bokeh figure, as HoloViews hooks that compare equal when they do the same."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from bokeh.models import BasicTicker, CustomJSHover, CustomJSTickFormatter, DataRange1d, HoverTool, Image
+
+from orbitour_dashboard.plots.palette import GREY
+
+
+@dataclass(frozen=True)
+class Look:
+    """The style of every chart. Axes follow the data in the browser, until the user zooms."""
+
+    framed: bool
+    whole: str
+
+    def __call__(self, plot: Any, _: Any) -> None:
+        figure = plot.state
+        figure.output_backend = "canvas"  # WebGL starts slowly, and is slower still without a graphics card.
+        figure.toolbar.update(logo=None, autohide=True, active_scroll=None)
+        figure.update(outline_line_alpha=0, background_fill_alpha=0, border_fill_alpha=0)
+        figure.title.update(text_font_size="14px", text_font_style="bold")
+        for grid in figure.grid:
+            grid.update(grid_line_color=GREY, grid_line_alpha=0.15)
+        for axis in figure.axis:
+            axis.update(
+                axis_label_text_font_style="normal",
+                axis_label_text_font_size="13px",
+                major_label_text_font_size="12px",
+                minor_tick_line_alpha=0,
+            )
+        for legend in figure.legend:
+            legend.update(label_text_font_size="12px", border_line_alpha=0, padding=2, margin=4, spacing=2)
+            legend.update(background_fill_alpha=0.6, click_policy="hide")
+        padding = 0 if isinstance(figure.renderers[0].glyph, Image) else 0.05
+        for name in "xy":
+            span = DataRange1d(range_padding=padding, renderers=figure.renderers[-1:] if self.framed else [])
+            setattr(figure, f"{name}_range", span)
+            if name in self.whole:
+                getattr(figure, f"{name}axis").ticker = BasicTicker(min_interval=1, desired_num_ticks=10)
+
+
+@dataclass(frozen=True)
+class PairAxes:
+    """For an image of origins against targets: ids in place of row numbers, on the axes and on hover."""
+
+    ids: tuple[str, ...]
+    value: str
+
+    def __call__(self, plot: Any, _: Any) -> None:
+        figure, args = plot.state, {"ids": list(self.ids)}
+        figure.axis.ticker = BasicTicker(min_interval=1, desired_num_ticks=min(len(self.ids), 14))
+        figure.axis.formatter = CustomJSTickFormatter(args=args, code="return ids[tick] ?? ''")
+        if max(map(len, self.ids)) > 3:
+            figure.xaxis.major_label_orientation = "vertical"
+        name = CustomJSHover(args=args, code="return ids[Math.round(value)] ?? ''")
+        tooltips = [("From", "$y{id}"), ("To", "$x{id}"), (self.value, "@image{0,0}")]
+        figure.add_tools(HoverTool(tooltips=tooltips, formatters={"$x": name, "$y": name}, visible=False))

@@ -1,0 +1,144 @@
+"""How a search went, for any problem: convergence, and an ant colony's pheromone."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from itertools import zip_longest
+from typing import Self
+
+import numpy as np
+import xarray as xr
+
+from orbitour import Result
+from orbitour.search.history import History
+from orbitour.search.problem import Scenario
+from orbitour.search.progress import Change
+from orbitour_dashboard.plots.chart import Chart, Layer, curve, drawn, image, labels, segments
+from orbitour_dashboard.plots.look import PairAxes
+from orbitour_dashboard.plots.palette import GREY, HEAT, HIGHLIGHT, colour
+
+MAX_POINTS = 400
+MAX_PHEROMONE_SIDE = 200
+TIME_LABEL = "Search time (s)"
+_COMPANIONS = {"current": "Current", "iteration_best": "Iteration's best", "mean": "Mean"}
+_SAME_DRAG_SECONDS = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    """The part of a `Result` that tells of the search. A run has it before it has a plan."""
+
+    scenario: Scenario
+    history: xr.Dataset = field(default_factory=lambda: History().to_dataset())
+    changes: tuple[Change, ...] = ()
+    arrays: Mapping[str, xr.DataArray] = field(default_factory=dict)
+    bound: float | None = None
+
+    @classmethod
+    def of(cls, result: Result) -> Self:
+        return cls(result.scenario, result.history, result.changes, result.arrays, result.bound)
+
+
+def series(run: Result | Course, name: str) -> tuple[np.ndarray, np.ndarray]:
+    """Seconds and one variable of the history, thinned to what a plot can show."""
+    history = run.history.variables
+    if name not in history:
+        return np.empty(0), np.empty(0)
+    count = history[name].size
+    rows = np.linspace(0, count - 1, min(count, MAX_POINTS)).round().astype(int)
+    return history["seconds"].values[rows], history[name].values[rows]
+
+
+@drawn
+def convergence(run: Result | Course, marks: Mapping[str, float] | None = None) -> Chart:
+    """The best cost against time, with known costs as `marks` and each change of a setting."""
+    seconds, best = series(run, "best")
+    legal = series(run, "legal")[1] > 0
+    layers = [
+        curve(*series(run, name), label=label, color=colour(number), line_width=1, alpha=0.8)
+        for number, (name, label) in enumerate(_COMPANIONS.items(), 2)
+        if name in run.history
+    ]
+    dotted = curve(seconds, np.where(legal, np.nan, best), color=GREY, line_dash="dotted", line_width=2)
+    solid = curve(seconds, np.where(legal, best, np.nan), label="Best legal", color=colour(1), line_width=3)
+    marks = {**({} if run.bound is None else {"Proven bound": run.bound}), **(marks or {})}
+    companions = [layer.columns["y"] for layer in layers]
+    span, levels = _frame([seconds], [best, *companions], marks)
+    layers += [dotted, solid, *_levels(marks, span), *_changes(run, levels)]
+    hint = "" if len(seconds) else "The best cost of a run\nis drawn here as it falls"
+    layers.append(labels([np.mean(span)], [np.mean(levels)], [hint], text_color=GREY))
+    return Chart("Convergence", TIME_LABEL, run.scenario.cost_label, layers, (span, levels))
+
+
+@drawn
+def convergences(runs: Mapping[str, Result | Course], marks: Mapping[str, float] | None = None) -> Chart:
+    """The best cost of several runs, by label, on one pair of axes."""
+    lines = {label: series(run, "best") for label, run in runs.items()}
+    layers = [
+        curve(*line, label=label, color=colour(number), line_width=3)
+        for number, (label, line) in enumerate(lines.items(), 1)
+    ]
+    frame = _frame([line[0] for line in lines.values()], [line[1] for line in lines.values()], marks or {})
+    ylabel = " / ".join(dict.fromkeys(run.scenario.cost_label for run in runs.values()))
+    return Chart("Convergence", TIME_LABEL, ylabel, [*layers, *_levels(marks or {}, frame[0])], frame)
+
+
+def _frame(
+    times: list[np.ndarray], costs: list[np.ndarray], marks: Mapping[str, float]
+) -> tuple[list[float], list[float]]:
+    """A search begins far above where it ends, so the frame leaves out what would flatten the rest."""
+    known = [line[np.isfinite(line)] for line in costs if np.isfinite(line).any()]
+    ends = [*(line[-1] for line in known), *marks.values()] or [0.0, 1.0]
+    low = min([*ends, *(line.min() for line in known)])
+    high = min(max([*ends, *(line.max() for line in known)]), 1.5 * max(ends))
+    room = max(high - low, 0.1 * abs(high), 1e-9)
+    end = max([line[-1] for line in times if len(line)], default=30.0)
+    return [0.0, max(end, 0.01)], [low - 0.08 * room, low + 1.1 * room]
+
+
+def _levels(marks: Mapping[str, float], span: list[float]) -> list[Layer]:
+    costs = np.array(list(marks.values()), float)
+    left, right = np.full(len(costs), span[0]), np.full(len(costs), span[1])
+    return [
+        segments(left, costs, right, costs, color=GREY, line_dash="dashed", line_width=2),
+        labels(left, costs, list(marks), text_color=GREY, text_align="left", text_baseline="top"),
+    ]
+
+
+def _changes(run: Result | Course, levels: list[float]) -> list[Layer]:
+    """A line for each change of a setting; of one drag of a slider, only the end."""
+    kept = [
+        change
+        for change, then in zip_longest(run.changes, run.changes[1:])
+        if then is None
+        or then.setting != change.setting
+        or then.seconds - change.seconds > _SAME_DRAG_SECONDS
+    ]
+    seconds = np.array([change.seconds for change in kept], float)
+    low, high = (np.full(len(kept), level) for level in levels)
+    heights = low + (high - low) * (0.65 - 0.07 * (np.arange(len(kept)) % 5))
+    texts = [f"{change.setting} = {change.value} " for change in kept]
+    return [
+        segments(seconds, low, seconds, high, color=HIGHLIGHT, line_dash="dotted", line_width=1.5),
+        labels(seconds, heights, texts, text_color=HIGHLIGHT, text_align="right"),
+    ]
+
+
+@drawn
+def pheromone(run: Result | Course) -> Chart:
+    """An ant colony's pheromone from each object to each other, as a share of its row's greatest."""
+    side = slice(MAX_PHEROMONE_SIDE)
+    whole = run.arrays["pheromone"]
+    trail = whole.isel(origin=side, target=side).transpose("origin", "target")
+    share = 100 * trail.values / np.maximum(trail.values.max(axis=1, keepdims=True), 1e-300)
+    ids, places = tuple(map(str, trail["origin"].values)), np.arange(len(share))
+    layer = image(places, places, share.astype(np.float32), cmap=HEAT, clim=(0, 100), colorbar=True)
+    part = f", first {len(ids)} objects" if len(ids) < whole.sizes["origin"] else ""
+    options = {"hooks": [PairAxes(ids, "% of the row's greatest")], "show_grid": False}
+    return Chart(f"Pheromone (% of the row's greatest{part})", "To", "From", [layer], options=options)
+
+
+@drawn
+def concentration(run: Result | Course) -> Chart:
+    """How many choices the ants still take seriously. It falls as the colony settles."""
+    layer = curve(*series(run, "concentration"), color=colour(4), line_width=2)
+    return Chart("Concentration", TIME_LABEL, "Cells at ≥ 10 % of their row's greatest", [layer])

@@ -1,0 +1,63 @@
+"""The server behind `orbitour serve`."""
+
+import errno
+import logging
+import secrets
+import threading
+from collections.abc import Sequence
+from typing import Any
+
+from panel.io.server import get_server
+
+from orbitour import InputError, Stop, solve
+from orbitour.problems import SCENARIO_TYPES
+from orbitour_dashboard.jobs.caps import Caps
+from orbitour_dashboard.served import page
+from orbitour_dashboard.state import builtin
+
+GRACE_MS = 8000
+"""How long a session outlives its tab, so that a short break in the network costs no run."""
+
+_WARM_AFTER_SECONDS = 1.5
+
+
+def serve(port: int, address: str, origins: Sequence[str], show: bool = False, **login: Any) -> None:
+    """Serve until interrupted. `login` holds Panel's authentication options."""
+    Caps.from_environment()  # A bad setting should stop the command, and not each visitor.
+    if login.get("basic_auth") or login.get("oauth_provider"):
+        login["cookie_secret"] = login.get("cookie_secret") or secrets.token_urlsafe(32)
+    host = "localhost" if address in ("0.0.0.0", "::") else address
+    try:
+        server = get_server(
+            {"/": page},
+            port=port,
+            address=address,
+            websocket_origin=[*origins, *(f"{name}:{port}" for name in ("localhost", "127.0.0.1", host))],
+            title="Orbitour",
+            show=show,
+            liveness=True,
+            unused_session_lifetime_milliseconds=GRACE_MS,
+            check_unused_sessions_milliseconds=2000,
+            **login,
+        )
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            raise InputError(
+                f"Port {port} is in use. Stop what uses it, or choose another: --port N."
+            ) from None
+        raise InputError(f"Cannot listen on {address}:{port}: {error}. Check --address and --port.") from None
+    except ValueError as error:
+        raise InputError(f"{error}. Check --allow-websocket-origin and the login options.") from None
+    print(f"Orbitour is at http://{host}:{server.port}/ (Ctrl-C stops it)", flush=True)
+    server.start()
+    server.io_loop.call_later(_WARM_AFTER_SECONDS, threading.Thread(target=_warm, daemon=True).start)
+    server.io_loop.start()
+
+
+def _warm() -> None:
+    """Load or compile the default solvers while the first visitor is still reading the page."""
+    for problem in SCENARIO_TYPES:
+        try:
+            solve(builtin.scenario(problem, builtin.OPENING_SCENARIO[problem]), stop=Stop(seconds=0.05))
+        except InputError as error:  # So short a run may end without a plan; its kernels are loaded anyway.
+            logging.getLogger(__name__).debug("Warming %s: %s", problem, error)

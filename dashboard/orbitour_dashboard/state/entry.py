@@ -1,0 +1,68 @@
+"""One line in the list of runs: a run in progress, a finished one, an upload or a reference plan."""
+
+from dataclasses import replace
+
+import param
+
+from orbitour import Progress, Result, Stop
+from orbitour.search.problem import Scenario
+from orbitour_dashboard.jobs.job import Job
+from orbitour_dashboard.plots.search import Course
+
+
+class Entry(param.Parameterized):
+    label = param.String(doc="The name in lists, which the user may change.")
+    result = param.Parameter(doc="The best plan so far as a `Result`, or None. Changes only with the plan.")
+    course = param.Parameter(doc="The search so far, as a `Course`. Changes at every look at the job.")
+    progress = param.Parameter(Progress())
+    job = param.Parameter(doc="The `Job`, until it has ended.")
+    error = param.String(doc="Why the run failed.")
+
+    def __init__(
+        self, label: str, scenario: Scenario, stop: Stop | None = None, *, reference: bool = False
+    ) -> None:
+        super().__init__(label=label, course=Course(scenario))
+        self.scenario = scenario
+        self.stop = stop
+        self.reference = reference
+
+    @classmethod
+    def of(cls, label: str, result: Result, *, reference: bool = False) -> "Entry":
+        entry = cls(label, result.scenario, reference=reference)
+        entry.param.update(result=result, course=Course.of(result))
+        return entry
+
+    @property
+    def problem(self) -> str:
+        return self.scenario.problem
+
+    def poll(self) -> None:
+        """Take over what the job has published. Call it from the session, never from a worker."""
+        job = self.job
+        if job is None:
+            return
+        if not job.wait(0):
+            if job.progress is not self.progress:
+                self.param.update(self._snapshot(job))
+        elif job.result is not None:
+            self.param.update(result=job.result, course=Course.of(job.result), job=None)
+        else:  # A solver that fails half-way still leaves its best plan.
+            self.param.update(self._snapshot(job), error=job.error, job=None)
+
+    def _snapshot(self, job: Job) -> dict[str, object]:
+        progress, history = job.progress, job.history.to_dataset()
+        course = replace(self.course, history=history, changes=progress.changes, arrays=progress.arrays)
+        values = {"progress": progress, "course": course}
+        if progress.plan is not None and (self.result is None or progress.plan is not self.result.plan):
+            values["result"] = Result(
+                self.scenario,
+                progress.plan,
+                solver=job.solver.key,
+                settings=job.solver.as_dict(),
+                seed=job.seed,
+                iterations=progress.iterations,
+                seconds=progress.seconds,
+                history=history,
+                changes=progress.changes,
+            )
+        return values

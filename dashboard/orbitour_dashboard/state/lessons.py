@@ -1,0 +1,68 @@
+"""The one-click demonstrations. Each sets a bench up, and leaves every control in the class's hands."""
+
+from dataclasses import dataclass
+
+from orbitour_dashboard.state.session import Session
+
+
+@dataclass(frozen=True)
+class Lesson:
+    title: str
+    story: str
+    question: str
+    problem: str
+    scenario: str
+    view: str
+    solver: str = ""
+    """The solver to start; empty for a lesson that needs no run."""
+    seconds: float | None = None
+
+    def begin(self, session: Session) -> None:
+        bench = session.bench(self.problem)
+        if bench.running:
+            bench.latest.job.control.cancel()
+            bench.latest = None
+        bench.open(self.scenario)
+        if self.solver:
+            bench.choose_solver(self.solver)
+            if self.seconds:
+                bench.limits.param.update(
+                    seconds=min(self.seconds, session.caps.max_seconds), iterations=None
+                )
+            bench.run()
+        bench.view = self.view
+        session.param.update(lesson=self, tab=self.problem)
+
+
+LESSONS = (
+    Lesson(
+        "Why waiting for J2 is cheaper than turning",
+        "Turning an orbit's plane by one degree takes some 130 m/s. The Earth's bulge turns every plane for "
+        "nothing, each at its own rate. See what one transfer costs now, and once the two nodes have met.",
+        "How many days must you wait to halve this transfer's Δv? Why do some targets never get cheap?",
+        "removal",
+        "gtoc9",
+        "Cost cube",
+    ),
+    Lesson(
+        "What α, β and evaporation do",
+        "Ants choose their next object by pheromone (weighed by α) and by cheapness (weighed by β), and "
+        "evaporation makes the colony forget. Watch the pheromone settle, and move the sliders meanwhile.",
+        "Drag β to 0, then α to 0: which hurts the mean more? What does evaporation do to concentration?",
+        "removal",
+        "gtoc9-m123",
+        "Search",
+        "aco",
+        40,
+    ),
+    Lesson(
+        "ALNS against the proven optimum",
+        "Adaptive large neighbourhood search destroys part of a refuelling plan and repairs it, favouring "
+        "operators that have paid. With 14 targets the optimum is proven, so the gap is known.",
+        "Which operators gain weight, and when? Switch them off and rerun: is the optimum still reached?",
+        "refuelling",
+        "geo14",
+        "Search",
+        "alns",
+    ),
+)

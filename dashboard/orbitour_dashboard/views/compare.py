@@ -1,0 +1,123 @@
+"""Two runs side by side, finished or racing."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+from panel.viewable import Viewer
+
+from orbitour import InputError
+from orbitour_dashboard import markup, plots
+from orbitour_dashboard.plots.chart import described
+from orbitour_dashboard.plots.summary import SUMMARY_PLOTS
+from orbitour_dashboard.state import Entry, Session, builtin
+from orbitour_dashboard.state.contrast import contrast
+from orbitour_dashboard.views.layout import beside, button, line, stack
+from orbitour_dashboard.views.live import Live
+from orbitour_dashboard.views.plot import Plot
+from orbitour_dashboard.views.runs import RunChoice
+from orbitour_dashboard.views.side import Side
+from orbitour_dashboard.views.text import Message, Text, heading
+
+
+class Compare(Viewer):
+    """Opens with the last two runs of the problem in hand, or with the last run and a reference."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session, self._message, self._plots = session, Message(), stack()
+        first = RunChoice(session, "Left", lambda: session.entries, None)
+        second = RunChoice(session, "Right", self._rivals(first), None, first.param.value)
+        self.left, self.right = Side(session, first), Side(session, second)
+        self._seen: list[Entry] = []
+        self._problem = ""
+        self._offer_newest()
+        session.param.watch(self._offer_newest, "tab")
+        sides = (self.left, self.right)
+        self._stop = button("Stop both", self._stop_both)
+        race = button("Race these two", self._message.guard(self._race), icon="flag", variant="contained")
+        courses = [side.param.course for side in sides]
+        differences = Text(self._differences, *(side.param.result for side in sides), session.param.listed)
+        self._view = stack(
+            beside(*sides),
+            self._message,
+            beside(
+                Plot(self._convergence, *courses, session.param.listed, height=250),
+                stack(
+                    line(race, Live(self._stop, self._enable_stop, session.param.listed, *courses)),
+                    heading("Settings that differ"),
+                    differences,
+                ),
+            ),
+            Live(self._plots, self._lay_out_plots, self.left.param.entry),
+            beside(*(side.table() for side in sides)),
+        )
+
+    def _rivals(self, first: RunChoice) -> Callable[[], list[Entry]]:
+        return lambda: self._session.entries_of(first.value.problem) if first.value else []
+
+    def _offer_newest(self, *_: Any) -> None:
+        """On coming to this tab with runs that it has not seen, put up the newest."""
+        entries = self._session.entries_of(self._session.problem)
+        if entries and (entries[-1] not in self._seen):
+            runs = [entry for entry in entries if not entry.reference]
+            self._choose(runs[-2] if len(runs) > 1 else entries[0], entries[-1])
+
+    def _choose(self, left: Entry, right: Entry) -> None:
+        self._seen = list(self._session.entries)
+        self.left.choice.value = left
+        self.right.choice.value = right
+
+    def _race(self) -> None:
+        entries = [self.left.entry, self.right.entry]
+        if any(
+            entry is None or entry.job or not (entry.result and entry.result.iterations) for entry in entries
+        ):
+            raise InputError(
+                "A race repeats two finished runs at once, each with its own settings. "
+                "Make two runs, and choose them here."
+            )
+        self._choose(*map(self._session.repeat, entries))
+
+    def _racing(self) -> list[Entry]:
+        return [side.entry for side in (self.left, self.right) if side.entry and side.entry.job]
+
+    def _enable_stop(self) -> None:
+        self._stop.disabled = not self._racing()
+
+    def _stop_both(self) -> None:
+        for entry in self._racing():
+            entry.job.control.cancel()
+        self._session.hurry()
+
+    def _lay_out_plots(self) -> None:
+        problem = self.left.entry.problem if self.left.entry else ""
+        if problem != self._problem:
+            self._problem = problem
+            lefts = {plot: self.left.plot(plot) for plot in SUMMARY_PLOTS.get(problem, ())[:2]}
+            self._plots[:] = [beside(left, self.right.plot(plot, left)) for plot, left in lefts.items()]
+
+    def _convergence(self) -> Any:
+        entries = [side.entry for side in (self.left, self.right) if side.entry]
+        searched = {
+            entry.label: entry.course for entry in entries if entry.job or entry.course.history.sizes["step"]
+        }
+        given = {
+            entry.label: entry.result.cost
+            for entry in entries
+            if entry.result and entry.label not in searched
+        }
+        if not searched:
+            return "Runs show their convergence here. A reference plan has none."
+        return described(plots.convergences, searched, given or builtin.marks(entries[0].scenario))
+
+    def _differences(self) -> str:
+        left, right = self.left.result, self.right.result
+        if not (left and right and left.scenario.problem == right.scenario.problem):
+            return ""
+        rows = contrast(left, right)
+        table = pd.DataFrame(rows, columns=["setting", "left", "right"])
+        return markup.table(table, height=170) if rows else markup.help_text("None.")
+
+    def __panel__(self) -> Any:
+        return self._view

@@ -1,0 +1,105 @@
+"""The run buttons, and a line on how the run is doing."""
+
+from collections.abc import Callable, Mapping
+from html import escape
+from typing import Any
+
+from panel.viewable import Viewer
+
+from orbitour_dashboard import markup
+from orbitour_dashboard.state import Bench, Entry
+from orbitour_dashboard.views.layout import button, line, stack
+from orbitour_dashboard.views.live import Live
+from orbitour_dashboard.views.text import Message, html
+
+_TIGHT = {"minWidth": 0, "px": 0.5, "whiteSpace": "nowrap"}
+
+
+class RunControls(Viewer):
+    """`more` adds buttons, by label, that start a run from the plan on show."""
+
+    def __init__(self, bench: Bench, more: Mapping[str, Callable[[], object]] | None = None) -> None:
+        super().__init__()
+        self._bench, self._message, self._status = bench, Message(), html(min_height=30)
+        self._run = self._button("Run", bench.run, icon="play_arrow", variant="contained")
+        self._pause = self._button("Pause", self._toggle_pause)
+        self._step = self._button("Step", self._make_step)
+        self._stop = self._button("Stop", self._cancel)
+        actions = {"Continue from best": lambda: bench.run(bench.plan_on_show()), **(more or {})}
+        self._further = [self._button(label, action) for label, action in actions.items()]
+        rows = line(self._run, self._pause, self._step, self._stop), line(*self._further)
+        self._watched: Entry | None = None
+        content = stack(*rows, self._status, self._message, margin=(4, 2))
+        self._live = Live(content, self._refresh, bench.param.latest, bench.param.result)
+
+    def _button(self, label: str, action: Callable[[], object], **options: Any) -> Any:
+        return button(label, self._message.guard(action), sx=_TIGHT, sizing_mode="stretch_width", **options)
+
+    def _toggle_pause(self) -> None:
+        if self._bench.running:
+            control = self._bench.latest.job.control
+            (control.resume if control.paused else control.pause)()
+            self._after_click()
+
+    def _make_step(self) -> None:
+        if self._bench.running:
+            self._bench.latest.job.control.step()
+        else:
+            self._bench.run().job.control.pause()
+        self._after_click()
+
+    def _cancel(self) -> None:
+        if self._bench.running:
+            self._bench.latest.job.control.cancel()
+            self._after_click()
+
+    def _after_click(self) -> None:
+        self._bench.session.hurry()
+        self._refresh()
+
+    def _refresh(self) -> None:
+        bench, entry = self._bench, self._bench.latest
+        if entry is not self._watched:
+            self._watched = entry
+            entry.param.watch(self._live.update, ["progress", "job"])
+        self._run.disabled = bench.running
+        self._stop.disabled = not bench.running
+        paused = bench.running and entry.job.control.paused
+        self._pause.param.update(disabled=not bench.running, label="Resume" if paused else "Pause")
+        for further in self._further:
+            further.disabled = bench.running or bench.result is None
+        self._status.object = status(entry) if entry else _bar(0, "Ready.")
+
+    def __panel__(self) -> Live:
+        return self._live
+
+
+def status(entry: Entry) -> str:
+    """A bar and a line, as HTML."""
+    progress, job = entry.progress, entry.job
+    if entry.error:
+        return markup.note(entry.error, "error")
+    if job is None:
+        ended = entry.result or progress
+        return _bar(1, f"Finished · {ended.seconds:,.1f} s · {_count(ended.iterations)}")
+    if job.control.cancelled:
+        return _bar(progress.fraction, "Stopping…")
+    if progress.compiling:
+        return _bar(0, "Compiling the solver: only the first time, up to a minute…")
+    if not (progress.iterations or job.control.paused):
+        return _bar(0, "Starting…")
+    state = "Paused" if job.control.paused else "Running"
+    return _bar(progress.fraction, f"{state} · {progress.seconds:,.1f} s · {_count(progress.iterations)}")
+
+
+def _count(number: int) -> str:
+    figure = f"{number:,}" if number < 1e7 else f"{number / 1e6:,.0f} million"
+    return f"{figure} iteration{'s' * (number != 1)}"
+
+
+def _bar(fraction: float, text: str) -> str:
+    fill = f"linear-gradient(to right, #3f90da {fraction:.1%}, #868e9640 0)"
+    return (
+        f'<div style="height:4px;margin:4px 0;border-radius:2px;background:{fill}"></div>'
+        f'<div role="status">{escape(text)}</div>'
+    )

@@ -1,0 +1,88 @@
+"""Taking a result away, and bringing a plan back."""
+
+import io
+import re
+from collections.abc import Callable
+from typing import Any
+
+import panel_material_ui as pmui
+from panel.viewable import Viewer
+
+from orbitour.files.plans import parse_result
+from orbitour.files.tables import to_csv
+from orbitour_dashboard.reporting import report
+from orbitour_dashboard.state import Bench
+from orbitour_dashboard.views.layout import button, line, stack
+from orbitour_dashboard.views.live import Live
+from orbitour_dashboard.views.text import Message, heading
+
+MAX_UPLOAD = "50MB"
+_LINK = (
+    "The page's address carries the scenario, the selected objects, the rules and the solver's settings. "
+    "It carries no runs and no uploaded files."
+)
+_LOOK = {"variant": "outlined", "size": "small", "margin": 4}
+
+
+class Files(Viewer):
+    """Downloads of the result on show, and the upload of a plan file."""
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__()
+        self._bench, self._message = bench, Message()
+        self._downloads = line(styles={"flex-wrap": "wrap"})
+        self._offered: object = None
+        self._upload = pmui.FileInput(
+            label="Upload a plan", accept=".json", max_file_size=MAX_UPLOAD, **_LOOK
+        )
+        self._upload.param.watch(self._on_upload, "value")
+        downloads = Live(self._downloads, self._offer, bench.param.result, bench.session.param.listed)
+        take_up = self._message.guard(lambda: bench.take_up(bench.plan_on_show()))
+        self._view = stack(
+            heading("Download the result on show", "The report is one page that opens without a network."),
+            downloads,
+            heading("Bring a plan back", "A plan file holds its scenario, and is scored afresh."),
+            line(self._upload, button("Take up the settings of the plan on show", take_up)),
+            self._message,
+            heading("Hand out a link", _LINK),
+        )
+
+    def _offer(self) -> None:
+        bench = self._bench
+        offered = bench.result and bench.shown.label
+        if offered == self._offered:
+            return
+        self._offered = offered
+        if not offered:
+            self._downloads.clear()
+            return
+        stem = re.sub(r"\W+", "-", offered).strip("-").lower() or "plan"
+        self._downloads[:] = [
+            _download("Plan (JSON)", f"{stem}.json", lambda: bench.result.to_json()),
+            *(self._table(stem, name) for name in bench.result.tables()),
+            _download("Report (HTML)", f"{stem}.html", lambda: report(bench.result, bench.shown.label)),
+        ]
+
+    def _table(self, stem: str, name: str) -> Any:
+        label = f"{name.capitalize()} (CSV)"
+        return _download(label, f"{stem}-{name}.csv", lambda: to_csv(self._bench.result.tables()[name]))
+
+    def _on_upload(self, event: Any) -> None:
+        if event.new is None:
+            return
+        session, name = self._bench.session, str(self._upload.filename)
+        with self._message.catching():
+            entry = session.keep(parse_result(event.new, name), name.removesuffix(".json"))
+            session.bench(entry.problem).adopt(entry.scenario)
+            session.show(entry)
+            self._message.show(f"{name} is on show, and its scenario is taken up.", "info")
+        self._upload.value = None  # So that the same file can be sent again.
+
+    def __panel__(self) -> Any:
+        return self._view
+
+
+def _download(label: str, filename: str, write: Callable[[], str]) -> Any:
+    return pmui.FileDownload(
+        callback=lambda: io.BytesIO(write().encode()), label=label, filename=filename, **_LOOK
+    )

@@ -1,0 +1,128 @@
+"""Widgets for any `Settings`, made from its declarations: label, unit, help, bounds and choices."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import panel_material_ui as pmui
+import param
+from panel.viewable import Viewer
+
+from orbitour import InputError
+from orbitour.orbits.dates import calendar_date
+from orbitour.search.settings import Date, Settings
+from orbitour_dashboard import markup
+from orbitour_dashboard.views.layout import stack
+from orbitour_dashboard.views.text import html
+
+FIELD = {"size": "small", "sizing_mode": "stretch_width", "margin": (8, 6, 2, 6)}
+"""The look of an input in a form."""
+
+
+class SettingsForm(Viewer):
+    """Edits `keys` of `settings` in place, and follows changes made elsewhere.
+
+    With `sliders`, numbers that have a range get one. Set `settings` to another of its type to edit that.
+    """
+
+    settings = param.ClassSelector(class_=Settings)
+
+    def __init__(self, settings: Settings, keys: Iterable[str], *, sliders: bool = False) -> None:
+        super().__init__(settings=settings)
+        declared = settings.declared()
+        self.fields = {key: _Field(self, declared[key], sliders) for key in keys}
+        self._watcher: Any = None
+        self._follow()
+
+    @param.depends("settings", watch=True)
+    def _follow(self) -> None:
+        self.release()
+        self._watcher = self.settings.param.watch(self._show, list(self.fields))
+        self._show()
+
+    def release(self) -> None:
+        """Stop following the settings."""
+        if self._watcher is not None:
+            self._watcher.inst.param.unwatch(self._watcher)
+
+    def _show(self, *_: Any) -> None:
+        for key, field in self.fields.items():
+            field.show(getattr(self.settings, key))
+
+    def __panel__(self) -> Any:
+        return stack(*(field.view for field in self.fields.values()))
+
+
+def other_keys(settings: Settings, first: Iterable[str]) -> list[str]:
+    """The settings that are not among the first, in the order declared."""
+    return [key for key in settings.declared() if key not in first]
+
+
+class _Field:
+    def __init__(self, form: SettingsForm, parameter: Any, sliders: bool) -> None:
+        self._form, self._parameter, self._showing = form, parameter, False
+        self._help = " ".join((parameter.doc or "").split())
+        self.widget = _widget(parameter, sliders)
+        self._caption = None if "helper_text" in self.widget.param else html(margin=(0, 8, 4, 8))
+        self.view = self.widget if self._caption is None else stack(self.widget, self._caption)
+        self.widget.param.watch(self._take, "value")
+
+    def show(self, value: Any) -> None:
+        self._showing = True
+        try:
+            if isinstance(self.widget, pmui.TextInput):
+                value = _as_text(self._parameter, value)
+            elif "start" in self.widget.param:
+                self.widget.param.update(start=min(self.widget.start, value), end=max(self.widget.end, value))
+            self.widget.value = value
+        finally:
+            self._showing = False
+        self._explain("")
+
+    def _take(self, event: Any) -> None:
+        if self._showing:
+            return
+        settings, key = self._form.settings, self._parameter.name
+        try:
+            settings.apply({key: event.new})
+            self._explain("")
+        except InputError as error:
+            self._explain(
+                f"{error} It is still {_as_text(self._parameter, getattr(settings, key)) or 'empty'}."
+            )
+
+    def _explain(self, error: str) -> None:
+        if self._caption is None:
+            self.widget.param.update(helper_text=error or self._help, error_state=bool(error))
+        else:
+            self._caption.object = markup.note(error, "error") if error else markup.help_text(self._help)
+
+
+def _widget(parameter: Any, sliders: bool) -> Any:
+    unit = "YYYY-MM-DD or MJD2000" if isinstance(parameter, Date) else getattr(parameter, "unit", "")
+    label = f"{parameter.label} ({unit})" if unit else parameter.label
+    if isinstance(parameter, param.Selector):
+        return pmui.Select(label=label, options=list(parameter.objects), **FIELD)
+    if isinstance(parameter, param.Boolean):
+        return pmui.Switch(label=label, **{**FIELD, "margin": (6, 6, 0, 12)})
+    if sliders and isinstance(parameter, param.Number) and not parameter.allow_None:
+        low, high = parameter.get_soft_bounds()
+        if low is not None and high is not None:
+            return _slider(parameter, label, low, high)
+    return pmui.TextInput(label=label, **FIELD)
+
+
+def _slider(parameter: Any, label: str, low: float, high: float) -> Any:
+    options = {"label": label, "start": low, "end": high, "value": low, **FIELD, "margin": (6, 8, 0, 8)}
+    if isinstance(parameter, param.Integer):
+        return pmui.EditableIntSlider(**options)
+    step = parameter.step or 10 ** math.floor(math.log10((high - low) / 50))
+    return pmui.EditableFloatSlider(step=step, format="0[.][000000]", **options)
+
+
+def _as_text(parameter: Any, value: Any) -> str:
+    if isinstance(value, list):
+        return " ".join(_as_text(parameter, item) for item in value)
+    if isinstance(parameter, Date) and value is not None and float(value).is_integer():
+        return calendar_date(value)
+    return "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,95 @@
+"""Arrangements that every tab uses. What is out of sight is not built, so the page opens quickly."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+import param
+from panel.viewable import Viewer
+
+from orbitour_dashboard.views.live import set_visible
+
+Builder = Callable[[], Any]
+
+
+def stack(*items: Any, **options: Any) -> pn.Column:
+    return pn.Column(*items, **{"sizing_mode": "stretch_width", "margin": 0, **options})
+
+
+def line(*items: Any, **options: Any) -> pn.Row:
+    return pn.Row(*items, **{"sizing_mode": "stretch_width", "margin": 0, **options})
+
+
+def beside(*items: Any, shares: tuple[int, ...] = ()) -> pn.Row:
+    """Side by side in these shares of the width, or one under another where the window is narrow."""
+    cells = [
+        stack(item, styles={"flex": f"{share} 1 0", "min-width": "330px"})
+        for item, share in zip(items, shares or [1] * len(items), strict=True)
+    ]
+    return line(*cells, styles={"flex-wrap": "wrap", "column-gap": "12px"})
+
+
+def button(label: str, action: Callable[[], object], **options: Any) -> pmui.Button:
+    style = {"variant": "outlined", "size": "small", "margin": 4, "align": "center", **options}
+    return pmui.Button(label=label, on_click=lambda _: action(), **style)
+
+
+class LazyTabs(Viewer):
+    """Tabs by title, each built on first opening. `menu` and `body` may also be placed apart."""
+
+    active = param.String(doc="The open tab's title.")
+
+    def __init__(self, builders: Mapping[str, Builder], active: str = "", **menu_options: Any) -> None:
+        super().__init__(active=active if active in builders else next(iter(builders)))
+        self._builders, self._titles = builders, list(builders)
+        self._built: dict[str, pn.Column] = {}
+        compact = {"minHeight": 38, "& .MuiTab-root": {"minHeight": 38, "py": 0, "minWidth": 0}}
+        options = {"sx": compact, "margin": 0, "variant": "scrollable", **menu_options}
+        self.menu = pmui.TabMenu(items=self._titles, active=self._titles.index(self.active), **options)
+        self.menu.param.watch(self._on_click, "active")
+        self.body = stack()
+        self._open()
+
+    def _on_click(self, event: Any) -> None:
+        self.active = self._titles[event.new]
+
+    @param.depends("active", watch=True)
+    def _open(self) -> None:
+        self.menu.active = self._titles.index(self.active)
+        if self.active not in self._built:
+            self._built[self.active] = stack(self._builders[self.active]())
+            self.body.append(self._built[self.active])
+        for title, content in self._built.items():
+            set_visible(content, title == self.active)
+
+    def __panel__(self) -> pn.Column:
+        return stack(self.menu, self.body)
+
+
+class Fold(Viewer):
+    """A heading that unfolds its content."""
+
+    def __init__(self, title: str, build: Builder) -> None:
+        super().__init__()
+        self._build = build
+        self._content = stack(visible=False)
+        sx = {"justifyContent": "flex-start", "color": "text.primary"}
+        self._heading = button(
+            title,
+            self._toggle,
+            icon="chevron_right",
+            variant="text",
+            sx=sx,
+            sizing_mode="stretch_width",
+            margin=0,
+        )
+
+    def _toggle(self) -> None:
+        if not self._content.objects:
+            self._content.append(self._build())
+        set_visible(self._content, not self._content.visible)
+        self._heading.icon = "expand_more" if self._content.visible else "chevron_right"
+
+    def __panel__(self) -> pn.Column:
+        return stack(self._heading, self._content)

@@ -1,0 +1,59 @@
+"""The long table of a plan, in which choosing a row highlights that leg in the plots."""
+
+from collections.abc import Sequence
+from html import escape
+from typing import Any
+
+import panel as pn
+from bokeh.models import NumberFormatter
+from panel.viewable import Viewer
+
+from orbitour_dashboard.markup import column_title
+from orbitour_dashboard.state import Bench
+from orbitour_dashboard.views.live import Live
+
+_STYLE = ".tabulator { font-size: 13px !important; } .tabulator-cell { padding: 4px 8px !important; }"
+
+
+class LegTable(Viewer):
+    """The table `name` of the result on show, less the `hidden` columns. The chosen row is `bench.leg`."""
+
+    def __init__(self, bench: Bench, name: str, hidden: Sequence[str] = (), height: int = 300) -> None:
+        super().__init__()
+        self._bench, self._name, self._hidden = bench, name, list(hidden)
+        self.table = pn.widgets.Tabulator(
+            disabled=True,
+            show_index=False,
+            selectable=1,
+            pagination=None,
+            layout="fit_data_stretch",
+            height=height,
+            sizing_mode="stretch_width",
+            margin=(6, 0),
+            stylesheets=[_STYLE],
+        )
+        self.table.param.watch(self._on_selection, "selection")
+        self._live = Live(self.table, self._refresh, bench.param.result)
+
+    def _refresh(self) -> None:
+        result = self._bench.result
+        self.table.visible = result is not None
+        if result is None:
+            return
+        frame = result.tables()[self._name].drop(columns=self._hidden)
+        if not self.table.titles:
+            figures = [name for name in frame if frame[name].dtype.kind == "f"]
+            self.table.param.update(
+                titles={name: escape(column_title(name)) for name in frame},
+                formatters={
+                    name: NumberFormatter(format="0,0.0", nan_format="", text_align="right")
+                    for name in figures
+                },
+            )
+        self.table.param.update(value=frame, selection=[])
+
+    def _on_selection(self, event: Any) -> None:
+        self._bench.leg = event.new[0] if event.new else None
+
+    def __panel__(self) -> Live:
+        return self._live

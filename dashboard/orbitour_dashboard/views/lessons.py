@@ -1,0 +1,38 @@
+"""The tab of demonstrations."""
+
+from functools import partial
+from html import escape
+from typing import Any
+
+from panel.viewable import Viewer
+
+from orbitour_dashboard import markup
+from orbitour_dashboard.state import Session
+from orbitour_dashboard.state.lessons import LESSONS, Lesson
+from orbitour_dashboard.views.layout import beside, button, stack
+from orbitour_dashboard.views.text import Message, heading, html
+
+_CARD = {"border": "1px solid #868e9660", "border-radius": "8px", "padding": "8px 14px 14px"}
+
+
+class Lessons(Viewer):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session, self._message = session, Message()
+
+    def _card(self, lesson: Lesson) -> Any:
+        text = f"<h3>{escape(lesson.title)}</h3><p>{escape(lesson.story)}</p>"
+        question = markup.note(f"For the class: {lesson.question}")
+        begin = self._message.guard(partial(lesson.begin, self._session))
+        start = button(
+            "Demonstrate", begin, icon="play_arrow", variant="contained", align="start", margin=(12, 6, 0, 6)
+        )
+        return stack(html(text + question, styles={"font-size": "15px"}, min_height=290), start, styles=_CARD)
+
+    def __panel__(self) -> Any:
+        explanation = (
+            "Each takes under a minute, and replaces the scenario and solver in its tab. Your runs are kept."
+        )
+        return stack(
+            heading("Three demonstrations", explanation), beside(*map(self._card, LESSONS)), self._message
+        )

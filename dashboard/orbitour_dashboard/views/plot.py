@@ -1,0 +1,125 @@
+"""A plot on the page that follows parameters."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, Self
+
+import holoviews as hv
+import numpy as np
+import panel as pn
+from panel.viewable import Viewer
+
+from orbitour_dashboard import markup
+from orbitour_dashboard.plots.chart import Chart, Layer, described
+from orbitour_dashboard.state import Bench
+from orbitour_dashboard.views.layout import stack
+from orbitour_dashboard.views.live import Live
+from orbitour_dashboard.views.text import html
+
+NO_PLAN = "No plan yet."
+_EMPTY_STYLE = {"display": "grid", "place-items": "center", "text-align": "center"}
+
+
+class Plot(Viewer):
+    """Shows what `describe` returns: a `Chart`, any HoloViews object, or a sentence on why there is none.
+
+    A chart of the same form as the last only swaps its changed columns, which is quick and keeps the zoom.
+    Anything else is drawn afresh. `linked` is a plot whose axes this one shares.
+    """
+
+    def __init__(
+        self, describe: Callable[[], Any], *parameters: Any, height: int = 300, linked: Self | None = None
+    ) -> None:
+        super().__init__()
+        self._describe, self._height, self._linked = describe, height, linked
+        self._chart: Chart | None = None
+        self._pane = pn.pane.Bokeh(sizing_mode="stretch_width", margin=0)
+        self._empty = html(styles={**_EMPTY_STYLE, "height": f"{height}px"}, visible=False)
+        self._live = Live(stack(self._pane, self._empty), self._refresh, *parameters)
+
+    @classmethod
+    def of_result(
+        cls, bench: Bench, plot: Callable[..., Any], *, leg: bool = False, height: int = 300
+    ) -> Self:
+        """`plot(result)` for the plan on show; with `leg`, `plot(result, leg=bench.leg)`."""
+
+        def describe() -> Any:
+            options = {"leg": bench.leg} if leg else {}
+            return NO_PLAN if bench.result is None else described(plot, bench.result, **options)
+
+        return cls(describe, bench.param.result, *([bench.param.leg] if leg else []), height=height)
+
+    @classmethod
+    def of_course(
+        cls, bench: Bench, plot: Callable[..., Any], needs: str, absent: str, height: int = 300
+    ) -> Self:
+        """`plot(course)` for the search on show if it has the metric or array `needs`, else `absent`."""
+
+        def describe() -> Any:
+            course = bench.course
+            return (
+                described(plot, course) if course and needs in {*course.history, *course.arrays} else absent
+            )
+
+        return cls(describe, bench.param.course, height=height)
+
+    @property
+    def figure(self) -> Any:
+        """The Bokeh figure, or None."""
+        return self._pane.object
+
+    def _refresh(self) -> None:
+        content = self._describe()
+        absent = isinstance(content, str)
+        self._empty.param.update(object=markup.help_text(content) if absent else "", visible=absent)
+        self._pane.visible = not absent
+        if absent:
+            return
+        chart = content if isinstance(content, Chart) else None
+        if chart and self._chart and chart.form == self._chart.form:
+            self._swap(self._chart, chart)
+        else:
+            self._draw(chart.overlay() if chart else content)
+        self._chart = chart
+        self._link()
+
+    def _draw(self, plot: Any) -> None:
+        figure = hv.render(plot, backend="bokeh")
+        figure.update(height=self._height, sizing_mode="stretch_width")
+        self._pane.param.update(object=figure, height=self._height)
+
+    def _swap(self, before: Chart, after: Chart) -> None:
+        for renderer, old, new in zip(
+            self.figure.renderers, before.all_layers, after.all_layers, strict=True
+        ):
+            if not all(_same(old.columns[name], column) for name, column in new.columns.items()):
+                renderer.data_source.data = _source_data(new, renderer.data_source.data)
+        if pn.state.curdoc is None:
+            pn.io.push_notebook(self._pane)
+
+    def _link(self) -> None:
+        if self._linked is None or self._linked.figure is None:
+            return
+        for name in ("x_range", "y_range"):
+            own, shared = getattr(self.figure, name), getattr(self._linked.figure, name)
+            if own is not shared:
+                if getattr(own, "renderers", None) and getattr(shared, "renderers", None):
+                    shared.renderers = [shared.renderers[0], *own.renderers]
+                setattr(self.figure, name, shared)
+
+    def __panel__(self) -> Live:
+        return self._live
+
+
+def _same(one: np.ndarray, other: np.ndarray) -> bool:
+    return np.array_equal(one, other, equal_nan=one.dtype.kind == other.dtype.kind == "f")
+
+
+def _source_data(layer: Layer, present: Mapping[str, Any]) -> dict[str, Any]:
+    if layer.kind is hv.Image:
+        return {**present, "image": [layer.columns["image"]]}
+    # Bokeh sends a list of text many times faster than an array of it.
+    return {
+        name: column.tolist() if column.dtype == object else column
+        for name in present
+        for column in [layer.columns[name]]
+    }

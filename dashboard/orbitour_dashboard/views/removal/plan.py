@@ -1,0 +1,85 @@
+"""The plan on show and the search for it, both live."""
+
+from typing import Any
+
+import panel_material_ui as pmui
+from panel.viewable import Viewer
+
+from orbitour_dashboard import markup, plots
+from orbitour_dashboard.plots.chart import described
+from orbitour_dashboard.plots.summary import short_table
+from orbitour_dashboard.state import Bench
+from orbitour_dashboard.views.layout import LazyTabs, beside, line, stack
+from orbitour_dashboard.views.legs import LegTable
+from orbitour_dashboard.views.plot import NO_PLAN, Plot
+from orbitour_dashboard.views.search import convergence_plot
+from orbitour_dashboard.views.text import Text
+
+MAIN_HEIGHT = 380
+_NO_COLONY = "Only the ant colonies lay pheromone. Choose one as the solver, and press Run."
+
+
+class PlanView(Viewer):
+    """The RAAN plot and the convergence, over the plan's details."""
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__()
+        self._bench = bench
+        self._relative = pmui.Switch(
+            label="RAAN relative to the mean precession",
+            value=True,
+            size="small",
+            margin=(0, 8),
+            align="center",
+            sx={"& .MuiFormControlLabel-label": {"fontSize": 13}},
+        )
+        raan = Plot(
+            self._raan, bench.param.result, bench.param.leg, self._relative.param.value, height=MAIN_HEIGHT
+        )
+        details = LazyTabs(
+            {"Missions": self._missions, "Legs": self._legs, "Timeline and costs": self._costs},
+            sizing_mode="stretch_width",
+        )
+        self._view = stack(
+            beside(raan, convergence_plot(bench, MAIN_HEIGHT), shares=(7, 4)),
+            line(details.menu, self._relative),
+            details.body,
+        )
+
+    def _raan(self) -> Any:
+        result, leg = self._bench.result, self._bench.leg
+        return NO_PLAN if result is None else described(plots.raan, result, self._relative.value, leg)
+
+    def _missions(self) -> Any:
+        bench = self._bench
+        table = Text(
+            lambda: markup.table(short_table(bench.result)) if bench.result else "", bench.param.result
+        )
+        return beside(table, Plot.of_result(bench, plots.mass_budget, height=320), shares=(7, 4))
+
+    def _legs(self) -> Any:
+        bench = self._bench
+        return stack(
+            LegTable(bench, "visits", hidden=["arrive_mjd2000", "depart_mjd2000"], height=260),
+            beside(*(Plot.of_result(bench, plot, leg=True) for plot in (plots.leg_dv, plots.mass_history))),
+        )
+
+    def _costs(self) -> Any:
+        timeline = Plot.of_result(self._bench, plots.timeline, leg=True)
+        return beside(timeline, Plot.of_result(self._bench, plots.cost_split), shares=(7, 4))
+
+    def __panel__(self) -> Any:
+        return self._view
+
+
+class SearchView(Viewer):
+    """An ant colony at work: convergence, pheromone and its concentration."""
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__()
+        concentration = Plot.of_course(bench, plots.concentration, "concentration", _NO_COLONY, 230)
+        pheromone = Plot.of_course(bench, plots.pheromone, "pheromone", _NO_COLONY, 510)
+        self._view = beside(stack(convergence_plot(bench, 280), concentration), pheromone)
+
+    def __panel__(self) -> Any:
+        return self._view

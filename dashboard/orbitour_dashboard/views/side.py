@@ -1,0 +1,82 @@
+"""One half of the comparison."""
+
+from collections.abc import Callable
+from typing import Any
+
+import panel_material_ui as pmui
+import param
+from panel.viewable import Viewer
+
+from orbitour_dashboard import markup
+from orbitour_dashboard.plots.chart import described
+from orbitour_dashboard.plots.summary import SUMMARY_PLOTS, short_table
+from orbitour_dashboard.state import Session, builtin
+from orbitour_dashboard.views.controls import status
+from orbitour_dashboard.views.forms import FIELD
+from orbitour_dashboard.views.layout import button, line, stack
+from orbitour_dashboard.views.plot import NO_PLAN, Plot
+from orbitour_dashboard.views.runs import RunChoice
+from orbitour_dashboard.views.text import Text
+
+
+class Side(Viewer):
+    """One of the two: its choice of run, with the name, and that run's figures as parameters to follow."""
+
+    result = param.Parameter()
+    course = param.Parameter()
+    entry = param.Parameter()
+
+    def __init__(self, session: Session, choice: RunChoice) -> None:
+        super().__init__()
+        self._session, self.choice = session, choice
+        self._name = pmui.TextInput(label="Name", **FIELD)
+        self._delete = button("Delete", lambda: self.entry and session.delete(self.entry))
+        self._watcher: Any = None
+        choice.param.watch(self._follow, "value")
+        self._name.param.watch(lambda event: self.entry and session.rename(self.entry, event.new), "value")
+        self._follow()
+
+    def _follow(self, *_: Any) -> None:
+        if self._watcher is not None:
+            self._watcher.inst.param.unwatch(self._watcher)
+        entry = self.choice.value
+        self._watcher = entry and entry.param.watch(self._mirror, ["result", "course"])
+        self._mirror()
+        fixed = entry is None or entry.reference
+        self._name.param.update(value=entry.label if entry else "", disabled=fixed)
+        self._delete.disabled = fixed
+
+    def _mirror(self, *_: Any) -> None:
+        entry = self.choice.value
+        now = {"entry": entry, "result": entry and entry.result, "course": entry and entry.course}
+        self.param.update({key: value for key, value in now.items() if value is not getattr(self, key)})
+
+    def plot(self, plot: Callable[..., Any], linked: Plot | None = None) -> Plot:
+        def describe() -> Any:
+            fits = self.result and plot in SUMMARY_PLOTS.get(self.result.scenario.problem, ())
+            return described(plot, self.result) if fits else NO_PLAN
+
+        return Plot(describe, self.param.result, linked=linked)
+
+    def table(self) -> Text:
+        return Text(lambda: markup.table(short_table(self.result)) if self.result else "", self.param.result)
+
+    def _summary(self) -> str:
+        entry = self.entry
+        if entry is None:
+            return markup.help_text("There is no run yet. Press Run in a problem's tab.")
+        figures = markup.tiles(entry.result) if entry.result else ""
+        if entry.job or entry.error:
+            return figures + status(entry)
+        bench = self._session.benches.get(entry.problem)
+        changed = builtin.differences(entry.scenario, bench.scenario) if bench else []
+        stale = [f"The scenario has been edited since this plan was made: {', '.join(changed)}."] * bool(
+            changed
+        )
+        return figures + markup.account(entry.result) + markup.notes(stale, "warning")
+
+    def __panel__(self) -> Any:
+        listed, tab = self._session.param.listed, self._session.param.tab
+        return stack(
+            line(self.choice, self._name, self._delete), Text(self._summary, self.param.course, listed, tab)
+        )

@@ -1,0 +1,22 @@
+"""The tabs of the page. A new one is a line here."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from orbitour_dashboard.state import Session
+from orbitour_dashboard.views.compare import Compare
+from orbitour_dashboard.views.lessons import Lessons
+from orbitour_dashboard.views.removal import removal_tab
+
+
+class Tab(NamedTuple):
+    title: str
+    build: Callable[[Session], Any]
+
+
+TABS = {
+    "removal": Tab("Debris removal", removal_tab),
+    "compare": Tab("Compare", Compare),
+    "lessons": Tab("Lessons", Lessons),
+}
+"""By the key that stands in the page's address. A problem's tab has the problem's name for its key."""

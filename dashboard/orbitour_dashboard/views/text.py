@@ -1,0 +1,63 @@
+"""Text on the page. Build it with `markup`, which escapes what users typed."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from html import escape
+from typing import Any
+
+import panel as pn
+from panel.viewable import Viewer
+
+from orbitour import InputError
+from orbitour_dashboard import markup
+from orbitour_dashboard.views.live import Live
+
+
+def html(text: str = "", **options: Any) -> pn.pane.HTML:
+    look = {"sizing_mode": "stretch_width", "margin": (0, 6), "styles": {"font-size": "13.5px"}}
+    return pn.pane.HTML(text, stylesheets=[markup.STYLE], disable_math=True, **{**look, **options})
+
+
+def heading(title: str, explanation: str = "") -> pn.pane.HTML:
+    return html(
+        f'<b style="font-size:15px">{escape(title)}</b>{markup.help_text(explanation)}', margin=(14, 6, 4, 6)
+    )
+
+
+class Text(Viewer):
+    """The HTML that `write` returns, written again when one of the parameters changes."""
+
+    def __init__(self, write: Callable[[], str], *parameters: Any, **options: Any) -> None:
+        super().__init__()
+        self.pane = html(**options)
+        self._live = Live(self.pane, lambda: self.pane.param.update(object=write()), *parameters)
+
+    def __panel__(self) -> Live:
+        return self._live
+
+
+class Message(Viewer):
+    """A place for one message, next to the controls that may cause it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.pane = html()
+
+    def show(self, text: str, tone: str = "error") -> None:
+        self.pane.object = markup.note(text, tone) if text else ""
+
+    @contextmanager
+    def catching(self) -> Iterator[None]:
+        """Clear the message, and show an InputError raised within."""
+        self.show("")
+        try:
+            yield
+        except InputError as error:
+            self.show(str(error))
+
+    def guard(self, action: Callable[[], object]) -> Callable[[], None]:
+        """The action, with `catching` around it."""
+        return self.catching()(action)  # type: ignore[return-value]
+
+    def __panel__(self) -> pn.pane.HTML:
+        return self.pane

@@ -1,0 +1,68 @@
+"""`visit(query)` opens the workbench in Chromium and returns the Playwright page.
+
+A test fails on a console error, a request to another host, or a traceback in the server's log.
+"""
+
+import os
+from urllib.parse import urlsplit
+
+import pytest
+from benchmarks.browsing import LAPTOP, chromium, served, wait_until_drawn
+from playwright.sync_api import Error, expect, sync_playwright
+
+PATIENCE_MS = 90_000  # The first run of a solver compiles it.
+expect.set_options(timeout=PATIENCE_MS)
+
+
+@pytest.fixture(scope="package")
+def browser():
+    with sync_playwright() as playwright:
+        try:
+            launched = chromium(playwright)
+        except Error as error:
+            missing = pytest.fail if os.environ.get("CI", "").lower() in ("true", "1") else pytest.skip
+            missing(f"No Chromium: put one on PATH, or run `playwright install chromium`. {error}")
+        yield launched
+        launched.close()
+
+
+@pytest.fixture(scope="session")
+def server_log(tmp_path_factory):
+    return tmp_path_factory.mktemp("server") / "log.txt"
+
+
+@pytest.fixture(scope="session")
+def server(server_log):
+    with server_log.open("w") as log, served(log=log) as running:
+        yield running.url
+
+
+@pytest.fixture
+def page(browser):
+    """An empty page that is watched for console errors and outside requests."""
+    context = browser.new_context(viewport=LAPTOP)
+    context.set_default_timeout(PATIENCE_MS)
+    faults = []
+
+    def check_host(request):
+        if urlsplit(request.url).hostname not in (None, "localhost", "127.0.0.1"):
+            faults.append(f"outside request: {request.url}")
+
+    context.on("request", check_host)
+    context.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    context.on("weberror", lambda error: faults.append(str(error.error)))
+    yield context.new_page()
+    context.close()
+    assert not faults
+
+
+@pytest.fixture
+def visit(page, server, server_log):
+    def open_page(query=""):
+        page.goto(f"{server}?{query}" if query else server)
+        wait_until_drawn(page)
+        return page
+
+    before = len(server_log.read_text())
+    yield open_page
+    assert "Traceback" not in server_log.read_text()[before:]
