@@ -1,7 +1,17 @@
 """The debris-removal solvers. A new one is a module here and a line below."""
 
+from orbitour.removal.solvers.colony import DallaRovere, ImprovedColony, Stasi
 from orbitour.removal.solvers.greedy import Greedy
-from orbitour.removal.solvers.timing import ExactTiming
+from orbitour.removal.solvers.timing import ColonyTiming, ExactTiming, ExhaustiveTiming, GeneticTiming
 from orbitour.search.solver import Solver
 
-SOLVERS: tuple[type[Solver], ...] = (Greedy, ExactTiming)
+SOLVERS: tuple[type[Solver], ...] = (
+    ImprovedColony,
+    Stasi,
+    DallaRovere,
+    Greedy,
+    ExactTiming,
+    ExhaustiveTiming,
+    ColonyTiming,
+    GeneticTiming,
+)

@@ -10,6 +10,7 @@ from orbitour.removal.rules import RemovalRules
 
 SLOP = 1e-7  # Days or kg: inside the judge's tolerance.
 HEAVIEST = 1e100  # A hopeless mission's mass stops here, so that nothing overflows.
+MILD = 10.0  # A severity that steers a search back inside the rules, and leaves costs comparable.
 _STRICT = 1e6
 
 
@@ -41,7 +42,7 @@ def limits_of(rules: RemovalRules, severity: float = _STRICT) -> Limits:
     times = (rules.min_stay_days, rules.min_transfer_days, rules.max_leg_days - rules.min_stay_days)
     craft = (rules.dry_mass_kg, rules.kit_mass_kg, rules.max_propellant_kg, rules.exhaust_speed)
     prices = (rules.base_cost_meur, rules.mass_cost_meur_per_kg2, severity * scale)
-    numbers = map(float, (*rules.window, *times, rules.min_gap_days, *craft, *prices))
+    numbers = np.array([*rules.window, *times, rules.min_gap_days, *craft, *prices], float).tolist()
     return Limits._make([*numbers, by_dv, rules.circular])
 
 

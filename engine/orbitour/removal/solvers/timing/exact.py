@@ -8,21 +8,20 @@ import param
 from orbitour.removal.plan import RemovalPlan
 from orbitour.removal.scenario import RemovalScenario
 from orbitour.removal.solvers.limits import Limits, limits_of
-from orbitour.removal.solvers.timing.itinerary import Itinerary, in_flight_order
+from orbitour.removal.solvers.timing.itinerary import Itinerary
+from orbitour.removal.solvers.timing.method import Timing
 from orbitour.removal.solvers.timing.polish import polish
 from orbitour.removal.solvers.timing.programme import Grid, best_dates, grid_for
 from orbitour.search.settings import Quantity
-from orbitour.search.solver import Run, Solver, Step
+from orbitour.search.solver import Step
 from orbitour.search.stop import Stop
 
 
-class ExactTiming(Solver):
+class ExactTiming(Timing):
     """The best dates for a plan's sequences, by dynamic programming over the whole campaign."""
 
     key = "timing-exact"
-    problem = "removal"
     budget = Stop(iterations=1)
-    needs_start = True
     essential = ("grid_days", "polish")
 
     grid_days = Quantity(
@@ -40,13 +39,12 @@ class ExactTiming(Solver):
         True, label="Polish", doc="Afterwards move the dates off the grid, while that pays."
     )
 
-    def search(self, run: Run) -> Iterator[Step]:
-        for step in self.steps(run.scenario, in_flight_order(run.start).sequences):
-            yield step
-            if run.stopping:
-                return
+    def steps(
+        self, scenario: RemovalScenario, plan: RemovalPlan, random: np.random.Generator
+    ) -> Iterator[Step]:
+        return self.date(scenario, plan.sequences)
 
-    def steps(self, scenario: RemovalScenario, sequences: Sequence[Sequence[object]]) -> Iterator[Step]:
+    def date(self, scenario: RemovalScenario, sequences: Sequence[Sequence[object]]) -> Iterator[Step]:
         """Empty steps while the programme works, then one with the plan."""
         itinerary, limits = Itinerary.of(scenario, sequences), limits_of(scenario)
         grid = grid_for(itinerary, limits, self.grid_days, self.longer_stays)
@@ -65,7 +63,7 @@ def retime(scenario: RemovalScenario, sequences: Sequence[Sequence[object]]) -> 
     """
     if not any(len(sequence) for sequence in sequences):
         return RemovalPlan(())
-    *_, last = ExactTiming().steps(scenario, sequences)
+    *_, last = ExactTiming().date(scenario, sequences)
     assert isinstance(last.plan, RemovalPlan)
     return last.plan
 

@@ -1,0 +1,167 @@
+"""The method of Dalla Rovere's thesis (Politecnico di Torino, 2020): sequence, re-order, then time."""
+
+import math
+from collections.abc import Generator, Iterator
+from itertools import islice
+
+import numpy as np
+import param
+
+from orbitour.errors import InputError
+from orbitour.removal.plan import RemovalPlan, Visit
+from orbitour.removal.scenario import RemovalScenario
+from orbitour.removal.solvers import trails
+from orbitour.removal.solvers.colony.launches import launch_rule
+from orbitour.removal.solvers.colony.nest import Nest
+from orbitour.removal.solvers.colony.sight import Sight
+from orbitour.removal.solvers.colony.system import AntSystem
+from orbitour.removal.solvers.limits import Limits, limits_of
+from orbitour.removal.solvers.timing import ColonyTiming, ExactTiming, ExhaustiveTiming, GeneticTiming
+from orbitour.removal.solvers.timing.method import checked_transfers
+from orbitour.search.settings import Quantity
+from orbitour.search.solver import Run, Step
+from orbitour.search.stop import Stop
+
+MOST_OBJECTS = 200  # The pheromone has a cell for each position and pair: 64 MB.
+_MOST_COMBINATIONS = 20_000_000
+_REORDER_ITERATIONS = 60
+_TIMINGS = {
+    "genetic": GeneticTiming,
+    "exhaustive": ExhaustiveTiming,
+    "colony": ColonyTiming,
+    "exact": ExactTiming,
+}
+
+
+class DallaRovere(AntSystem):
+    """Dalla Rovere's ants choose the order at fixed leg times; then each mission is re-ordered and timed."""
+
+    key = "aco-dalla-rovere"
+    budget = Stop(iterations=100)
+
+    rho = trails.rho_setting(0.15)
+    q = trails.q_setting()
+    transfer_days = param.List(
+        [],
+        item_type=float,
+        label="Transfer times",
+        doc="Days for each leg in turn, or one figure for all; empty means the mean that the window allows.",
+    )
+    minimise = param.Selector(
+        objects=["j-prime", "j", "dv"],
+        label="Ants minimise",
+        doc="J′ (J with dearer launches and a larger tank), J, or Δv with launches above a threshold.",
+    )
+    threshold_m_s = Quantity(
+        2000,
+        bounds=(1, 1e5),
+        softbounds=(200, 5000),
+        unit="m/s",
+        label="Δv threshold",
+        doc="When ants minimise Δv, a dearer leg becomes a new launch, and counts as this much.",
+    )
+    search_base_meur = Quantity(
+        150,
+        bounds=(0, 1e6),
+        softbounds=(0, 300),
+        unit="MEUR",
+        label="Launch cost in J′",
+        doc="Discourages the extra launches that untimed, and so dear, legs would suggest.",
+    )
+    search_tank_kg = Quantity(
+        10_000,
+        bounds=(0, 1e6),
+        softbounds=(0, 20_000),
+        unit="kg",
+        label="Tank in J′",
+        doc="Leaves room for the propellant that timing will save.",
+    )
+    reorder = param.Boolean(
+        True, label="Re-order missions", doc="Afterwards run a colony on each mission alone."
+    )
+    timing = param.Selector(
+        objects=[*_TIMINGS, "none"], label="Timing", doc="The timing solver that finishes the plan."
+    )
+
+    def nest(self, scenario: RemovalScenario) -> Nest:
+        if (count := len(scenario.index)) > MOST_OBJECTS:
+            raise InputError(
+                f"{self.key} keeps pheromone for each position and pair, so it takes at most {MOST_OBJECTS} "
+                f"objects, not {count:,}. Use the solver anneal, or fewer objects."
+            )
+        guide = limits_of(scenario, severity=0)._replace(by_dv=self.minimise == "dv")
+        if self.minimise == "j-prime":
+            guide = guide._replace(base=float(self.search_base_meur), tank=float(self.search_tank_kg))
+        threshold = self.threshold_m_s if guide.by_dv else math.inf
+        sight = Sight(self._transfers(guide, count))
+        return self._primed(Nest(scenario, guide, sight, launch_rule(scenario, threshold), by_position=True))
+
+    def deposits(self, costs: np.ndarray) -> np.ndarray:
+        return self.q / costs
+
+    def afterwards(self, nest: Nest, run: Run) -> Iterator[Step]:
+        plan = nest.plan(nest.best)
+        if self.reorder:
+            missions = []
+            for mission in plan.missions:
+                missions.append((yield from self._reordered(run, mission)))
+            plan = RemovalPlan(tuple(missions))
+        yield Step(iterations=0, plan=plan)
+        if self.timing != "none":
+            try:
+                yield from self._timed(run, plan)
+            except InputError as error:
+                yield Step(iterations=0, notes=[f"The ants' best sequences could not be timed. {error}"])
+
+    def _transfers(self, limits: Limits, count: int) -> np.ndarray:
+        """The duration of the transfer to each position."""
+        if not self.transfer_days:
+            # One visit in eight is allowed a launch. The mean stays within the lower half of its range.
+            share = (limits.closes - limits.opens - count // 8 * limits.gap) / count - limits.stay
+            return np.full(count, max(min(share, (limits.shortest + limits.longest) / 2), limits.shortest))
+        if len(self.transfer_days) not in (1, count - 1):
+            raise InputError(
+                f"The setting transfer_days has {len(self.transfer_days)} figures. Give one for all legs, or "
+                f"{count - 1}: one for each object but the first."
+            )
+        return np.append(
+            0.0, np.resize(checked_transfers("transfer_days", self.transfer_days, limits), count - 1)
+        )
+
+    def _primed(self, nest: Nest) -> Nest:
+        """Start with what a colony of greedy ants would leave in one iteration, as Dorigo advises."""
+        scouts = nest.send(1, 0.0, 20.0, np.random.default_rng(0))
+        nest.pheromone *= self.ants * self.deposits(nest.costs(scouts))[0]
+        nest.best_cost = math.inf
+        return nest
+
+    def _reordered(self, run: Run, mission: tuple[Visit, ...]) -> Generator[Step, None, tuple[Visit, ...]]:
+        """The mission's objects in the order of least Δv at the same dates."""
+        if len(mission) == 1:
+            return mission
+        span = {"start_mjd2000": mission[0].arrive, "end_mjd2000": mission[-1].depart + 1}
+        alone = run.scenario.select([visit.id for visit in mission]).copy(missions=1, **span)
+        guide = limits_of(alone, severity=0)._replace(by_dv=True)
+        transfers = np.diff([visit.arrive for visit in mission], prepend=0) - guide.stay
+        nest = self._primed(Nest(alone, guide, Sight(transfers), launch_rule(alone), by_position=True))
+        nest.costs(nest.tour(RemovalPlan((mission,))))
+        for _ in range(_REORDER_ITERATIONS):
+            self.iterate(nest, 1.0, run.random)
+        yield Step(iterations=0)
+        return nest.plan(nest.best).missions[0]
+
+    def _timed(self, run: Run, plan: RemovalPlan) -> Iterator[Step]:
+        method = _TIMINGS[self.timing]()
+        if (
+            isinstance(method, ExhaustiveTiming)
+            and method.combinations(run.scenario, plan) > _MOST_COMBINATIONS
+        ):
+            method = ColonyTiming()
+            yield Step(
+                iterations=0, notes=["There were too many combinations to try, so ants timed the plan."]
+            )
+        steps = method.steps(run.scenario, plan, run.random)
+        endless = isinstance(method, GeneticTiming | ColonyTiming)
+        for step in islice(steps, method.budget.iterations if endless else None):
+            if step.plan or step.notes:
+                yield Step(iterations=0, plan=step.plan, notes=step.notes)

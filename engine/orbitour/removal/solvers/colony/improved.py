@@ -1,0 +1,129 @@
+"""A colony with the textbook's improvements, each of which can be switched off."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+import param
+
+from orbitour.errors import InputError
+from orbitour.removal.scenario import RemovalScenario
+from orbitour.removal.solvers import trails
+from orbitour.removal.solvers.colony.daemon import improve
+from orbitour.removal.solvers.colony.draft import pair_table
+from orbitour.removal.solvers.colony.nest import Nest
+from orbitour.removal.solvers.colony.system import CubeSystem
+from orbitour.removal.solvers.colony.tours import Tours, tour_costs
+from orbitour.removal.solvers.limits import MILD, limits_of
+from orbitour.removal.solvers.timing import ExactTiming
+from orbitour.search.pool import on_workers
+from orbitour.search.rng import streams
+from orbitour.search.settings import Quantity
+from orbitour.search.solver import Run, Step
+from orbitour.search.stop import Stop
+
+
+class ImprovedColony(CubeSystem):
+    """The best colony: max–min bounds, candidate lists, memory, local search and timing, each a switch."""
+
+    key = "aco"
+    budget = Stop(seconds=30)
+    essential = (
+        *CubeSystem.essential,
+        "max_min",
+        "candidate_lists",
+        "memory",
+        "local_search",
+        "exact_timing",
+    )
+    live = (*CubeSystem.live, "max_min", "memory", "local_search", "local_moves")
+
+    ants = trails.ants_setting(50)
+    max_min = param.Boolean(
+        True,
+        label="Max–min bounds",
+        doc="Only the best tours deposit, and the pheromone stays between two bounds.",
+    )
+    candidate_lists = param.Boolean(
+        True,
+        label="Candidate lists",
+        doc="An ant looks at the cheapest few objects, while one of them is unvisited.",
+    )
+    candidates = param.Integer(
+        12, bounds=(1, 100), softbounds=(1, 40), label="List length", doc="The objects in a candidate list."
+    )
+    memory = param.Boolean(
+        True,
+        label="Iterated ants",
+        doc="An ant keeps the best tour up to a random point, and builds only the rest.",
+    )
+    local_search = param.Boolean(
+        True,
+        label="Local search",
+        doc="Improve the iteration's best tour, and the best so far, by small changes.",
+    )
+    local_moves = param.Integer(
+        400,
+        bounds=(1, 10_000),
+        softbounds=(10, 2000),
+        label="Moves for each object",
+        doc="How many changes the local search tries on a tour, for each object in it.",
+    )
+    tolerance = Quantity(
+        0.5,
+        bounds=(0, 100),
+        softbounds=(0, 3),
+        step=0.1,
+        label="Tolerance",
+        doc="What a change may lose early in a local search, in mean costs of an object; 0 allows none.",
+    )
+    exact_timing = param.Boolean(
+        True, label="Exact timing", doc="At the end give the best tour its best dates."
+    )
+
+    def nest(self, scenario: RemovalScenario) -> Nest:
+        candidates = self.candidates if self.candidate_lists else 0
+        return self.cube_nest(scenario, limits_of(scenario, MILD), candidates)
+
+    def deposits(self, costs: np.ndarray) -> np.ndarray:
+        """In proportion to 1/cost, and scaled so that a leg which all of them fly tends to τ = 1."""
+        return self.rho * (1 / costs) / (1 / costs).sum()
+
+    def iterate(self, nest: Nest, fraction: float, random: np.random.Generator) -> Tours:
+        tours = nest.send(self.ants, self.alpha, self.beta, random, remember=self.memory)
+        costs = nest.costs(tours)
+        ant = int(costs.argmin())
+        leader = tours.take(slice(ant, ant + 1))
+        if self.local_search:
+            champion = nest.best.take([0])
+            self._improve(nest, [leader, champion], random)
+            costs[ant] = nest.costs(leader)[0]
+            nest.costs(champion)
+        if self.max_min:  # Stützle and Hoos: the best so far deposits more often as the run goes on.
+            nest.deposit(
+                nest.best if random.random() < fraction else leader, self.deposits(np.ones(1)), self.rho
+            )
+            nest.pheromone.clip(1 / (2 * nest.pheromone.shape[1]), 1, out=nest.pheromone)
+        else:
+            nest.deposit(tours, self.deposits(costs), self.rho)
+        return tours
+
+    def afterwards(self, nest: Nest, run: Run) -> Iterator[Step]:
+        if self.exact_timing:
+            with suppress(InputError):  # The sequences overrun the window, as the result will say.
+                for step in ExactTiming().date(run.scenario, nest.plan(nest.best).sequences):
+                    yield Step(iterations=0, plan=step.plan, notes=step.notes)
+
+    def _improve(self, nest: Nest, tours: list[Tours], random: np.random.Generator) -> None:
+        orbits, seeds = nest.rules.orbits, streams(random, len(tours))
+        world = (
+            orbits,
+            pair_table(orbits),
+            nest.guide,
+            bool(nest.rules.missions),
+            self.local_moves * len(orbits),
+        )
+        tolerance = (
+            self.tolerance * float(tour_costs(nest.best, nest.guide._replace(fine=0.0))[0]) / len(orbits)
+        )
+        on_workers(lambda k: improve(tours[k], *world, tolerance, seeds[k]), range(len(tours)))

@@ -1,0 +1,121 @@
+"""One colony's state: its pheromone and its best tour."""
+
+import math
+
+import numpy as np
+import xarray as xr
+
+from orbitour.orbits.transfer import legs_dv
+from orbitour.removal.plan import RemovalPlan
+from orbitour.removal.rules import RemovalRules
+from orbitour.removal.solvers import trails
+from orbitour.removal.solvers.colony.launches import Launches
+from orbitour.removal.solvers.colony.sight import Sight, visibilities
+from orbitour.removal.solvers.colony.tours import Tours, build, empty_tours, tour_costs
+from orbitour.removal.solvers.limits import Limits, limits_of
+from orbitour.removal.solvers.timing.itinerary import Itinerary
+from orbitour.removal.solvers.timing.timetable import Timetable
+from orbitour.search.pool import on_workers, worker_count
+from orbitour.search.rng import streams
+from orbitour.search.solver import Step
+
+
+class Nest:
+    """`guide` holds the rules as the ants believe them, which may differ from the scenario's."""
+
+    def __init__(
+        self,
+        rules: RemovalRules,
+        guide: Limits,
+        sight: Sight,
+        launches: Launches,
+        *,
+        by_position: bool = False,
+    ) -> None:
+        count = len(rules.index)
+        self.rules, self.guide, self._sight = rules, guide, sight
+        self._launches = launches
+        self._ids, self._plain, self._strict = rules.ids, limits_of(rules, severity=0), limits_of(rules)
+        self.pheromone = np.ones((max(count - 1, 1) if by_position else 1, count, count))
+        self._labels = xr.DataArray(
+            self.pheromone[0], {"origin": self._ids, "target": self._ids}, name="pheromone"
+        )
+        self.best, self.best_cost = empty_tours(0, count), math.inf
+        self._offered = (True, math.inf)
+
+    def send(
+        self, ants: int, alpha: float, beta: float, random: np.random.Generator, *, remember: bool = False
+    ) -> Tours:
+        """Let the ants build their tours: afresh, or from a part of the best that they `remember`."""
+        tours = (
+            self.best.take([0] * ants)
+            if remember and len(self.best.order)
+            else empty_tours(ants, len(self._ids))
+        )
+        seeds = streams(random, ants)
+        weights = self.pheromone if alpha == 1 else self.pheromone**alpha
+        world = (
+            self.rules.orbits,
+            self.guide,
+            self._launches,
+            self._sight,
+            weights,
+            float(beta),
+            visibilities(beta),
+        )
+        size = -(-ants // worker_count())
+        shares = [slice(ant, ant + size) for ant in range(0, ants, size)]
+        on_workers(lambda share: build(tours.take(share), seeds[share], *world), shares)
+        return tours
+
+    def costs(self, tours: Tours) -> np.ndarray:
+        """What the ants minimise, never zero. The best tour so far is remembered."""
+        costs = tour_costs(tours, self.guide)
+        if (
+            self._launches.threshold < math.inf and not self._launches.exactly
+        ):  # If a launch were free, every object would get its own.
+            costs += self._launches.threshold * (tours.first.sum(axis=1) - 1)
+        costs = trails.nonzero(costs)
+        if costs.min() < self.best_cost:
+            self.best, self.best_cost = tours.take([int(costs.argmin())]), float(costs.min())
+        return costs
+
+    def deposit(self, tours: Tours, amounts: np.ndarray, rho: float) -> None:
+        layers = np.minimum(np.arange(tours.order.shape[1] - 1), len(self.pheromone) - 1)
+        trails.update(self.pheromone, rho, (layers, tours.order[:, :-1], tours.order[:, 1:]), amounts)
+
+    def step(self, tours: Tours) -> Step:
+        """An iteration's report, in the scenario's own objective, with a plan where there is a better one."""
+        ants = len(tours.order)
+        tours = Tours(
+            *map(np.concatenate, zip(tours, self.best, strict=True))
+        )  # Local search may have bettered it.
+        scores = tour_costs(tours, self._plain)
+        broken = tour_costs(tours, self._strict) > scores
+        ant = int(np.lexsort((scores, broken))[0])
+        rank = (bool(broken[ant]), float(scores[ant]))
+        plan = self.plan(tours.take([ant])) if rank < self._offered else None
+        self._offered = min(self._offered, rank)
+        matrix = self.pheromone.sum(axis=0)
+        np.fill_diagonal(matrix, 0)
+        metrics = {"iteration_best": float(scores[:ants].min()), "mean": float(scores[:ants].mean())}
+        return Step(
+            plan=plan,
+            metrics={**metrics, "concentration": trails.concentration(matrix)},
+            arrays={"pheromone": self._labels.copy(deep=False, data=matrix)},
+        )
+
+    def plan(self, tour: Tours) -> RemovalPlan:
+        order, arrive = tour.order[0], tour.arrive[0]
+        itinerary = Itinerary([self._ids[place] for place in order], self.rules.orbits[order], tour.first[0])
+        return itinerary.plan(arrive, arrive + self.guide.stay)
+
+    def tour(self, plan: RemovalPlan) -> Tours:
+        """A plan as one ant's tour: the same arrivals as far as they are legal, and the shortest stays."""
+        table = Timetable(self.rules, plan)
+        trip, arrive = table.itinerary, table.arrivals(table.given)
+        dv = legs_dv(
+            trip.orbits[:-1], trip.orbits[1:], arrive[:-1] + self.guide.stay, arrive[1:], self.guide.circular
+        )
+        order = np.array([self.rules.index[id_] for id_ in trip.ids])
+        return Tours(order[None], trip.first[None], arrive[None], np.append(0.0, dv)[None])
