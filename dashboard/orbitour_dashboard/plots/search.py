@@ -12,7 +12,7 @@ from orbitour import Result
 from orbitour.search.history import History
 from orbitour.search.problem import Scenario
 from orbitour.search.progress import Change
-from orbitour_dashboard.plots.chart import Chart, Layer, curve, drawn, image, labels, segments
+from orbitour_dashboard.plots.chart import Chart, Layer, curve, drawn, image, labels, points, segments
 from orbitour_dashboard.plots.look import PairAxes
 from orbitour_dashboard.plots.palette import GREY, HEAT, HIGHLIGHT, colour
 
@@ -63,7 +63,8 @@ def convergence(run: Result | Course, marks: Mapping[str, float] | None = None) 
     marks = {**({} if run.bound is None else {"Proven bound": run.bound}), **(marks or {})}
     companions = [layer.columns["y"] for layer in layers]
     span, levels = _frame([seconds], [best, *companions], marks)
-    layers += [dotted, solid, *_levels(marks, span), *_changes(run, levels)]
+    latest = points(seconds[-1:], best[-1:], color=colour(1), size=8)
+    layers += [dotted, solid, latest, *_levels(marks, span), *_changes(run, levels)]
     hint = "" if len(seconds) else "The best cost of a run\nis drawn here as it falls"
     layers.append(labels([np.mean(span)], [np.mean(levels)], [hint], text_color=GREY))
     return Chart("Convergence", TIME_LABEL, run.scenario.cost_label, layers, (span, levels))
@@ -76,6 +77,10 @@ def convergences(runs: Mapping[str, Result | Course], marks: Mapping[str, float]
     layers = [
         curve(*line, label=label, color=colour(number), line_width=3)
         for number, (label, line) in enumerate(lines.items(), 1)
+    ]
+    layers += [
+        points(seconds[-1:], best[-1:], color=colour(number), size=8)
+        for number, (seconds, best) in enumerate(lines.values(), 1)
     ]
     frame = _frame([line[0] for line in lines.values()], [line[1] for line in lines.values()], marks or {})
     ylabel = " / ".join(dict.fromkeys(run.scenario.cost_label for run in runs.values()))
@@ -100,7 +105,7 @@ def _levels(marks: Mapping[str, float], span: list[float]) -> list[Layer]:
     left, right = np.full(len(costs), span[0]), np.full(len(costs), span[1])
     return [
         segments(left, costs, right, costs, color=GREY, line_dash="dashed", line_width=2),
-        labels(left, costs, list(marks), text_color=GREY, text_align="left", text_baseline="top"),
+        labels(left, costs, list(marks), text_color=GREY, text_align="left", text_baseline="bottom"),
     ]
 
 

@@ -34,7 +34,7 @@ class Compare(Viewer):
         self._offer_newest()
         session.param.watch(self._offer_newest, "tab")
         sides = (self.left, self.right)
-        self._stop = button("Stop both", self._stop_both)
+        self._stop = button("Stop both", self._stop_both, align="start")
         race = button("Race these two", self._message.guard(self._race), icon="flag", variant="contained")
         courses = [side.param.course for side in sides]
         differences = Text(self._differences, *(side.param.result for side in sides), session.param.listed)

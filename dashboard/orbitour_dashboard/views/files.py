@@ -12,11 +12,11 @@ from orbitour.files.plans import parse_result
 from orbitour.files.tables import to_csv
 from orbitour_dashboard.reporting import report
 from orbitour_dashboard.state import Bench
+from orbitour_dashboard.views.file_input import FileInput
 from orbitour_dashboard.views.layout import button, line, stack
 from orbitour_dashboard.views.live import Live
 from orbitour_dashboard.views.text import Message, heading
 
-MAX_UPLOAD = "50MB"
 _LINK = (
     "The page's address carries the scenario, the selected objects, the rules and the solver's settings. "
     "It carries no runs and no uploaded files."
@@ -32,9 +32,8 @@ class Files(Viewer):
         self._bench, self._message = bench, Message()
         self._downloads = line(styles={"flex-wrap": "wrap"})
         self._offered: object = None
-        self._upload = pmui.FileInput(
-            label="Upload a plan", accept=".json", max_file_size=MAX_UPLOAD, **_LOOK
-        )
+        self._upload = FileInput("Upload a plan", **_LOOK)
+        self._upload.param.watch(lambda event: self._message.show(event.new), "refusal", onlychanged=False)
         self._upload.param.watch(self._on_upload, "value")
         downloads = Live(self._downloads, self._offer, bench.param.result, bench.session.param.listed)
         take_up = self._message.guard(lambda: bench.take_up(bench.plan_on_show()))

@@ -18,7 +18,7 @@ class Keeper(JSComponent):
 
     _esm = """
     const PREFIX = "orbitour-run-"
-    export function render({model}) {
+    export function render({model, view}) {
       model.on("msg:custom", ({number, text}) => {
         try {
           if (text) sessionStorage.setItem(PREFIX + number, text)
@@ -27,11 +27,16 @@ class Keeper(JSComponent):
           model.send_msg("full")
         }
       })
+      // Widgets miss changes that arrive while they are first being drawn.
+      const report = () => view.model.document.is_idle ? model.found = stored() : setTimeout(report, 50)
+      report()
+    }
+    function stored() {
       try {
-        const stored = Object.entries(sessionStorage).filter(([key]) => key.startsWith(PREFIX))
-        model.found = Object.fromEntries(stored.map(([key, text]) => [key.slice(PREFIX.length), text]))
+        const ours = Object.entries(sessionStorage).filter(([key]) => key.startsWith(PREFIX))
+        return Object.fromEntries(ours.map(([key, text]) => [key.slice(PREFIX.length), text]))
       } catch {
-        model.found = {}
+        return {}
       }
     }
     """

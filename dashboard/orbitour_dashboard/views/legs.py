@@ -26,7 +26,8 @@ class LegTable(Viewer):
             show_index=False,
             selectable=1,
             pagination=None,
-            layout="fit_data_stretch",
+            layout="fit_columns",
+            row_height=28,
             height=height,
             sizing_mode="stretch_width",
             margin=(6, 0),
@@ -45,6 +46,8 @@ class LegTable(Viewer):
             figures = [name for name in frame if frame[name].dtype.kind == "f"]
             self.table.param.update(
                 titles={name: escape(column_title(name)) for name in frame},
+                header_align=dict.fromkeys(figures, "right"),
+                text_align={name: "right" if name in figures else "left" for name in frame},
                 formatters={
                     name: NumberFormatter(format="0,0.0", nan_format="", text_align="right")
                     for name in figures

@@ -27,7 +27,7 @@ class Lessons(Viewer):
         start = button(
             "Demonstrate", begin, icon="play_arrow", variant="contained", align="start", margin=(12, 6, 0, 6)
         )
-        return stack(html(text + question, styles={"font-size": "15px"}, min_height=290), start, styles=_CARD)
+        return stack(html(text + question, styles={"font-size": "15px"}, min_height=240), start, styles=_CARD)
 
     def __panel__(self) -> Any:
         explanation = (

@@ -16,7 +16,7 @@ from orbitour_dashboard.views.live import Live
 from orbitour_dashboard.views.text import html
 
 NO_PLAN = "No plan yet."
-_EMPTY_STYLE = {"display": "grid", "place-items": "center", "text-align": "center"}
+_CENTRED = '<div style="display:grid;place-items:center;text-align:center;height:{}px">{}</div>'
 
 
 class Plot(Viewer):
@@ -33,7 +33,7 @@ class Plot(Viewer):
         self._describe, self._height, self._linked = describe, height, linked
         self._chart: Chart | None = None
         self._pane = pn.pane.Bokeh(sizing_mode="stretch_width", margin=0)
-        self._empty = html(styles={**_EMPTY_STYLE, "height": f"{height}px"}, visible=False)
+        self._empty = html(visible=False)
         self._live = Live(stack(self._pane, self._empty), self._refresh, *parameters)
 
     @classmethod
@@ -70,9 +70,9 @@ class Plot(Viewer):
     def _refresh(self) -> None:
         content = self._describe()
         absent = isinstance(content, str)
-        self._empty.param.update(object=markup.help_text(content) if absent else "", visible=absent)
-        self._pane.visible = not absent
+        self._empty.visible, self._pane.visible = absent, not absent
         if absent:
+            self._empty.object = _CENTRED.format(self._height, markup.help_text(content))
             return
         chart = content if isinstance(content, Chart) else None
         if chart and self._chart and chart.form == self._chart.form:
