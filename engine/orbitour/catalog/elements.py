@@ -96,7 +96,7 @@ def _mean_anomaly(true_anomaly_deg: np.ndarray, e: np.ndarray) -> np.ndarray:
 
 def _look_like_radians(elements: dict[str, np.ndarray]) -> bool:
     angles = np.abs([values for key, values in elements.items() if key.endswith("_deg")])
-    return np.count_nonzero(angles > 0) > 10 and not (angles > 2 * np.pi).any()
+    return bool(np.count_nonzero(angles > 0) > 10 and not (angles > 2 * np.pi).any())
 
 
 def _ids(columns: Columns) -> list[str]:

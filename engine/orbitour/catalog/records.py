@@ -9,7 +9,6 @@ import xarray as xr
 from sgp4.api import WGS72, Satrec
 
 from orbitour.catalog.dataset import ELEMENTS, element_faults, make_catalog
-from orbitour.catalog.text import check_count
 from orbitour.errors import InputError
 
 _FAULTS_SHOWN = 5
@@ -44,7 +43,6 @@ class Records:
     notes: list[str] = field(default_factory=list)
 
     def to_catalog(self, name: str, *, skip_bad: bool) -> xr.Dataset:
-        check_count(len(self.lines), name)
         faults = element_faults(self.columns) | self.faults
         good = [row for row in range(len(self.lines)) if row not in faults]
         told = [f"line {self.lines[row]}: {faults[row]}" for row in sorted(faults)]

@@ -60,6 +60,7 @@ def table_of_rows(rows: list[Row], name: str) -> Table:
         is_comment = cells[0].startswith("#") and (len(cells) != len(titles) or not any(cells[1:]))
         if cells != titles and not is_comment:  # Files that were joined repeat their header.
             table.add(line, cells, _width_fault(cells, optional))
+    check_count(len(table.rows), name)
     return table
 
 

@@ -64,7 +64,6 @@ def _prepare(args: argparse.Namespace) -> tuple[Scenario, Solver]:
     file = read_scenario_file(args.scenario)
     scenario = file.scenario(args.catalog, skip_bad=args.skip_bad)
     tell("Note", scenario.objects.attrs.get("notes", ()))
-    scenario = scenario.select(narrowing.narrowed(scenario.objects, args)["id"].values)
     solver = file.solver(args.solver)
     if args.remove is not None:
         if "remove" not in scenario.declared():
@@ -72,7 +71,8 @@ def _prepare(args: argparse.Namespace) -> tuple[Scenario, Solver]:
         scenario.apply({"remove": args.remove})
     for assignment in args.set:
         _assign(assignment, {"rules": scenario, "solver": solver})
-    return scenario, solver
+    # After the settings, so that an object named as the station outlives the narrowing.
+    return scenario.select(narrowing.narrowed(scenario.objects, args)["id"].values), solver
 
 
 def _assign(assignment: str, owners: dict[str, Settings]) -> None:

@@ -31,7 +31,7 @@ class Maps(Viewer):
         self._effect = pmui.RadioButtonGroup(options=list(_EFFECTS), value="Select", **look)
         follows = [selection.param[name] for name in ("shown", "selected", "date", "dark")]
         self._plots = [Plot(partial(self._chart, key), *follows, height=270) for key in _AXES]
-        self._shape.param.watch(lambda _: [self._arm(plot.figure) for plot in self._plots], "value")
+        self._shape.param.watch(self._on_shape, "value")
         cells = line(*(stack(plot, styles=_CELL) for plot in self._plots))
         self._view = stack(line(caption, self._shape, self._effect), cells)
 
@@ -57,6 +57,10 @@ class Maps(Viewer):
         self._arm(figure)
         caught = everything.data_source.selected
         caught.on_change("indices", lambda _attribute, _old, rows: self._take(caught, rows))
+
+    def _on_shape(self, _: Any) -> None:
+        for plot in self._plots:
+            self._arm(plot.figure)
 
     def _arm(self, figure: Any) -> None:
         figure.toolbar.active_drag = figure.select_one(_SHAPES[self._shape.value])
