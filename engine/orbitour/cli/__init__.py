@@ -8,10 +8,17 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from typing import NoReturn
 
-from orbitour.cli import catalog, check, listing, serve, solve
+from orbitour.cli import catalog, check, listing, serve, solve, study
 from orbitour.errors import InputError
 
-COMMANDS = {"serve": serve, "solve": solve, "check": check, "catalog": catalog, "list": listing}
+COMMANDS = {
+    "serve": serve,
+    "solve": solve,
+    "check": check,
+    "catalog": catalog,
+    "study": study,
+    "list": listing,
+}
 
 _BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
 

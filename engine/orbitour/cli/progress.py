@@ -39,7 +39,7 @@ def progress_bar(title: str, cost_label: str, *, quiet: bool) -> Iterator[Callab
 
 
 @contextmanager
-def interruption() -> Iterator[Callable[[Progress], bool]]:
+def interruption(notice: str = "Stopping with the best plan so far.") -> Iterator[Callable[[Progress], bool]]:
     """A stop rule that Ctrl-C or a polite kill sets off. A second one ends the process at once."""
     asked = False
 
@@ -49,7 +49,7 @@ def interruption() -> Iterator[Callable[[Progress], bool]]:
             os._exit(128 + number)
         asked = True
         # print() must not be re-entered, and the signal may have come in the middle of one.
-        os.write(2, b"\nStopping with the best plan so far. Press Ctrl-C again to abandon it.\n")
+        os.write(2, f"\n{notice} Press Ctrl-C again to quit at once.\n".encode())
 
     before = {number: signal.signal(number, ask) for number in (signal.SIGINT, signal.SIGTERM)}
     try:

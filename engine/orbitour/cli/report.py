@@ -29,7 +29,7 @@ def print_result(result: Result, notes: Iterable[str], table: str | None = None)
     tables = result.tables()
     remarks = [f"Note: {note}" for note in dict.fromkeys(notes)] + _broken_rules(result)
     if table is None:
-        sections = [_headline(result), _aligned(next(iter(tables.values()))), "\n".join(remarks)]
+        sections = [_headline(result), aligned(next(iter(tables.values()))), "\n".join(remarks)]
         print("\n\n".join(filter(None, sections)))
     elif table in tables:
         sys.stdout.write(to_csv(tables[table]))
@@ -49,7 +49,7 @@ def _headline(result: Result) -> str:
     )
 
 
-def _aligned(table: pd.DataFrame) -> str:
+def aligned(table: pd.DataFrame) -> str:
     """Numbers to the right and text to the left, so that a long sequence does not widen every line."""
     columns = []
     for title, values in table.items():

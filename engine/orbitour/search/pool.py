@@ -1,13 +1,17 @@
 """The one pool of threads that all runs in a process share, first come first served."""
 
 import os
-from collections.abc import Callable, Iterable
+import threading
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import cache
 from typing import TypeVar
 
 T = TypeVar("T")
 R = TypeVar("R")
+
+_thread = threading.local()
 
 
 @cache
@@ -26,4 +30,14 @@ def _pool() -> ThreadPoolExecutor:
 
 def on_workers(function: Callable[[T], R], items: Iterable[T]) -> list[R]:
     """Call `function` on each item in the pool. Keep a batch short, and do not nest: others are waiting."""
-    return list(_pool().map(function, items))
+    return list((map if getattr(_thread, "alone", False) else _pool().map)(function, items))
+
+
+@contextmanager
+def alone() -> Iterator[None]:
+    """This thread does its own work and leaves the pool alone. It is for runs that get one core each."""
+    _thread.alone = True
+    try:
+        yield
+    finally:
+        _thread.alone = False

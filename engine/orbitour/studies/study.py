@@ -1,0 +1,153 @@
+"""What a study is: one setup, the cases that vary it, and the seeds."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Integral
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import param
+
+from orbitour.api import make_solver
+from orbitour.errors import InputError
+from orbitour.files.scenarios import load_scenario
+from orbitour.search.problem import Plan, Scenario
+from orbitour.search.result import Result
+from orbitour.search.solver import Solver
+from orbitour.search.stop import Stop
+from orbitour.studies.setup import Setup
+from orbitour.studies.sweep import choices, grid_points, sample_points
+
+MAX_RUNS = 100_000
+PUBLISHED = ("published", "published_average")
+
+
+class Case(NamedTuple):
+    label: str
+    values: dict[str, Any]
+    """The value in effect of each setting that the study varies."""
+    start: dict[str, Any] | None
+    published: dict[str, float]
+
+
+class Study:
+    """Every case is run with every seed. The cases are all combinations of `cases`, `grid` and `sample`.
+
+    A key is a setting of the solver or the scenario, or `solver`, `seconds` or `iterations`. `grid` gives
+    each a list of values. `sample` gives each a list, or `{"low": …, "high": …, "log": False}`, from which
+    `samples` points are drawn. One of `cases` may also have a `name`, a `start` and `published` costs.
+    `seeds` is a count, from seed 1, or a list. With nothing to vary, this is many seeds of one solve.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario | str | Path,
+        solver: Solver | str | None = None,
+        *,
+        grid: Mapping[str, Iterable[Any]] | None = None,
+        sample: Mapping[str, Any] | None = None,
+        samples: int = 20,
+        cases: Sequence[Mapping[str, Any]] = (),
+        seeds: int | Iterable[int] = 5,
+        stop: Stop | None = None,
+        start: Result | Plan | None = None,
+        title: str = "",
+    ) -> None:
+        scenario = scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
+        solver = solver if isinstance(solver, Solver) else make_solver(scenario, solver)
+        budget = {"seconds": stop.seconds, "iterations": stop.iterations} if stop else {}
+        self.title, self.cost_label = title or scenario.title, scenario.cost_label
+        self.setup = Setup(scenario.to_dict(), solver.key, solver.as_dict(), budget)
+        self.seeds = _seeds(seeds)
+        lists = {path: choices(path, values) for path, values in (grid or {}).items()}
+        sample, cases = sample or {}, [{"start": start, **case} for case in cases or [{}]]
+        _check_size(len(self.seeds), len(cases), samples if sample else 1, *map(len, lists.values()))
+        listed = [path for case in cases for path in case if path not in {"name", "start", *PUBLISHED}]
+        self.varied = _distinct([*dict.fromkeys(listed), *lists, *sample])
+        drawn = sample_points(sample, samples, self._is_whole)
+        points = [{**on_grid, **point} for on_grid in grid_points(lists) for point in drawn]
+        self.cases = _numbered([self._case(case, point) for case in cases for point in points])
+        if all(case.values.keys() == {"solver"} for case in self.cases) or not self.varied:
+            scenario.check_solvable()
+
+    @property
+    def runs(self) -> int:
+        return len(self.cases) * len(self.seeds)
+
+    def _is_whole(self, path: str) -> bool:
+        owner, key = self.setup.variant({}).find(path)
+        return isinstance(owner.declared()[key], param.Integer)
+
+    def _case(self, listed: Mapping[str, Any], point: Mapping[str, Any]) -> Case:
+        own = {path: value for path, value in listed.items() if path in self.varied}
+        variant = self.setup.variant({**own, **point})
+        start = listed["start"].plan if isinstance(listed["start"], Result) else listed["start"]
+        if start is not None:
+            variant.scenario.judge(start)  # What the judge refuses is refused before any run.
+        elif variant.solver.needs_start:
+            raise InputError(f"{variant.solver.key} works on a given plan. Give the study a start.")
+        named = [str(listed["name"])] if "name" in listed else []
+        shown = [f"{path}={as_text(variant.value(path))}" for path in (point if named else {**own, **point})]
+        values = {path: variant.value(path) for path in self.varied}
+        return Case(
+            label=", ".join([*named, *shown]) or variant.solver.key,
+            values={
+                path: value for path, value in values.items() if value is not None or path in {*own, *point}
+            },
+            start=None if start is None else start.to_dict(),
+            published={key: _mean(key, listed[key]) for key in PUBLISHED if key in listed},
+        )
+
+    def __repr__(self) -> str:
+        return f"<Study {self.title!r}: {len(self.cases)} cases × {len(self.seeds)} seeds>"
+
+
+def as_text(value: Any) -> str:
+    if isinstance(value, list):
+        return " ".join(map(as_text, value)) or "none"
+    if isinstance(value, bool) or value is None:
+        return str(value).lower()
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def _seeds(seeds: Any) -> list[int]:
+    if isinstance(seeds, Integral):
+        _check_size(int(seeds))
+        return list(range(1, int(seeds) + 1))
+    listed = list(seeds) if isinstance(seeds, Iterable) else []
+    if not (listed and all(isinstance(seed, Integral) and 0 <= int(seed) < 2**63 for seed in listed)):
+        raise InputError("seeds must be a count, or a list of whole numbers from 0 upwards.")
+    return list(dict.fromkeys(map(int, listed)))
+
+
+def _check_size(*factors: int) -> None:
+    if min(factors) < 1:
+        raise InputError("A study needs at least one seed and one sample.")
+    if (runs := math.prod(factors)) > MAX_RUNS:
+        raise InputError(
+            f"The study has {runs:,} runs, and at most {MAX_RUNS:,} are allowed. Try fewer values."
+        )
+
+
+def _distinct(paths: list[str]) -> list[str]:
+    if twice := [path for path in paths if paths.count(path) > 1]:
+        raise InputError(f"{twice[0]} is varied twice. Keep it in only one of cases, grid and sample.")
+    return paths
+
+
+def _mean(key: str, figures: Any) -> float:
+    try:
+        return float(np.mean(np.array(figures, float)))
+    except (TypeError, ValueError):
+        raise InputError(f"{key} must be a number or a list of numbers, not {figures!r}.") from None
+
+
+def _numbered(cases: list[Case]) -> list[Case]:
+    """Labels are coordinates, so one that repeats gets a number."""
+    seen: dict[str, int] = {}
+    distinct = []
+    for case in cases:
+        seen[case.label] = count = seen.get(case.label, 0) + 1
+        distinct.append(case._replace(label=f"{case.label} ({count})") if count > 1 else case)
+    return distinct
