@@ -100,6 +100,7 @@ def test_each_way_of_saving_gives_the_clean_result(way):
         (dated("31/01/2030", "01/31/2030"), "day or the month"),
         (dated("47514", "47515"), "days from any origin"),
         (dated("2030-01-31", "February"), "line 3: epoch is 'February'"),
+        (dated("2030-01-31", f"2030-02-01 06:{'9' * 32}"), "not a date"),
         (CLEAN.replace("a_km", "a (miles)"), "unit is not one of km"),
         (CLEAN.replace("7170.5", "7170500"), "line 2: the semi-major axis is 7170500 km"),
         (CLEAN.replace("_deg", "_rad"), "line 2: the inclination"),

@@ -63,6 +63,7 @@ BAD_PLANS = {
     "line 1.*not valid JSON": lambda: json.dumps(saved())[:200],
     "nested too deeply": lambda: "[" * 100_000,
     "thousands of digits": lambda: "1" * 5000,
+    "half a character": lambda: saved() | {"notes": ["\ud800"]},
     "far longer": lambda: saved() | {"missions": saved()["missions"] * 20_000},
 }
 

@@ -42,7 +42,7 @@ def _is_day_first(cells: Sequence[str]) -> bool:
 def _parse(cell: str, *, day_first: bool) -> float:
     with suppress(ValueError, OverflowError):
         return to_mjd2000(datetime.fromisoformat(cell))
-    with suppress(ValueError, OverflowError):
+    with suppress(ValueError, ArithmeticError):
         text = _year_first(cell, day_first=day_first)
         if len(text) < 60 and _WHOLE_DATE.search(text):
             return to_mjd2000(parser.parse(text, tzinfos=_offset))

@@ -6,7 +6,14 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 from xml.parsers import expat
 
-from orbitour.catalog.text import MAX_RECORDS, check_count, check_json_size, numbered_lines, quoted
+from orbitour.catalog.text import (
+    MAX_RECORDS,
+    check_count,
+    check_json_size,
+    check_width,
+    numbered_lines,
+    quoted,
+)
 from orbitour.errors import InputError
 
 LOOKS_LIKE_JSON = re.compile(r'\s*(\{|\[\s*([\[\]{"]|$))')
@@ -42,7 +49,7 @@ def json_messages(text: str, name: str) -> Iterator[Message]:
             return
         except RecursionError:
             raise InputError(f"{name} is nested too deeply. Save a plain list of records.") from None
-        yield from (_json_message(line, item) for item in _unwrapped(value, name))
+        yield from (_json_message(line, item, name) for item in _unwrapped(value, name))
     if text.lstrip().startswith("[") and not text.rstrip().endswith("]"):
         yield _broken(text.rstrip().count("\n") + 1, "JSON", "no closing bracket")
 
@@ -62,9 +69,10 @@ def _unwrapped(value: Any, name: str) -> list[Any]:
     return next(lists, [value])
 
 
-def _json_message(line: int, item: Any) -> Message:
+def _json_message(line: int, item: Any, name: str) -> Message:
     if not isinstance(item, dict):
         return Message(line, {}, f"a record must be an object in braces, not {quoted(item)}")
+    check_width(len(item), name)
     return Message(line, {key: str(value) for key, value in item.items() if isinstance(value, str | bool)})
 
 
@@ -79,6 +87,7 @@ def kvn_messages(text: str, name: str) -> Iterator[Message]:
         if fields and (key in fields or key == "CCSDS_OMM_VERS"):
             yield Message(start, fields)
             fields = {}
+        check_width(len(fields), name)
         start = start if fields else number
         fields[key] = value.strip() if key == "OBJECT_NAME" else _UNIT.sub("", " ".join(value.split()))
     yield Message(start, fields)

@@ -9,10 +9,9 @@ from orbitour.catalog.headers import UNIT_WORDS, UNITS, Column, parse_title, wor
 from orbitour.catalog.numbers import to_number
 from orbitour.catalog.omm import Message
 from orbitour.catalog.tabular import HEADING_ROWS, Row
-from orbitour.catalog.text import check_count, quoted
+from orbitour.catalog.text import MAX_COLUMNS, check_count, check_width, quoted
 from orbitour.errors import InputError
 
-_MAX_COLUMNS = 200
 _GTOC9_TITLES = ["id", "epoch_mjd2000", "a_m", "e", "i_rad", "raan_rad", "argp_rad", "mean_anomaly_rad"]
 _USERS_COLUMNS = {"value", "mass", "risk", "required", "need", "deadline"}
 
@@ -46,7 +45,7 @@ def is_for_planning(column: Column) -> bool:
 
 def table_of_rows(rows: list[Row], name: str) -> Table:
     titles, body = _split_at_header(rows, name)
-    _check_width(len(titles), name)
+    check_width(len(titles), name)
     table = Table([parse_title(title) for title in titles])
     if body and _holds_units(body[0][1]):
         for place, unit in enumerate(body.pop(0)[1][: len(titles)]):
@@ -72,7 +71,7 @@ def table_of_messages(messages: Iterable[Message], name: str) -> Table:
             kept.append(message)
             titles |= dict.fromkeys(message.fields)
             check_count(len(kept), name)
-            _check_width(len(titles), name)
+            check_width(len(titles), name)
     if not titles:
         cause = f", line {kept[0].line}: {kept[0].fault}" if kept else " has no records"
         raise InputError(f"{name}{cause}. Download it again, as OMM.")
@@ -84,7 +83,7 @@ def table_of_messages(messages: Iterable[Message], name: str) -> Table:
 
 def _split_at_header(rows: list[Row], name: str) -> tuple[list[str], list[Row]]:
     top = [cells for _, cells in rows[:HEADING_ROWS]]
-    known = [{parse_title(cell).meaning for cell in cells[:_MAX_COLUMNS]} - {""} for cells in top]
+    known = [{parse_title(cell).meaning for cell in cells[:MAX_COLUMNS]} - {""} for cells in top]
     if known and len(best := max(known, key=len)) > 2:
         return top[known.index(best)], rows[known.index(best) + 1 :]
     for place, cells in enumerate(top):
@@ -124,8 +123,3 @@ def _width_fault(cells: list[str], optional: list[bool]) -> str:
     if swallowed := cells[-1].count("\n"):
         return f"a quotation mark is not closed, and takes in the next {swallowed} lines"
     return f"{counts}, so it is cut off or is not a record"
-
-
-def _check_width(columns: int, name: str) -> None:
-    if columns > _MAX_COLUMNS:
-        raise InputError(f"{name} is over the limit of {_MAX_COLUMNS} columns. Remove those not needed.")

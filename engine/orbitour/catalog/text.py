@@ -12,6 +12,7 @@ from orbitour.errors import InputError
 
 MAX_BYTES = 50_000_000
 MAX_RECORDS = 100_000
+MAX_COLUMNS = 200
 _MAX_LINES = 30 * MAX_RECORDS
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
@@ -53,6 +54,11 @@ def check_size(data: bytes, name: str) -> None:
 def check_count(records: int, name: str) -> None:
     if records > MAX_RECORDS:
         raise InputError(f"{name} is over the limit of {MAX_RECORDS:,} records a file. Save a smaller part.")
+
+
+def check_width(columns: int, name: str) -> None:
+    if columns > MAX_COLUMNS:
+        raise InputError(f"{name} is over the limit of {MAX_COLUMNS} columns. Remove those not needed.")
 
 
 def decode(data: bytes, name: str, notes: list[str] | None = None) -> str:
@@ -104,7 +110,9 @@ def check_json_size(text: str, name: str) -> None:
 def parse_json(text: str, name: str) -> Any:
     check_json_size(text, name)
     try:
-        return json.loads(text)
+        content = json.loads(text)
+        if "\\ud" in text or "\\uD" in text:  # JSON can spell half a character, which no file can hold.
+            json.dumps(content, ensure_ascii=False).encode()
     except json.JSONDecodeError as error:
         raise InputError(
             f"{name}, line {error.lineno}, column {error.colno}: this is not valid JSON ({error.msg}). "
@@ -112,8 +120,11 @@ def parse_json(text: str, name: str) -> Any:
         ) from None
     except RecursionError:
         raise InputError(f"{name} is nested too deeply. Save a plainer file.") from None
+    except UnicodeEncodeError:
+        raise InputError(f"{name} has a \\u escape that is only half a character. Remove it.") from None
     except ValueError:
         raise InputError(f"{name} holds a number with thousands of digits. Mend it.") from None
+    return content
 
 
 def printable(text: str) -> str:
