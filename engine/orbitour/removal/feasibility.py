@@ -1,6 +1,7 @@
 """Simple bounds that show, before any search, that a removal scenario is impossible."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -104,32 +105,50 @@ def _explain_no_count(rules: RemovalRules) -> None:
 
 
 def _check_tank(rules: RemovalRules) -> None:
-    """Compare all the tanks together with the Δv of the cheapest conceivable way into each object."""
+    """Compare the tanks of the most missions there can be with the cheapest conceivable legs."""
     objects, missions = fewest_objects(rules), mission_counts(rules)[-1]
-    if objects <= missions:
+    legs = objects - missions
+    if legs <= 0:
         return
-    needed = np.sort(_cheapest_legs(rules))[: objects - missions].sum()
-    one_tank = rules.exhaust_speed * math.log1p(
-        rules.max_propellant_kg / (rules.dry_mass_kg + rules.kit_mass_kg)
-    )
-    if needed > missions * one_tank + TOLERANCE:
+    tank = rules.exhaust_speed * math.log1p(rules.max_propellant_kg / (rules.dry_mass_kg + rules.kit_mass_kg))
+    allowance = min(tank, tank * missions / legs)
+    cheapest, affordable = [], 0
+    for dv in _cheapest_legs(rules):
+        cheapest.append(dv)
+        affordable += dv <= allowance
+        if affordable >= legs:  # The usual case, known after a few objects of a large catalogue.
+            return
+    needed = sorted(cheapest)[:legs]
+    if needed[-1] > tank + TOLERANCE or sum(needed) > missions * tank + TOLERANCE:
         raise InputError(
-            f"The tank is too small: max_propellant_kg = {rules.max_propellant_kg:g} gives {missions} mission(s), "
-            f"the most there can be, {missions * one_tank:,.0f} m/s in all, and {objects} objects need at least "
-            f"{needed:,.0f} m/s. Enlarge the tank, allow more missions or time, or remove fewer objects."
+            f"The tank is too small: max_propellant_kg = {rules.max_propellant_kg:g} gives a mission at most "
+            f"{tank:,.0f} m/s. Even with {missions} mission(s), the most there can be, {objects} objects need "
+            f"{legs} leg(s) of at least {sum(needed):,.0f} m/s in all, the dearest at least {needed[-1]:,.0f} m/s. "
+            "Enlarge the tank, allow more missions or time, or remove fewer objects."
         )
 
 
-def _cheapest_legs(rules: RemovalRules) -> np.ndarray:
-    """For each object, a lower bound on any leg to it: no timing saves the change of a and i."""
+def _cheapest_legs(rules: RemovalRules) -> Iterator[float]:
+    """For each object, a lower bound on the Δv of any leg to it.
+
+    No timing saves the change of a, i and e. And of a node gap that never closes within the window, drift
+    takes over no more than a factor of √(1 + m² + q²), where m ≤ 10.5·k·T and q ≤ 1.5·k·T.
+    """
     orbits = rules.orbits[visitable(rules)]
-    cheapest = np.empty(len(orbits))
+    opens, closes = rules.window
+    leverage = math.hypot(1, math.hypot(10.5, 1.5) * orbits["k"].max() * rules.max_leg_days)
     for place, target in enumerate(orbits):
         a = (orbits["a"] + target["a"]) / 2
-        dv = np.sqrt(MU / a) * np.hypot((orbits["a"] - target["a"]) / (2 * a), orbits["i"] - target["i"])
+        shape = 0 if rules.circular else (orbits["e"] - target["e"]) / 2
+        change = np.hypot(np.hypot((orbits["a"] - target["a"]) / (2 * a), orbits["i"] - target["i"]), shape)
+        closing = orbits["raan_rate"] - target["raan_rate"]
+        midway = (orbits["raan"] - target["raan"] + closing * (opens + closes) / 2 + np.pi) % (
+            2 * np.pi
+        ) - np.pi
+        gap = np.abs(midway) - np.abs(closing) * (closes - opens) / 2
+        dv = np.sqrt(MU / a) * np.maximum(change, gap * np.sin((orbits["i"] + target["i"]) / 2) / leverage)
         dv[place] = math.inf
-        cheapest[place] = dv.min()
-    return cheapest
+        yield float(dv.min())
 
 
 def _least_days(rules: RemovalRules, objects: int, missions: int) -> float:

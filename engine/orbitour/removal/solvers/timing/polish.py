@@ -6,12 +6,21 @@ import numpy as np
 
 from orbitour.compiled import kernel
 from orbitour.orbits.transfer import legs_dv, transfer_dv
-from orbitour.removal.solvers.limits import SLOP, Limits, campaign_cost
+from orbitour.removal.plan import RemovalPlan
+from orbitour.removal.scenario import RemovalScenario
+from orbitour.removal.solvers.limits import SLOP, Limits, campaign_cost, limits_of
 from orbitour.removal.solvers.timing.itinerary import Itinerary
 
 _FINEST_DAYS = 1e-4
 _MOST_ROUNDS = 200
 _NUDGE = 0.01  # m/s
+
+
+def polished(scenario: RemovalScenario, plan: RemovalPlan) -> RemovalPlan:
+    """A plan whose missions are in time order, with its dates moved to the nearest optimum."""
+    arrive, depart = np.array([visit[1:] for mission in plan.missions for visit in mission]).T.copy()
+    itinerary = Itinerary.of(scenario, plan.sequences)
+    return itinerary.plan(*polish(itinerary, limits_of(scenario), arrive, depart, 1.0, longer_stays=True))
 
 
 def polish(

@@ -1,0 +1,68 @@
+"""One cooling of a population, in which the worst chains keep giving way to copies of the best."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from orbitour.removal.solvers.anneal import schedule
+from orbitour.removal.solvers.anneal.chain import Chain, clone
+from orbitour.removal.solvers.anneal.schedule import Stage, between
+from orbitour.removal.solvers.anneal.workshop import Frozen, Work, Workshop
+from orbitour.search.pool import worker_count
+from orbitour.search.solver import Run
+
+_SWEEPS = 100
+_FEWEST_MOVES = 4000  # For a chain in a sweep: with fewer, Python's share of the time shows.
+_LARGEST_POPULATION = 400
+_MOVES_BETWEEN_GLIMPSES = 150_000  # For each object.
+GLIMPSE, FINISH = 1500, 3000  # Moves for each object in a freeze.
+
+
+class Cooler:
+    """Cools within a share of the run's budget. `settings` is the solver, read afresh at every sweep."""
+
+    def __init__(self, workshop: Workshop, run: Run, settings: Any) -> None:
+        self._shop, self._run, self._settings = workshop, run, settings
+        self.stage = schedule.HOT
+        self.leaders: list[Chain] = []
+        """Copies of the fittest chains after the last whole sweep."""
+
+    @property
+    def budget(self) -> float:
+        """How many moves the whole run has, at the pace so far."""
+        run = self._run
+        pace = run.iterations / run.seconds if run.iterations else 4e6 * worker_count()
+        return run.stop.iterations or pace * (run.stop.seconds or 0.0)
+
+    def cool(self, make_chain: Callable[[], Chain], share: float, warmth: float = 1.0) -> Work[Frozen]:
+        """Cool new chains, from the hot end of the schedule or, with less `warmth`, from further down."""
+        shop, began = self._shop, self._run.fraction
+        chains = [make_chain() for _ in range(self._population(share))]
+        done = culled = unseen = 0.0
+        while done < 1:
+            self.stage = self._stage_at(1 - warmth * (1 - done))
+            moves = max(int(share * self.budget / (_SWEEPS * len(chains))), _FEWEST_MOVES)
+            fitness = yield from shop.sweep(chains, self.stage, moves, schedule.SEARCH_MENU)
+            before, done = done, (self._run.fraction - began) / share
+            chains = [chains[place] for place in np.argsort(fitness, kind="stable")]
+            self.leaders = [clone(chain, shop.random) for chain in chains[:2]]
+            culled += self._settings.selection * len(chains) * (done - before)
+            for place in range(min(int(culled), len(chains) // 2)):
+                chains[-1 - place] = clone(chains[place], shop.random)
+            culled %= 1
+            unseen += moves * len(chains)
+            if unseen > _MOVES_BETWEEN_GLIMPSES * shop.objects and 0.3 < done < 1:
+                unseen = 0
+                yield from shop.freeze(self.leaders, self.stage, GLIMPSE)
+        return (yield from shop.freeze(self.leaders, self.stage, FINISH))
+
+    def _population(self, share: float) -> int:
+        """A larger budget is split evenly between more chains and longer ones."""
+        pairs = round(math.sqrt(share * self.budget / self._shop.objects / 400) / 2)
+        return self._settings.population or min(max(2 * pairs, 2), _LARGEST_POPULATION)
+
+    def _stage_at(self, fraction: float) -> Stage:
+        hot = schedule.HOT._replace(temperature=self._settings.start_temperature)
+        return between(hot, schedule.COLD._replace(temperature=self._settings.end_temperature), fraction)

@@ -1,0 +1,169 @@
+"""The moves. Each starts from one visit, writes one or two drafts, and says what it did."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from orbitour.compiled import inline
+from orbitour.removal.solvers.anneal.chain import Chain, Prices
+from orbitour.removal.solvers.anneal.drafts import give_way, insert, open_draft, place_of, remove, touch
+from orbitour.removal.solvers.anneal.model import Model, nearby, node_turns
+from orbitour.search.rng import below, uniform
+
+(
+    SHIFT,
+    SHIFT_RUN,
+    SWAP,
+    REVERSE,
+    ROTATE,
+    RELOCATE,
+    DROP,
+    EXCHANGE,
+    ATTRACT,
+    DISPLACE,
+    COPY_OVER,
+    COPY_BESIDE,
+) = range(12)
+NOBODY = -1
+_WIDEST_GAP = 10 / 360  # In turns: an object further from a mission's node is not worth estimating there.
+
+
+class Proposal(NamedTuple):
+    drafts: int
+    added: int  # The object that gains a visit,
+    dropped: int  # and the one that loses one.
+
+
+@inline
+def propose(model: Model, chain: Chain, prices: Prices, kind: int, row: int, place: int) -> Proposal:
+    if kind <= SHIFT_RUN:
+        return _shift(model, chain, prices, kind, row, place)
+    if kind <= RELOCATE:
+        return _reorder(model, chain, kind, row, place)
+    if kind == DROP:
+        return _drop(model, chain, row, place)
+    return _take_neighbour(model, chain, prices, kind, row, place)
+
+
+@inline
+def _either_way(stream: np.ndarray, most: float) -> float:
+    return (uniform(stream) - uniform(stream)) * most
+
+
+@inline
+def _shift(model: Model, chain: Chain, prices: Prices, kind: int, row: int, place: int) -> Proposal:
+    """Move one date, or a run of dates that often reaches an end of the mission."""
+    draft, size = open_draft(chain, 0, row), chain.missions[row].size
+    other = place if kind == SHIFT else min(max(below(chain.stream, size + 4) - 2, 0), size - 1)
+    first, last = min(place, other), max(place, other)
+    days = _either_way(chain.stream, prices.stride if kind == SHIFT else prices.stride / 2)
+    for moved in range(first, last + 1):
+        chain.visits[draft, moved].date += days
+    touch(chain, draft, first, last)
+    give_way(model.rules, chain, draft, last if days > 0 else first, math.inf)
+    return Proposal(1, NOBODY, NOBODY)
+
+
+@inline
+def _reorder(model: Model, chain: Chain, kind: int, row: int, first: int) -> Proposal:
+    """Change the order of a stretch of one mission, more often a short one."""
+    size, stream = chain.missions[row].size, chain.stream
+    last = first + (1 if kind == SWAP else 2) + int(uniform(stream) * uniform(stream) * size)
+    if last >= size:
+        return Proposal(0, NOBODY, NOBODY)
+    draft = open_draft(chain, 0, row)
+    old, new = chain.visits[row], chain.visits[draft]
+    if kind == SWAP:
+        new[first].body, new[last].body = old[last].body, old[first].body
+    elif kind == REVERSE:
+        _reverse(old, new, first, last, below(stream, 2) == 1)
+    elif kind == ROTATE:
+        by = 1 + below(stream, min(3, last - first))
+        _rotate(old, new, first, last, by if below(stream, 2) else last - first + 1 - by)
+    else:
+        origin, target = (first, last) if below(stream, 2) else (last, first)
+        remove(model.rules, chain, draft, origin)
+        insert(model.rules, chain, draft, target, old[origin].body)
+    touch(chain, draft, first, last)
+    return Proposal(1, NOBODY, NOBODY)
+
+
+@inline
+def _reverse(old: np.ndarray, new: np.ndarray, first: int, last: int, legs_too: bool) -> None:
+    for place in range(first, last + 1):
+        mirror = old[first + last - place]
+        new[place].body = mirror.body
+        if legs_too:
+            new[place].date = old[first].date + old[last].date - mirror.date
+
+
+@inline
+def _rotate(old: np.ndarray, new: np.ndarray, first: int, last: int, by: int) -> None:
+    for place in range(first, last + 1):
+        source = place + by
+        new[place].body = old[source if source <= last else source - (last - first + 1)].body
+
+
+@inline
+def _drop(model: Model, chain: Chain, row: int, place: int) -> Proposal:
+    if chain.missions[row].size == 1:
+        return Proposal(0, NOBODY, NOBODY)
+    remove(model.rules, chain, open_draft(chain, 0, row), place)
+    return Proposal(1, NOBODY, chain.visits[row, place].body)
+
+
+@inline
+def _take_neighbour(model: Model, chain: Chain, prices: Prices, kind: int, row: int, place: int) -> Proposal:
+    """Bring in an object whose node is near, beside the visit or over it.
+
+    If another mission has the object, it gets the ousted one in EXCHANGE, goes without in ATTRACT and
+    DISPLACE, and keeps it too in the COPY moves.
+    """
+    host = chain.visits[row, place]
+    guest = nearby(model, chain.stream, host.body, host.date, prices.reach)
+    home = chain.objects[guest].row
+    spot = place_of(chain, guest) if kind < COPY_OVER else -1
+    beside = kind in (ATTRACT, COPY_BESIDE)
+    if (home == row and chain.objects[guest].visits > 0) or (beside and _is_full(chain, row)):
+        return Proposal(0, NOBODY, NOBODY)
+    if spot >= 0 and not _can_part(model, chain, prices, kind, host.body, home, spot):
+        return Proposal(0, NOBODY, NOBODY)
+    draft = open_draft(chain, 0, row)
+    if beside:
+        insert(model.rules, chain, draft, place + below(chain.stream, 2), guest)
+    else:
+        _replace(model, chain, prices, draft, place, guest)
+    ousted = NOBODY if beside else host.body
+    if spot < 0:
+        return Proposal(1, guest, ousted)
+    second = open_draft(chain, 1, home)
+    if kind == EXCHANGE:
+        _replace(model, chain, prices, second, spot, ousted)
+        return Proposal(2, NOBODY, NOBODY)
+    remove(model.rules, chain, second, spot)
+    return Proposal(2, NOBODY, ousted)
+
+
+@inline
+def _is_full(chain: Chain, row: int) -> bool:
+    return chain.missions[row].size == chain.visits.shape[1]
+
+
+@inline
+def _can_part(model: Model, chain: Chain, prices: Prices, kind: int, host: int, row: int, place: int) -> bool:
+    """Whether a mission can give up the object at this place, for `host` in an exchange."""
+    if kind != EXCHANGE:
+        return chain.missions[row].size > 1
+    visit = chain.visits[row, place]
+    gap = node_turns(model.bodies[host], model.bodies[visit.body], visit.date)
+    return abs(gap) < _WIDEST_GAP or prices.reach >= len(model.bodies)
+
+
+@inline
+def _replace(model: Model, chain: Chain, prices: Prices, draft: int, place: int, body: int) -> None:
+    visit = chain.visits[draft, place]
+    visit.body = body
+    if below(chain.stream, 2):
+        visit.date += _either_way(chain.stream, prices.stride / 4)
+    give_way(model.rules, chain, draft, place, math.inf)

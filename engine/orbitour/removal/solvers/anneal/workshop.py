@@ -1,0 +1,113 @@
+"""The tools of one run: make chains, walk them on the workers, and freeze them into plans.
+
+Work is a generator that yields, for each step, the count of moves tried or a plan for the judge.
+"""
+
+from collections.abc import Generator
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from orbitour.removal.evaluation import RemovalEvaluation
+from orbitour.removal.feasibility import visitable
+from orbitour.removal.plan import RemovalPlan
+from orbitour.removal.scenario import RemovalScenario
+from orbitour.removal.solvers.anneal import schedule
+from orbitour.removal.solvers.anneal.chain import DRAFTS, Chain, Route, clone, new_chain, routes_of
+from orbitour.removal.solvers.anneal.model import build_model
+from orbitour.removal.solvers.anneal.plans import on_time, to_plan
+from orbitour.removal.solvers.anneal.scale import guess_leg_dv, scale_of
+from orbitour.removal.solvers.anneal.schedule import Stage, between, prices_at
+from orbitour.removal.solvers.anneal.walk import walk
+from orbitour.search.pool import on_workers, worker_count
+
+T = TypeVar("T")
+Work = Generator[int | RemovalPlan, None, T]
+
+_MOVES_A_STEP = 200_000  # For each worker: some 30 ms.
+_MOVES_A_TASK = 50_000
+_FREEZING_STAGES = 8
+
+
+class Frozen(NamedTuple):
+    routes: list[Route]
+    plan: RemovalPlan
+    verdict: RemovalEvaluation
+
+
+class Workshop:
+    def __init__(self, scenario: RemovalScenario, random: np.random.Generator) -> None:
+        self.scenario, self.random = scenario, random
+        self.candidates = np.flatnonzero(visitable(scenario))
+        self.model = build_model(scenario, self.candidates)
+        # How many objects a plan has, and what its legs cost: guesses, until there is a plan to learn from.
+        self.objects = scenario.remove or len(self.candidates)
+        self.leg_dv = guess_leg_dv(self.model, self.objects / len(self.candidates), random)
+
+    def learn_from(self, verdict: RemovalEvaluation) -> None:
+        legs = [dv for mission in verdict.missions for dv in mission.legs_dv]
+        if legs:
+            self.leg_dv = sum(legs) / len(legs)
+            self.objects = verdict.removed + verdict.shortfall
+
+    def chain_on(self, routes: list[Route]) -> Chain:
+        room = min(len(self.candidates) + 1, max(64, 3 * self.objects // len(routes)))
+        return new_chain(routes, len(self.candidates), room, self.random)
+
+    def seedling(self, missions: int) -> Chain:
+        """Missions of one random object each, scattered over the window."""
+        rules = self.model.rules
+        bodies = self.random.choice(len(self.candidates), (missions, 1), replace=False)
+        shares = (np.arange(missions) + self.random.random(missions)) / missions
+        dates = rules.opens + shares[:, None] * (rules.last_arrival - rules.opens)
+        return self.chain_on(on_time(rules, list(zip(bodies, dates, strict=True))))
+
+    def sweep(self, chains: list[Chain], stage: Stage, moves: int, menu: np.ndarray) -> Work[np.ndarray]:
+        """Walk every chain for about `moves` moves, and return their fitness.
+
+        A chain's walk is cut into the same tasks on any number of workers, so its course is the same too.
+        """
+        rules = self.model.rules
+        scale = scale_of(rules, self.leg_dv, self.objects / (len(chains[0].missions) - DRAFTS))
+        prices, leave = prices_at(stage, scale, rules), stage.leave_in_selection * scale.effort
+        parts = -(-moves // _MOVES_A_TASK)
+        each = moves // parts
+        batch = worker_count() * (_MOVES_A_STEP // max(each, 2000))
+        fitness = np.zeros(len(chains))
+        for _ in range(parts):
+            for first in range(0, len(chains), batch):
+                some = chains[first : first + batch]
+                walks = on_workers(lambda chain: walk(self.model, chain, prices, menu, each, leave), some)
+                fitness[first : first + batch] += walks
+                yield each * len(some)
+        return fitness / parts
+
+    def freeze(self, chains: list[Chain], stage: Stage, effort: int) -> Work[Frozen]:
+        """Quench copies of chains until they bend no rule, with `effort` moves an object, and keep the best."""
+        chains = [clone(chain, self.random) for chain in chains]
+        moves = effort * max(self.objects, 20) // (_FREEZING_STAGES + 2)
+        for number in range(1, _FREEZING_STAGES + 1):
+            cooler = between(stage, schedule.SETTLED, number / _FREEZING_STAGES)
+            yield from self.sweep(chains, cooler, moves, schedule.SETTLE_MENU)
+        for stride in (1.0, schedule.FROZEN.stride):
+            chains = [self.chain_on(on_time(self.model.rules, routes_of(chain))) for chain in chains]
+            yield from self.sweep(
+                chains, schedule.FROZEN._replace(stride=stride), moves, schedule.SETTLE_MENU
+            )
+        best = min((self.judged(routes_of(chain)) for chain in chains), key=lambda one: one.verdict.rank)
+        yield best.plan
+        return best
+
+    def judged(self, routes: list[Route]) -> Frozen:
+        routes = on_time(self.model.rules, routes)
+        plan = to_plan(self.scenario, self.candidates, routes)
+        return Frozen(routes, plan, self.scenario.judge(plan))
+
+    def with_spare_missions(self, routes: list[Route], count: int) -> Chain:
+        """The routes, and `count` new missions that begin with objects left behind."""
+        left = np.setdiff1d(np.arange(len(self.candidates)), np.concatenate([bodies for bodies, _ in routes]))
+        owed = self.random.permutation(left)
+        owed = owed[np.argsort(-self.model.ceiling[owed], kind="stable")][:count]
+        ends = self.random.choice([dates[-1] for _, dates in routes], len(owed))
+        spares = [(np.array([body]), np.array([end + 1e-3])) for body, end in zip(owed, ends, strict=True)]
+        return self.chain_on(sorted(routes + spares, key=lambda route: route[1][0]))
