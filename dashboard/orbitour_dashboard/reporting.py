@@ -3,7 +3,6 @@
 from functools import cache
 from html import escape
 
-import holoviews as hv
 import pandas as pd
 from bokeh.embed import components
 from bokeh.resources import Resources
@@ -11,6 +10,8 @@ from bokeh.resources import Resources
 from orbitour import Result
 from orbitour.search.settings import Settings
 from orbitour_dashboard import markup
+from orbitour_dashboard.plots.chart import described
+from orbitour_dashboard.plots.figure import to_figure
 from orbitour_dashboard.plots.search import convergence
 from orbitour_dashboard.plots.summary import SUMMARY_PLOTS
 from orbitour_dashboard.state.builtin import marks
@@ -24,10 +25,10 @@ body { font: 15px/1.45 system-ui, sans-serif; max-width: 1200px; margin: 2em aut
 
 def report(result: Result, title: str = "") -> str:
     """The page's text: headline figures, remarks, plots, every table, and the settings."""
-    plots = [plot(result) for plot in SUMMARY_PLOTS.get(result.scenario.problem, ())]
+    plots = [described(plot, result) for plot in SUMMARY_PLOTS.get(result.scenario.problem, ())]
     if result.history.sizes["step"]:
-        plots.append(convergence(result, marks(result.scenario)))
-    script, divs = components([hv.render(plot, backend="bokeh") for plot in plots])
+        plots.append(described(convergence, result, marks(result.scenario)))
+    script, divs = components([to_figure(plot, 340) for plot in plots])
     settings = pd.DataFrame(
         {"setting": list(result.settings), "value": [str(value) for value in result.settings.values()]}
     )

@@ -30,6 +30,15 @@ _HEADER_TABS = {
 }
 _PAGE = {"& .MuiAppBar-root": {"backgroundColor": "#16324f", "boxShadow": "none"}}
 
+# Each Material widget has the whole page laid out again, plots and all, whenever it appears or changes size.
+# CSS places the widgets anyway, and a plot watches its own size, so a widget may look after itself alone.
+_TEMPLATE = """{% extends "base.html" %}{% block postamble %}{{ super() }}
+<script>
+  const widget = Bokeh.require("base").default_resolver?.get("panel.models.esm.ReactComponent")
+  if (widget) Object.defineProperty(widget.prototype.default_view.prototype, "is_managed", {value: false})
+</script>
+{% endblock %}"""
+
 
 def page() -> pmui.Page:
     """One visitor's page."""
@@ -46,6 +55,7 @@ def page() -> pmui.Page:
         main=[stack(message, workbench.tabs.body, Keeper(session, message))],
         theme_config=THEME,
         sx=_PAGE,
+        template=_TEMPLATE,
         busy_indicator=None,
     )
     # The page follows a busy flag that all sessions share, which would wake each at any other's click.

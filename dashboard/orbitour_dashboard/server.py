@@ -1,6 +1,7 @@
 """The server behind `orbitour serve`."""
 
 import errno
+import gc
 import logging
 import secrets
 import threading
@@ -49,6 +50,9 @@ def serve(port: int, address: str, origins: Sequence[str], show: bool = False, *
     except ValueError as error:
         raise InputError(f"{error}. Check --allow-websocket-origin and the login options.") from None
     print(f"Orbitour is at http://{host}:{server.port}/ (Ctrl-C stops it)", flush=True)
+    # Bokeh collects garbage whenever a session ends. That need not search the libraries each time.
+    gc.freeze()
+    gc.set_threshold(50_000, 10, 10)
     server.start()
     server.io_loop.call_later(_WARM_AFTER_SECONDS, threading.Thread(target=_warm, daemon=True).start)
     server.io_loop.start()

@@ -3,7 +3,6 @@
 from functools import partial
 from typing import Any
 
-import panel as pn
 from panel.viewable import Viewer
 
 from orbitour import Result
@@ -57,6 +56,3 @@ class Workbench(Viewer):
 
     def __panel__(self) -> Any:
         return stack(self.tabs.menu, self.tabs.body)
-
-
-pn.extension("tabulator")

@@ -18,6 +18,8 @@ class Caps:
     """The most runs in progress, over all sessions."""
     max_kept: int = 100
     """The most runs that one session keeps."""
+    max_study_runs: int = 300
+    """The most runs in one study, which as a whole lasts no longer than the longest run."""
 
     @classmethod
     def from_environment(cls) -> Self:
@@ -42,3 +44,10 @@ class Caps:
         if running >= self.max_runs:
             raise InputError(f"The server is busy with {running} runs. Try again when one has ended.")
         return replace(stop, seconds=stop.seconds or self.max_seconds)
+
+    def admit_study(self, runs: int) -> None:
+        if runs > self.max_study_runs:
+            raise InputError(
+                f"The study has {runs:,} runs, and one here has at most {self.max_study_runs:,}. "
+                "Try fewer values or seeds, or use the command `orbitour study`."
+            )

@@ -9,13 +9,13 @@ from orbitour.search.history import History
 from orbitour.search.problem import Plan, Scenario
 from orbitour.search.solver import Solver
 
-_THREAD_NAME = "orbitour-job"
+THREAD_NAME = "orbitour-job"
 _log = logging.getLogger(__name__)
 
 
 def running_jobs() -> int:
     """How many jobs are in progress in this process."""
-    return sum(thread.name == _THREAD_NAME for thread in threading.enumerate())
+    return sum(thread.name == THREAD_NAME for thread in threading.enumerate())
 
 
 class Job:
@@ -29,7 +29,7 @@ class Job:
         self.result: Result | None = None
         self.error = ""
         arguments = (scenario, replace(stop, when=self.control), start)
-        self._thread = threading.Thread(target=self._work, args=arguments, name=_THREAD_NAME, daemon=True)
+        self._thread = threading.Thread(target=self._work, args=arguments, name=THREAD_NAME, daemon=True)
         self._thread.start()
 
     def wait(self, seconds: float | None = None) -> bool:

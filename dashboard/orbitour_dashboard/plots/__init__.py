@@ -4,6 +4,7 @@ from orbitour_dashboard.plots.campaign import cost_split, leg_dv, mass_budget, m
 from orbitour_dashboard.plots.cube import pair_costs, pair_matrix, waiting
 from orbitour_dashboard.plots.nodes import raan
 from orbitour_dashboard.plots.search import concentration, convergence, convergences, pheromone
+from orbitour_dashboard.plots.study import study_bands, study_boxes, study_heat_map
 
 __all__ = [
     "concentration",
@@ -17,6 +18,9 @@ __all__ = [
     "pair_matrix",
     "pheromone",
     "raan",
+    "study_bands",
+    "study_boxes",
+    "study_heat_map",
     "timeline",
     "waiting",
 ]

@@ -11,7 +11,10 @@ from orbitour_dashboard.plots.palette import GREY, HIGHLIGHT, colours
 from orbitour_dashboard.plots.visits import chosen, visit_columns
 
 _HALF_BAR = 0.38
-_LEGEND_ON_TOP = {"legend_position": "top_left", "legend_opts": {"orientation": "horizontal"}}
+_LEGEND_ON_TOP = {
+    "legend_position": "top_left",
+    "legend_opts": {"orientation": "horizontal", "glyph_width": 12, "label_standoff": 2},
+}
 
 
 @drawn
@@ -63,7 +66,7 @@ def mass_budget(result: Result) -> Chart:
     """Each mission's launch mass as dry mass, kits and propellant, under the mass with a full tank."""
     dry, kits, propellant = (_by_mission(result, name) for name in ("dry_kg", "kits_kg", "propellant_kg"))
     number, full = np.arange(1, len(dry) + 1), dry + kits + result.scenario.max_propellant_kg
-    limit = segments(number - 0.5, full, number + 0.5, full, color=GREY, line_width=2, label="Full tank")
+    limit = segments(number - 0.5, full, number + 0.5, full, color=GREY, line_width=2, label="Tank full")
     layers = [*_stack({"Dry": dry, "Kits": kits, "Propellant": propellant}, "kg"), limit]
     frame = _headroom(np.maximum(full, dry + kits + propellant))
     return Chart("Mass budget", "Mission", "Launch mass (kg)", layers, frame, "x", _LEGEND_ON_TOP)

@@ -2,7 +2,7 @@
 
 HoloViews needs a tenth of a second to redraw an overlay, too long for a class of thirty. So a plot is a
 function that returns a `Chart`, under `@drawn`. Calling it gives an ordinary HoloViews overlay, while
-`views.plot.Plot` draws that once and from then on only replaces the columns, which also keeps the zoom.
+`views.plot.Plot` draws the chart once and from then on only replaces the columns, which also keeps the zoom.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -10,16 +10,11 @@ from dataclasses import dataclass, field
 from functools import wraps
 from typing import Any, ParamSpec
 
-import holoviews as hv
-import holoviews.plotting.bokeh  # Registers the backend, without the notebook output of `hv.extension`.
 import numpy as np
-from bokeh.models import HoverTool
-
-from orbitour_dashboard.plots.look import Look
 
 P = ParamSpec("P")
 
-_STYLE_COLUMNS = ("color", "alpha", "size")
+STYLE_COLUMNS = ("color", "alpha", "size")
 
 
 @dataclass(frozen=True)
@@ -30,26 +25,15 @@ class Layer:
     Anything else is a HoloViews option, or the `label` for the legend.
     """
 
-    kind: Any
+    kind: str
+    """The name of the element's type."""
     axes: tuple[str, ...]
     columns: Mapping[str, np.ndarray]
     options: Mapping[str, Any]
 
-    def element(self) -> Any:
-        options = dict(self.options)
-        label = options.pop("label", "")
-        if self.kind is hv.Image:
-            return hv.Image(tuple(self.columns.values()), ["x", "y"], "image").opts(**options)
-        options |= {name: name for name in _STYLE_COLUMNS if name in self.columns}
-        if "tip" in self.columns:
-            options["tools"] = [HoverTool(tooltips="@tip", visible=False)]
-        values = [name for name in self.columns if name not in self.axes]
-        element = self.kind(dict(self.columns), list(self.axes), values, label=label)
-        return element.opts(apply_ranges=False, show_legend=bool(label), **options)
 
-
-def _layer(kind: Any, axes: int, coordinates: Mapping[str, Any], rest: Mapping[str, Any]) -> Layer:
-    varying = {key: rest[key] for key in (*_STYLE_COLUMNS, "tip") if np.ndim(rest.get(key)) == 1}
+def _layer(kind: str, axes: int, coordinates: Mapping[str, Any], rest: Mapping[str, Any]) -> Layer:
+    varying = {key: rest[key] for key in (*STYLE_COLUMNS, "tip") if np.ndim(rest.get(key)) == 1}
     columns = {key: np.asarray(column) for key, column in {**coordinates, **varying}.items()}
     columns |= {key: columns[key].astype(object) for key in ("color", "tip", "text") if key in columns}
     options = {key: value for key, value in rest.items() if key not in varying}
@@ -57,29 +41,29 @@ def _layer(kind: Any, axes: int, coordinates: Mapping[str, Any], rest: Mapping[s
 
 
 def points(x: Any, y: Any, **rest: Any) -> Layer:
-    return _layer(hv.Points, 2, {"x": x, "y": y}, rest)
+    return _layer("Points", 2, {"x": x, "y": y}, rest)
 
 
 def curve(x: Any, y: Any, **rest: Any) -> Layer:
-    return _layer(hv.Curve, 1, {"x": x, "y": y}, rest)
+    return _layer("Curve", 1, {"x": x, "y": y}, rest)
 
 
 def segments(x0: Any, y0: Any, x1: Any, y1: Any, **rest: Any) -> Layer:
-    return _layer(hv.Segments, 4, {"x0": x0, "y0": y0, "x1": x1, "y1": y1}, rest)
+    return _layer("Segments", 4, {"x0": x0, "y0": y0, "x1": x1, "y1": y1}, rest)
 
 
 def boxes(left: Any, bottom: Any, right: Any, top: Any, **rest: Any) -> Layer:
     corners = {"left": left, "bottom": bottom, "right": right, "top": top}
-    return _layer(hv.Rectangles, 4, corners, {"line_alpha": 0, **rest})
+    return _layer("Rectangles", 4, corners, {"line_alpha": 0, **rest})
 
 
 def labels(x: Any, y: Any, text: Any, **rest: Any) -> Layer:
-    return _layer(hv.Labels, 2, {"x": x, "y": y, "text": text}, {"text_font_size": "12px", **rest})
+    return _layer("Labels", 2, {"x": x, "y": y, "text": text}, {"text_font_size": "12px", **rest})
 
 
 def image(x: Any, y: Any, values: np.ndarray, **rest: Any) -> Layer:
     """`values[row, column]` at evenly spaced `y[row]` and `x[column]`. Give `clim` to swap it live."""
-    return _layer(hv.Image, 2, {"x": x, "y": y, "image": values}, rest)
+    return _layer("Image", 2, {"x": x, "y": y, "image": values}, rest)
 
 
 @dataclass(frozen=True)
@@ -106,25 +90,15 @@ class Chart:
         return self.title, self.xlabel, self.ylabel, self.whole, self.options, layers
 
     def overlay(self) -> Any:
-        options = {
-            "title": self.title.replace("{", "{{").replace("}", "}}"),
-            "xlabel": self.xlabel,
-            "ylabel": self.ylabel,
-            "responsive": True,
-            "height": 340,
-            "show_grid": True,
-            "apply_ranges": False,
-            "shared_axes": False,
-            "toolbar": "above",
-            "legend_position": "top_right",
-            **self.options,
-            "hooks": [Look(self.frame is not None, self.whole), *self.options.get("hooks", ())],
-        }
-        return hv.Overlay([layer.element() for layer in self.all_layers]).opts(**options)
+        """The chart as a HoloViews object."""
+        # Importing HoloViews takes a quarter of the server's start, and the first page does without it.
+        from orbitour_dashboard.plots.overlay import overlay
+
+        return overlay(self)
 
 
 def _grid(layer: Layer) -> list[list[Any]]:
-    return [layer.columns[axis].tolist() for axis in "xy"] if layer.kind is hv.Image else []
+    return [layer.columns[axis].tolist() for axis in "xy"] if layer.kind == "Image" else []
 
 
 def drawn(describe: Callable[P, Chart]) -> Callable[P, Any]:

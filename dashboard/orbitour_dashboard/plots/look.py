@@ -7,6 +7,8 @@ from bokeh.models import BasicTicker, CustomJSHover, CustomJSTickFormatter, Data
 
 from orbitour_dashboard.plots.palette import GREY
 
+_LEGEND_STYLE = ".bk-label { font-size: 12px !important; }"  # The page's theme would enlarge it.
+
 
 @dataclass(frozen=True)
 class Look:
@@ -31,8 +33,10 @@ class Look:
                 minor_tick_line_alpha=0,
             )
         for legend in figure.legend:
-            legend.update(label_text_font_size="12px", border_line_alpha=0, padding=2, margin=4, spacing=2)
-            legend.update(background_fill_alpha=0.6, click_policy="hide")
+            legend.update(
+                border_line_alpha=0, padding=0, margin=2, spacing=0, label_height=14, glyph_height=14
+            )
+            legend.update(click_policy="hide", stylesheets=[_LEGEND_STYLE])
         padding = 0 if isinstance(figure.renderers[0].glyph, Image) else 0.05
         for name in "xy":
             span = DataRange1d(range_padding=padding, renderers=figure.renderers[-1:] if self.framed else [])

@@ -146,4 +146,4 @@ def pheromone(run: Result | Course) -> Chart:
 def concentration(run: Result | Course) -> Chart:
     """How many choices the ants still take seriously. It falls as the colony settles."""
     layer = curve(*series(run, "concentration"), color=colour(4), line_width=2)
-    return Chart("Concentration", TIME_LABEL, "Cells at ≥ 10 % of their row's greatest", [layer])
+    return Chart("Concentration", TIME_LABEL, "Cells ≥ 10 % of row's top", [layer])

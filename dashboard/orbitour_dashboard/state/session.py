@@ -22,6 +22,7 @@ MAX_RUNS_A_SESSION = 4
 class Session(param.Parameterized):
     entries = param.List(doc="The reference plans, then every run in the order of starting.")
     listed = param.Event(doc="Fires when an entry is added, renamed, finished or deleted.")
+    closed = param.Event(doc="Fires when the session ends, for work that is not among the entries.")
     tab = param.String("removal", doc="The key of the open tab.")
     problem = param.String("removal", doc="The problem whose tab was open last.")
     lesson = param.Parameter(doc="The `Lesson` being demonstrated, or None.")
@@ -112,6 +113,7 @@ class Session(param.Parameterized):
     def close(self) -> None:
         """End all runs. Panel does not stop threads when a tab closes."""
         self._pace.stop()
+        self.param.trigger("closed")
         for entry in self.active:
             entry.job.control.cancel()
 

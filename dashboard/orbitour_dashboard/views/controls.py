@@ -68,7 +68,7 @@ class RunControls(Viewer):
         self._pause.param.update(disabled=not bench.running, label="Resume" if paused else "Pause")
         for further in self._further:
             further.disabled = bench.running or bench.result is None
-        self._status.object = status(entry) if entry else _bar(0, "Ready.")
+        self._status.object = status(entry) if entry else bar(0, "Ready.")
 
     def __panel__(self) -> Live:
         return self._live
@@ -81,15 +81,15 @@ def status(entry: Entry) -> str:
         return markup.note(entry.error, "error")
     if job is None:
         ended = entry.result or progress
-        return _bar(1, f"Finished · {ended.seconds:,.1f} s · {_count(ended.iterations)}")
+        return bar(1, f"Finished · {ended.seconds:,.1f} s · {_count(ended.iterations)}")
     if job.control.cancelled:
-        return _bar(progress.fraction, "Stopping…")
+        return bar(progress.fraction, "Stopping…")
     if progress.compiling:
-        return _bar(0, "Compiling the solver: only the first time, up to a minute…")
+        return bar(0, "Compiling the solver: only the first time, up to a minute…")
     if not (progress.iterations or job.control.paused):
-        return _bar(0, "Starting…")
+        return bar(0, "Starting…")
     state = "Paused" if job.control.paused else "Running"
-    return _bar(progress.fraction, f"{state} · {progress.seconds:,.1f} s · {_count(progress.iterations)}")
+    return bar(progress.fraction, f"{state} · {progress.seconds:,.1f} s · {_count(progress.iterations)}")
 
 
 def _count(number: int) -> str:
@@ -97,7 +97,7 @@ def _count(number: int) -> str:
     return f"{figure} iteration{'s' * (number != 1)}"
 
 
-def _bar(fraction: float, text: str) -> str:
+def bar(fraction: float, text: str) -> str:
     fill = f"linear-gradient(to right, #3f90da {fraction:.1%}, #868e9640 0)"
     return (
         f'<div style="height:4px;margin:4px 0;border-radius:2px;background:{fill}"></div>'

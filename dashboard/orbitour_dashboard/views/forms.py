@@ -12,11 +12,27 @@ from orbitour import InputError
 from orbitour.orbits.dates import calendar_date
 from orbitour.search.settings import Date, Settings
 from orbitour_dashboard import markup
-from orbitour_dashboard.views.layout import stack
+from orbitour_dashboard.views.layout import stack, switch
 from orbitour_dashboard.views.text import html
 
-FIELD = {"size": "small", "sizing_mode": "stretch_width", "margin": (8, 6, 2, 6)}
+FIELD = {"size": "small", "sizing_mode": "stretch_width", "margin": (10, 6, 2, 6)}
 """The look of an input in a form."""
+
+_SLIDER = {
+    "margin": (2, 8, 0, 8),
+    "sx": {
+        "& .MuiFormLabel-root": {
+            "maxWidth": "none",
+            "flex": "1 1 auto",
+            "color": "text.primary",
+            "fontSize": 14,
+        },
+        "& .MuiFormLabel-root + div": {"flex": "0 0 84px"},
+        "& .MuiInputAdornment-root": {"display": "none"},
+        "& input[type=text]": {"textAlign": "right", "fontSize": 14, "pb": "1px"},
+        "& .MuiSlider-root": {"py": "9px"},
+    },
+}
 
 
 class SettingsForm(Viewer):
@@ -104,7 +120,7 @@ def _widget(parameter: Any, sliders: bool) -> Any:
     if isinstance(parameter, param.Selector):
         return pmui.Select(label=label, options=list(parameter.objects), **FIELD)
     if isinstance(parameter, param.Boolean):
-        return pmui.Switch(label=label, **{**FIELD, "margin": (6, 6, 0, 12)})
+        return switch(label)
     if sliders and isinstance(parameter, param.Number) and not parameter.allow_None:
         low, high = parameter.get_soft_bounds()
         if low is not None and high is not None:
@@ -113,7 +129,7 @@ def _widget(parameter: Any, sliders: bool) -> Any:
 
 
 def _slider(parameter: Any, label: str, low: float, high: float) -> Any:
-    options = {"label": label, "start": low, "end": high, "value": low, **FIELD, "margin": (6, 8, 0, 8)}
+    options = {"label": label, "start": low, "end": high, "value": low, **FIELD, **_SLIDER}
     if isinstance(parameter, param.Integer):
         return pmui.EditableIntSlider(**options)
     step = parameter.step or 10 ** math.floor(math.log10((high - low) / 50))

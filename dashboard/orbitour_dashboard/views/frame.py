@@ -16,7 +16,7 @@ from orbitour_dashboard.views.setup import Setup
 from orbitour_dashboard.views.text import Text
 
 SETUP_WIDTH = 320
-_SETUP_STYLE = {
+SETUP_STYLE = {
     "position": "sticky",
     "top": "0",
     "max-height": "calc(100vh - 80px)",
@@ -40,7 +40,7 @@ class ProblemTab(Viewer):
         tabs = LazyTabs({**views, "Files": lambda: Files(bench)}, bench.view)
         bench.view = tabs.active
         tie(tabs.param.active, bench.param.view)
-        setup = pn.Column(Setup(bench, more), width=SETUP_WIDTH, margin=0, styles=_SETUP_STYLE)
+        setup = pn.Column(Setup(bench, more), width=SETUP_WIDTH, margin=0, styles=SETUP_STYLE)
         lesson = Text(self._lesson, bench.session.param.lesson)
         self._view = line(
             setup, stack(lesson, Headline(bench), tabs, margin=(0, 0, 0, 12), styles={"min-width": "0"})

@@ -35,6 +35,11 @@ def button(label: str, action: Callable[[], object], **options: Any) -> pmui.But
     return pmui.Button(label=label, on_click=lambda _: action(), **style)
 
 
+def switch(label: str, **options: Any) -> pmui.Switch:
+    style = ".MuiFormControlLabel-label { font-size: 14px !important; padding-left: 6px; }"
+    return pmui.Switch(label=label, size="small", margin=(6, 8, 2, 14), stylesheets=[style], **options)
+
+
 class LazyTabs(Viewer):
     """Tabs by title, each built on first opening. `menu` and `body` may also be placed apart."""
 

@@ -9,10 +9,11 @@ import panel as pn
 
 
 class Live(pn.Column):
-    """Holds `content`, and calls `refresh` now and whenever one of the `param.Parameter`s changes."""
+    """Holds `content`, a view or a list, and calls `refresh` now and whenever a `param.Parameter` changes."""
 
     def __init__(self, content: Any, refresh: Callable[[], object], *parameters: Any, **layout: Any) -> None:
-        super().__init__(content, **{"sizing_mode": "stretch_width", "margin": 0, **layout})
+        items = content if isinstance(content, list) else [content]
+        super().__init__(*items, **{"sizing_mode": "stretch_width", "margin": 0, **layout})
         self._refresh = refresh
         self._covers: set[int] = set()
         self._stale = False

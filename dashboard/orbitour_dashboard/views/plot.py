@@ -3,15 +3,14 @@
 from collections.abc import Callable, Mapping
 from typing import Any, Self
 
-import holoviews as hv
 import numpy as np
 import panel as pn
 from panel.viewable import Viewer
 
 from orbitour_dashboard import markup
 from orbitour_dashboard.plots.chart import Chart, Layer, described
+from orbitour_dashboard.plots.figure import source_data, to_figure
 from orbitour_dashboard.state import Bench
-from orbitour_dashboard.views.layout import stack
 from orbitour_dashboard.views.live import Live
 from orbitour_dashboard.views.text import html
 
@@ -32,9 +31,9 @@ class Plot(Viewer):
         super().__init__()
         self._describe, self._height, self._linked = describe, height, linked
         self._chart: Chart | None = None
-        self._pane = pn.pane.Bokeh(sizing_mode="stretch_width", margin=0)
+        self._pane = pn.pane.Bokeh(sizing_mode="stretch_width", height=height, margin=0, autodispatch=False)
         self._empty = html(visible=False)
-        self._live = Live(stack(self._pane, self._empty), self._refresh, *parameters)
+        self._live = Live([self._pane, self._empty], self._refresh, *parameters)
 
     @classmethod
     def of_result(
@@ -78,14 +77,9 @@ class Plot(Viewer):
         if chart and self._chart and chart.form == self._chart.form:
             self._swap(self._chart, chart)
         else:
-            self._draw(chart.overlay() if chart else content)
+            self._pane.object = to_figure(content, self._height)
         self._chart = chart
         self._link()
-
-    def _draw(self, plot: Any) -> None:
-        figure = hv.render(plot, backend="bokeh")
-        figure.update(height=self._height, sizing_mode="stretch_width")
-        self._pane.param.update(object=figure, height=self._height)
 
     def _swap(self, before: Chart, after: Chart) -> None:
         for renderer, old, new in zip(
@@ -115,11 +109,6 @@ def _same(one: np.ndarray, other: np.ndarray) -> bool:
 
 
 def _source_data(layer: Layer, present: Mapping[str, Any]) -> dict[str, Any]:
-    if layer.kind is hv.Image:
+    if layer.kind == "Image":
         return {**present, "image": [layer.columns["image"]]}
-    # Bokeh sends a list of text many times faster than an array of it.
-    return {
-        name: column.tolist() if column.dtype == object else column
-        for name in present
-        for column in [layer.columns[name]]
-    }
+    return {name: column for name, column in source_data(layer).items() if name in present}

@@ -26,11 +26,11 @@ class Setup(Viewer):
         limits = SettingsForm(bench.limits, bench.limits.essential)
         self._view = stack(
             Live(self._scenario, self._show_scenario, bench.param.source, bench.param.scenario),
+            Fold("Objective and rules", self._rules),
             self._solver,
             line(*(field.view for field in limits.fields.values())),
             RunControls(bench, more),
             Live(self._tuning, self._show_solver, bench.param.solver),
-            Fold("Objective and rules", self._rules),
         )
         self._scenario.param.watch(self._on_scenario, "value")
         self._solver.param.watch(self._on_solver, "value")

@@ -2,14 +2,13 @@
 
 from typing import Any
 
-import panel_material_ui as pmui
 from panel.viewable import Viewer
 
 from orbitour_dashboard import markup, plots
 from orbitour_dashboard.plots.chart import described
 from orbitour_dashboard.plots.summary import short_table
 from orbitour_dashboard.state import Bench
-from orbitour_dashboard.views.layout import LazyTabs, beside, line, stack
+from orbitour_dashboard.views.layout import LazyTabs, beside, line, stack, switch
 from orbitour_dashboard.views.legs import LegTable
 from orbitour_dashboard.views.plot import NO_PLAN, Plot
 from orbitour_dashboard.views.search import convergence_plot
@@ -25,14 +24,7 @@ class PlanView(Viewer):
     def __init__(self, bench: Bench) -> None:
         super().__init__()
         self._bench = bench
-        self._relative = pmui.Switch(
-            label="RAAN relative to the mean precession",
-            value=True,
-            size="small",
-            margin=(0, 8),
-            align="center",
-            sx={"& .MuiFormControlLabel-label": {"fontSize": 13}},
-        )
+        self._relative = switch("RAAN relative to the mean precession", value=True)
         raan = Plot(
             self._raan, bench.param.result, bench.param.leg, self._relative.param.value, height=MAIN_HEIGHT
         )

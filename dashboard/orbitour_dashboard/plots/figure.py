@@ -1,0 +1,109 @@
+"""A plot as a Bokeh figure, for the page and the report.
+
+HoloViews makes five glyphs for each layer, and a page pays for every one when it opens. So a plain chart goes
+straight to Bokeh. One with an image, or with an option that only HoloViews knows, goes through HoloViews.
+"""
+
+from types import SimpleNamespace
+from typing import Any
+
+from bokeh import models
+from bokeh.plotting import figure
+
+from orbitour_dashboard.plots.chart import STYLE_COLUMNS, Chart, Layer
+from orbitour_dashboard.plots.look import Look
+
+_GLYPHS = {
+    "Points": models.Scatter,
+    "Curve": models.Line,
+    "Segments": models.Segment,
+    "Rectangles": models.Quad,
+    "Labels": models.Text,
+}
+_DEFAULTS = {"Curve": {"line_width": 2}, "Labels": {"text_align": "center", "text_baseline": "middle"}}
+_PLAIN_OPTIONS = {"legend_position", "legend_opts"}
+
+
+def to_figure(plot: Any, height: int) -> Any:
+    """`plot` is a `Chart` or a HoloViews object. A chart's renderers are in the order of its layers."""
+    if isinstance(plot, Chart) and _is_plain(plot):
+        drawing = _draw(plot)
+    else:
+        import holoviews as hv
+
+        drawing = hv.render(plot.overlay() if isinstance(plot, Chart) else plot, backend="bokeh")
+    drawing.update(height=height, sizing_mode="stretch_width")
+    return drawing
+
+
+def source_data(layer: Layer) -> dict[str, Any]:
+    # Bokeh sends a list of text many times faster than an array of it.
+    return {name: data.tolist() if data.dtype == object else data for name, data in layer.columns.items()}
+
+
+def _is_plain(chart: Chart) -> bool:
+    inside = chart.options.get("legend_position") not in ("top", "bottom", "left", "right")
+    return (
+        inside
+        and chart.options.keys() <= _PLAIN_OPTIONS
+        and all(
+            layer.kind in _GLYPHS and _style(layer).keys() <= set(_GLYPHS[layer.kind].properties())
+            for layer in chart.layers
+        )
+    )
+
+
+def _style(layer: Layer) -> dict[str, Any]:
+    """The glyph's properties. As in HoloViews, `color` and `alpha` stand for every part not named apart."""
+    style = {**layer.options, **{name: name for name in STYLE_COLUMNS if name in layer.columns}}
+    style.pop("label", None)
+    known = _GLYPHS[layer.kind].properties()
+    for name in {"color", "alpha"} & style.keys():
+        value = style.pop(name)
+        style = {
+            key: value for part in ("line", "fill", "text") if (key := f"{part}_{name}") in known
+        } | style
+    return _DEFAULTS.get(layer.kind, {}) | style
+
+
+def _draw(chart: Chart) -> Any:
+    across, up = ("datetime" if data.dtype.kind == "M" else "linear" for data in _first_coordinates(chart))
+    drawing = figure(
+        title=chart.title,
+        x_axis_label=chart.xlabel,
+        y_axis_label=chart.ylabel,
+        x_axis_type=across,
+        y_axis_type=up,
+        tools="pan,wheel_zoom,box_zoom,save,reset",
+        toolbar_location="above",
+    )
+    pairs = [(layer, _renderer(layer)) for layer in chart.all_layers]
+    drawing.renderers = [renderer for _, renderer in pairs]
+    if tipped := [renderer for layer, renderer in pairs if "tip" in layer.columns]:
+        drawing.add_tools(models.HoverTool(renderers=tipped, tooltips="@tip", visible=False))
+    items = [
+        models.LegendItem(label={"value": layer.options["label"]}, renderers=[renderer])
+        for layer, renderer in pairs
+        if layer.options.get("label")
+    ]
+    if items:
+        location = chart.options.get("legend_position", "top_right")
+        drawing.add_layout(
+            models.Legend(items=items, location=location, **chart.options.get("legend_opts", {}))
+        )
+    Look(chart.frame is not None, chart.whole)(SimpleNamespace(state=drawing), None)
+    return drawing
+
+
+def _first_coordinates(chart: Chart) -> list[Any]:
+    return list(chart.layers[0].columns.values())[:2]
+
+
+def _renderer(layer: Layer) -> Any:
+    places = {name: name for name in layer.columns if name not in (*STYLE_COLUMNS, "tip")}
+    return models.GlyphRenderer(
+        data_source=models.ColumnDataSource(source_data(layer)),
+        glyph=_GLYPHS[layer.kind](**places, **_style(layer)),
+        selection_glyph=None,
+        nonselection_glyph=None,
+    )
