@@ -24,19 +24,12 @@ from orbitour.search.stop import Stop
 
 
 class ImprovedColony(CubeSystem):
-    """The best colony: max–min bounds, candidate lists, memory, local search and timing, each a switch."""
+    """The best colony: max–min bounds, candidate lists, memory, local search and more, each a switch."""
 
     key = "aco"
     budget = Stop(seconds=30)
-    essential = (
-        *CubeSystem.essential,
-        "max_min",
-        "candidate_lists",
-        "memory",
-        "local_search",
-        "exact_timing",
-    )
-    live = (*CubeSystem.live, "max_min", "memory", "local_search", "local_moves")
+    essential = (*CubeSystem.essential, "max_min", "candidate_lists", "memory", "local_search", "restarts")
+    live = (*CubeSystem.live, "max_min", "memory", "local_search", "local_moves", "tolerance", "restarts")
 
     ants = trails.ants_setting(50)
     max_min = param.Boolean(
@@ -70,12 +63,22 @@ class ImprovedColony(CubeSystem):
         doc="How many changes the local search tries on a tour, for each object in it.",
     )
     tolerance = Quantity(
-        0.5,
+        1.0,
         bounds=(0, 100),
         softbounds=(0, 3),
         step=0.1,
         label="Tolerance",
         doc="What a change may lose early in a local search, in mean costs of an object; 0 allows none.",
+    )
+    restarts = param.Boolean(
+        True, label="Restarts", doc="When the colony stagnates, begin again with even trails."
+    )
+    patience = param.Integer(
+        25,
+        bounds=(1, 10**6),
+        softbounds=(5, 200),
+        label="Patience",
+        doc="How many iterations without half a per cent of gain lead to a restart.",
     )
     exact_timing = param.Boolean(
         True, label="Exact timing", doc="At the end give the best tour its best dates."
@@ -90,6 +93,8 @@ class ImprovedColony(CubeSystem):
         return self.rho * (1 / costs) / (1 / costs).sum()
 
     def iterate(self, nest: Nest, fraction: float, random: np.random.Generator) -> Tours:
+        if self.restarts:
+            nest.restart_if_idle(self.patience)
         tours = nest.send(self.ants, self.alpha, self.beta, random, remember=self.memory)
         costs = nest.costs(tours)
         ant = int(costs.argmin())
@@ -111,7 +116,7 @@ class ImprovedColony(CubeSystem):
     def afterwards(self, nest: Nest, run: Run) -> Iterator[Step]:
         if self.exact_timing:
             with suppress(InputError):  # The sequences overrun the window, as the result will say.
-                for step in ExactTiming().date(run.scenario, nest.plan(nest.best).sequences):
+                for step in ExactTiming().date(run.scenario, nest.plan(nest.record()).sequences):
                     yield Step(iterations=0, plan=step.plan, notes=step.notes)
 
     def _improve(self, nest: Nest, tours: list[Tours], random: np.random.Generator) -> None:

@@ -19,6 +19,8 @@ from orbitour.search.pool import on_workers, worker_count
 from orbitour.search.rng import streams
 from orbitour.search.solver import Step
 
+_PROGRESS = 0.005
+
 
 class Nest:
     """`guide` holds the rules as the ants believe them, which may differ from the scenario's."""
@@ -42,6 +44,7 @@ class Nest:
         )
         self.best, self.best_cost = empty_tours(0, count), math.inf
         self._offered = (True, math.inf)
+        self._shelved, self._mark, self._idle = (self.best, math.inf), math.inf, 0
 
     def send(
         self, ants: int, alpha: float, beta: float, random: np.random.Generator, *, remember: bool = False
@@ -83,6 +86,21 @@ class Nest:
     def deposit(self, tours: Tours, amounts: np.ndarray, rho: float) -> None:
         layers = np.minimum(np.arange(tours.order.shape[1] - 1), len(self.pheromone) - 1)
         trails.update(self.pheromone, rho, (layers, tours.order[:, :-1], tours.order[:, 1:]), amounts)
+
+    def restart_if_idle(self, patience: int) -> None:
+        """After so many iterations without progress, shelve the best tour and level the trails."""
+        self._idle += 1
+        if self.best_cost < (1 - _PROGRESS) * self._mark:
+            self._mark, self._idle = self.best_cost, 0
+        if self._idle >= patience:
+            self._shelved = (self.record(), min(self.best_cost, self._shelved[1]))
+            self.best_cost, self._mark, self._idle = math.inf, math.inf, 0
+            self.best = empty_tours(0, len(self._ids))
+            self.pheromone.fill(1)
+
+    def record(self) -> Tours:
+        """The best tour, whether before or after the last restart."""
+        return self.best if self.best_cost <= self._shelved[1] else self._shelved[0]
 
     def step(self, tours: Tours) -> Step:
         """An iteration's report, in the scenario's own objective, with a plan where there is a better one."""

@@ -1,0 +1,126 @@
+"""A study's results: the spread between seeds first, so that nobody takes noise for an effect."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from bokeh.palettes import Viridis256
+
+from orbitour.studies.dataset import varied
+from orbitour.studies.study import as_text
+from orbitour_dashboard.plots.chart import Chart, boxes, curve, drawn, labels, points, segments
+from orbitour_dashboard.plots.palette import GREY, HIGHLIGHT, colour
+
+MAX_BOXES = 16
+MAX_BANDS = 4
+MAX_LEVELS = 8
+_BINS = 4
+_LONGEST_LABEL = 36
+_HALF = 0.3
+_LIGHT_SHADES = Viridis256[120:]  # Black figures can be read on all of them. The best is yellow.
+
+
+@drawn
+def study_boxes(results: xr.Dataset) -> Chart:
+    """For each case: every seed's cost, their quartiles and range, and the published mean if there is one."""
+    shown = results.isel(case=np.sort(_ranked(results)[:MAX_BOXES]))
+    costs, rows = pd.DataFrame(shown["cost"].to_pandas()), -np.arange(shown.sizes["case"], dtype=float)
+    low, first, median, third, high = costs.quantile([0, 0.25, 0.5, 0.75, 1], axis=1).to_numpy()
+    seeds = rows[:, None] + np.linspace(-_HALF, _HALF, costs.shape[1] + 2)[1:-1]
+    legal = shown["legal"].values.ravel()
+    tips = [
+        f"{case}, seed {seed}: {cost:,.2f}" for case, row in costs.iterrows() for seed, cost in row.items()
+    ]
+    layers = [
+        segments(low, rows, high, rows, color=GREY),
+        boxes(first, rows - _HALF, third, rows + _HALF, color=colour(1), alpha=0.3),
+        segments(median, rows - _HALF, median, rows + _HALF, color=colour(1), line_width=3),
+        points(
+            costs.to_numpy().ravel(),
+            seeds.ravel(),
+            size=5,
+            color=np.where(legal, colour(1), colour(2)),
+            tip=tips,
+        ),
+    ]
+    keys = ["a dot for each seed"]
+    if (~legal & costs.notna().to_numpy().ravel()).any():
+        keys.append("orange breaks a rule")
+    if "published" in shown.coords:
+        layers.append(points(shown["published"].values, rows, marker="diamond", size=11, color=HIGHLIGHT))
+        keys.append("◆ published")
+    part = f" (best {MAX_BOXES} cases)" if results.sizes["case"] > MAX_BOXES else ""
+    xlabel = f"{_cost_label(results)}: {', '.join(keys)}"
+    ticks = [(int(row), _short(case)) for row, case in zip(rows, costs.index, strict=True)]
+    return Chart(f"Spread between seeds{part}", xlabel, "", layers, options={"yticks": ticks})
+
+
+@drawn
+def study_heat_map(results: xr.Dataset, x: str | None = None, y: str | None = None) -> Chart:
+    """The mean cost over two settings, by default the first two. A setting with many values is binned."""
+    x, y = x or varied(results)[0], y or varied(results)[1]
+    (columns, xticks), (rows, yticks) = _levels(results[x].values), _levels(results[y].values)
+    seeds = results.sizes["seed"]
+    runs = pd.DataFrame(
+        {"x": columns.repeat(seeds), "y": rows.repeat(seeds), "cost": results["cost"].values.ravel()}
+    )
+    cells = runs.dropna().groupby(["x", "y"])["cost"].agg(["mean", "std", "count"]).reset_index()
+    across, up, mean = (cells[key].to_numpy(float) for key in ("x", "y", "mean"))
+    merit = (mean.max(initial=-np.inf) - mean) / (np.ptp(mean) if len(set(mean)) > 1 else 1)
+    decimals = 0 if (np.abs(mean) >= 1000).any() else 1
+    texts = [
+        f"{m:,.{decimals}f}" + (f"\n± {s:,.{decimals}f}" if n > 1 else "") for m, s, n in cells.values[:, 2:]
+    ]
+    tips = [
+        f"{x} {xticks[int(i)]}, {y} {yticks[int(j)]}: {n} runs"
+        for i, j, n in zip(across, up, cells["count"], strict=True)
+    ]
+    fill = np.array(_LIGHT_SHADES, object)[(merit * (len(_LIGHT_SHADES) - 1)).astype(int)]
+    layers = [
+        boxes(across - 0.49, up - 0.48, across + 0.49, up + 0.48, color=fill, tip=np.array(tips, object)),
+        labels(across, up, texts, text_color="black"),
+    ]
+    options = {"xticks": list(enumerate(xticks)), "yticks": list(enumerate(yticks)), "show_grid": False}
+    frame = ([-0.5, len(xticks) - 0.5], [-0.5, len(yticks) - 0.5])
+    return Chart(f"{_cost_label(results)}: mean ± deviation", x, y, layers, frame, options=options)
+
+
+@drawn
+def study_bands(results: xr.Dataset) -> Chart:
+    """The median and the range over the seeds of the best cost so far, for cases from best to worst."""
+    ranked, percent = _ranked(results), 100 * results["progress"].values
+    ranked = ranked[: max(int(results["cost"].notnull().any("seed").sum()), 1)]
+    picked = ranked[np.unique(np.linspace(0, len(ranked) - 1, MAX_BANDS).round().astype(int))]
+    layers, later = [], []
+    for number, case in enumerate(picked, 1):
+        low, median, high = pd.DataFrame(results["curve"].values[case]).quantile([0, 0.5, 1]).to_numpy()
+        label = _short(results["case"].values[case])
+        layers.append(boxes(percent[:-1], low[1:], percent[1:], high[1:], color=colour(number), alpha=0.18))
+        layers.append(curve(percent, median, color=colour(number), line_width=2, label=label))
+        later += [*low[5:], *high[5:]]  # The first tenth of a search would flatten the rest.
+    known = [cost for cost in later if np.isfinite(cost)] or [0.0, 1.0]
+    frame = ([0, 100], [min(known), max(known) + 0.5 * (max(known) - min(known))])
+    return Chart("Convergence: median and range", "Share of the run (%)", _cost_label(results), layers, frame)
+
+
+def _ranked(results: xr.Dataset) -> np.ndarray:
+    """The cases' places, from the least mean cost upwards; those without a run come last."""
+    return results["cost"].to_pandas().mean(axis=1).to_numpy().argsort(kind="stable")
+
+
+def _levels(values: np.ndarray) -> tuple[np.ndarray, list[str]]:
+    """Each value's place on an axis, and the axis's labels."""
+    distinct, places = np.unique(values, return_inverse=True)
+    if len(distinct) <= MAX_LEVELS or values.dtype.kind not in "fi":
+        return places, [_short(as_text(value)) for value in distinct.tolist()]
+    groups = np.array_split(distinct, _BINS)
+    places = np.searchsorted([group[-1] for group in groups], values)
+    return places, [f"{group[0]:g}–{group[-1]:g}" for group in groups]
+
+
+def _cost_label(results: xr.Dataset) -> str:
+    return results["cost"].attrs["long_name"]
+
+
+def _short(label: object) -> str:
+    text = str(label)
+    return text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 1]}…"

@@ -1,0 +1,113 @@
+"""What a study has found so far: its conclusion, plots and table, and ways to take it further."""
+
+import io
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import panel_material_ui as pmui
+from panel.viewable import Viewer
+
+from orbitour.files.tables import to_csv
+from orbitour.studies import summary
+from orbitour.studies.analysis import conclusion
+from orbitour.studies.dataset import varied
+from orbitour.studies.store import to_bytes
+from orbitour_dashboard import markup
+from orbitour_dashboard.plots.chart import described
+from orbitour_dashboard.plots.study import study_bands, study_boxes, study_heat_map
+from orbitour_dashboard.state.study import StudyDesk
+from orbitour_dashboard.views.forms import FIELD
+from orbitour_dashboard.views.layout import beside, button, line, stack
+from orbitour_dashboard.views.live import Live, set_visible
+from orbitour_dashboard.views.plot import Plot
+from orbitour_dashboard.views.text import Message, Text
+
+_INVITATION = (
+    "A study runs every combination of some settings with several seeds. It shows the spread between the "
+    "seeds beside the differences between the settings, so that you can tell an effect from noise. "
+    "Choose what to vary, or one of the theses' tables, and press Run study."
+)
+
+
+class Findings(Viewer):
+    def __init__(self, desk: StudyDesk) -> None:
+        super().__init__()
+        self._desk, message, results = desk, Message(), desk.param.results
+        self._axes = [pmui.Select(label=f"Heat map {where}", **FIELD) for where in ("across", "upwards")]
+        self._axes_line = line(*self._axes)
+        actions = line(
+            button("Use the best setting", message.guard(desk.use_best_setting), variant="contained"),
+            button("Show the best plan", message.guard(desk.show_best_plan)),
+            _download("Results (NetCDF)", "study.nc", lambda: to_bytes(desk.results)),
+            _download(
+                "Table (CSV)", "study.csv", lambda: to_csv(summary(desk.results).reset_index()).encode()
+            ),
+            styles={"flex-wrap": "wrap"},
+        )
+        self._found = stack()
+        offer_axes = Live(self._axes_line, self._offer_axes, results)
+        self._found[:] = [
+            actions,
+            message,
+            beside(self._plot(study_boxes), self._plot(study_bands), shares=(4, 3)),
+            beside(
+                Text(self._table, results),
+                stack(Plot(self._heat_map, results, *(axis.param.value for axis in self._axes)), offer_axes),
+                shares=(4, 3),
+            ),
+        ]
+        reveal = Live(self._found, lambda: set_visible(self._found, self._any_done), results)
+        self._view = stack(Text(self._account, results, desk.param.remark, margin=(8, 6, 0, 6)), reveal)
+
+    @property
+    def _any_done(self) -> bool:
+        return self._desk.results is not None and bool(self._desk.results["cost"].notnull().any())
+
+    def _plot(self, plot: Callable[..., Any]) -> Plot:
+        desk = self._desk
+        return Plot(
+            lambda: described(plot, desk.results) if self._any_done else "", desk.param.results, height=340
+        )
+
+    def _offer_axes(self) -> None:
+        settings = varied(self._desk.results) if self._any_done else []
+        self._axes_line.visible = len(settings) > 2
+        if len(settings) > 1 and settings != self._axes[0].options:
+            for axis, setting in zip(self._axes, settings, strict=False):
+                axis.param.update(options=settings, value=setting)
+
+    def _heat_map(self) -> Any:
+        settings = varied(self._desk.results) if self._any_done else []
+        if len(settings) < 2:
+            return "Vary two settings to get a heat map."
+        chosen = [axis.value if axis.value in settings else None for axis in self._axes]
+        return described(study_heat_map, self._desk.results, *chosen)
+
+    def _account(self) -> str:
+        results, remark = self._desk.results, self._desk.remark
+        if results is None:
+            return markup.note(_INVITATION)
+        errors, counts = np.unique(results["error"].values, return_counts=True)
+        failures = [
+            f"{count} run(s) failed: {error}" for error, count in zip(errors, counts, strict=True) if error
+        ]
+        title = markup.help_text(f"{results.attrs['title']} · {results['cost'].attrs['long_name']}")
+        trouble = markup.notes([remark] * bool(remark), "warning") + markup.notes(failures, "error")
+        return title + markup.note(conclusion(summary(results))) + trouble
+
+    def _table(self) -> str:
+        if not self._any_done:
+            return ""
+        table = summary(self._desk.results).reset_index().rename(columns={"std": "deviation"})
+        return markup.table(
+            table.drop(columns=["max", "average_best", "published_average"], errors="ignore"), 360
+        )
+
+    def __panel__(self) -> Any:
+        return self._view
+
+
+def _download(label: str, filename: str, write: Callable[[], bytes]) -> Any:
+    look = {"variant": "outlined", "size": "small", "margin": 4, "align": "center"}
+    return pmui.FileDownload(callback=lambda: io.BytesIO(write()), label=label, filename=filename, **look)
