@@ -41,9 +41,7 @@ def cautions(rules: RefuellingRules) -> list[str]:
     ids = objects["id"].values
     notes = [f"{doubt}: {_listed(ids[which].tolist())}." for doubt, which in doubts.items() if which.any()]
     if rules.dv_table is not None:
-        notes.append(
-            "Δv comes from a table, as one burn a leg: the orbits change only the dates."
-        )
+        notes.append("Δv comes from a table, as one burn a leg: the orbits change only the dates.")
     elif rules.station_id is None:
         i, raan, _ = np.degrees(belt.orbits[0])
         notes.append(

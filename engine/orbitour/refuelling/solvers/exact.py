@@ -12,7 +12,7 @@ from orbitour.refuelling.plan import RefuellingPlan, Tour
 from orbitour.refuelling.rules import RefuellingRules
 from orbitour.refuelling.simulator import tour_legs
 from orbitour.refuelling.solvers.enumeration import MAX_PATHS, MAX_TARGETS, TooManyTours, TourList
-from orbitour.refuelling.solvers.partition import partition
+from orbitour.refuelling.solvers.partition import Relaxation, partition
 from orbitour.refuelling.solvers.sharing import share
 from orbitour.search.solver import Run, Solver, Step
 from orbitour.search.stop import Stop
@@ -65,7 +65,9 @@ def _prove(rules: RefuellingRules, max_paths: int, seconds_left: Callable[[], fl
     for tours in lists.values():
         yield from (Step(0) for _ in tours.grow(max_paths))
     members, burnt, owner = _cheapest_design(lists)
-    for answer in partition(members, burnt, len(belt.place_of), seconds_left):
+    relaxation = Relaxation(members, burnt, len(belt.place_of))
+    yield from (Step(0) for _ in relaxation.solve())
+    for answer in partition(relaxation, seconds_left):
         if answer.bound == math.inf:
             raise InputError(
                 "No set of tours serves every target. Allow a larger tank or burn, or more revolutions."

@@ -5,7 +5,7 @@ tours, so the integer program needs only the tours whose reduced cost is within 
 """
 
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,31 +17,33 @@ class Partition(NamedTuple):
     """The state of the proof. `bound` is infinite where no plan exists."""
 
     chosen: np.ndarray | None
-    bound: float | None
-    proven: bool = False
+    bound: float
+    proven: bool
 
 
-def partition(
-    members: np.ndarray, burnt: np.ndarray, targets: int, seconds_left: Callable[[], float]
-) -> Iterator[Partition]:
-    """Ever better answers, of which the last is proven. `members` has bit p set if a tour serves target p."""
-    from scipy import sparse  # Importing scipy takes half a second, which only this solver should pay.
+class Relaxation:
+    """The linear relaxation, solved by pricing tours in. `members` has bit p set if a tour serves target p."""
 
-    rows = [np.flatnonzero(members >> place & 1) for place in range(1, targets + 1)]
-    starts = np.cumsum([0, *map(len, rows)])
-    serves = sparse.csr_array(
-        (np.ones(starts[-1]), np.concatenate(rows), starts), (targets, len(burnt))
-    ).tocsc()
-    used = np.zeros(0, int)
-    while True:
-        prices = _prices(serves[:, used].toarray(), burnt[used])
-        reduced = burnt - prices @ serves
-        entering = np.setdiff1d(np.flatnonzero(reduced < -1e-6), used)
-        if not len(entering):
-            break
-        used = np.append(used, entering[np.argsort(reduced[entering], kind="stable")[:_BATCH]])
-        yield Partition(None, None)
-    yield from _close_gap(serves, burnt, reduced, float(prices.sum()), seconds_left)
+    def __init__(self, members: np.ndarray, burnt: np.ndarray, targets: int) -> None:
+        from scipy import sparse  # Importing scipy takes half a second, which only these solvers should pay.
+
+        rows = [np.flatnonzero(members >> place & 1) for place in range(1, targets + 1)]
+        starts = np.cumsum([0, *map(len, rows)])
+        content = (np.ones(starts[-1]), np.concatenate(rows), starts)
+        self.serves = sparse.csr_array(content, (targets, len(burnt))).tocsc()
+        self.burnt, self.reduced, self.cost = burnt, burnt, 0.0
+
+    def solve(self, first: int = 0) -> Iterator[None]:
+        """Start from the `first` tours, and yield after each round."""
+        used = np.arange(first)
+        while True:
+            prices = _prices(self.serves[:, used].toarray(), self.burnt[used])
+            self.reduced, self.cost = self.burnt - prices @ self.serves, float(prices.sum())
+            entering = np.setdiff1d(np.flatnonzero(self.reduced < -1e-6), used)
+            if not len(entering):
+                return
+            used = np.append(used, entering[np.argsort(self.reduced[entering], kind="stable")[:_BATCH]])
+            yield
 
 
 def _prices(serves: np.ndarray, burnt: np.ndarray) -> np.ndarray:
@@ -53,11 +55,11 @@ def _prices(serves: np.ndarray, burnt: np.ndarray) -> np.ndarray:
     return linprog(costs, A_eq=matrix, b_eq=np.ones(targets)).eqlin.marginals
 
 
-def _close_gap(
-    serves: Any, burnt: np.ndarray, reduced: np.ndarray, relaxed: float, seconds_left: Callable[[], float]
-) -> Iterator[Partition]:
+def partition(relaxation: Relaxation, seconds_left: Callable[[], float]) -> Iterator[Partition]:
+    """Ever better answers, of which the last is proven."""
     from scipy.optimize import LinearConstraint, milp
 
+    serves, burnt, reduced, relaxed = relaxation.serves, relaxation.burnt, relaxation.reduced, relaxation.cost
     order, size, best, bound = np.argsort(reduced, kind="stable"), _BATCH, np.inf, relaxed
     while relaxed < _UNSERVED / 2:
         some = order[:size]

@@ -7,6 +7,7 @@ import numpy as np
 
 from orbitour.compiled import hot, inline
 from orbitour.refuelling.solvers.alns.destroy import STRING, destroy
+from orbitour.refuelling.solvers.alns.memory import remember
 from orbitour.refuelling.solvers.alns.model import Calendar, Costs, Neighbours
 from orbitour.refuelling.solvers.alns.repair import repair
 from orbitour.refuelling.solvers.alns.timing import timed_cost
@@ -21,11 +22,12 @@ _GAIN = 1e-9  # Less is rounding, as when the same tours are summed in another o
 
 
 class Replica(NamedTuple):
-    """One search's state. All but the first four arrays are scratch space."""
+    """One search's state. All but the first five arrays are scratch space."""
 
     current: np.ndarray
     best: np.ndarray
     operators: np.ndarray
+    seen: np.ndarray
     stream: np.ndarray
     trial: np.ndarray
     out: np.ndarray
@@ -85,6 +87,8 @@ def advance(
         if calendar.binding:
             _reassign(trial, len(costs.craft), stream)
         trial[0].cost = _cost(costs, calendar, trial, replica.slots)
+        if len(replica.seen) and trial[0].cost < replica.current[0].cost * (1 + 3 / len(trial)):
+            remember(trial, replica.seen)  # It is within three targets' worth of fuel of the current plan.
         score = tuning.scores[_decide(replica, tuning.greedy, temperature)]
         for index in (destroyer, _DESTROYERS + repairer):
             operators[index].weight = tuning.decay * operators[index].weight + (1 - tuning.decay) * score

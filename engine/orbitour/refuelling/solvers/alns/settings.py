@@ -33,13 +33,13 @@ class AlnsSettings(Solver):
     live = (*essential, "acceptance", "policy", "max_removed", "related_power", *OPERATORS)
 
     temperature = Quantity(
-        30,
+        0,
         bounds=(0, 1e6),
         softbounds=(0, 1000),
         step=1,
         unit="kg",
         label="Temperature T₀",
-        doc="At first, a plan this much worse is accepted one time in three. A change reheats the search.",
+        doc="A plan this much worse is at first taken one time in three. 0 fits it to the scenario.",
     )
     cooling = Quantity(
         1,
@@ -106,6 +106,7 @@ class AlnsSettings(Solver):
         label="Relatedness p",
         doc="The higher, the more surely 'related, at random' takes the most related target.",
     )
+    recombine = _switch("Recombine tours", "Now and then, build the best plan from the tours seen so far.")
     bound = _switch("Prove a bound", "For up to 16 targets, work out the optimum too, only to show the gap.")
 
     destroy_first = _switch("First of tour", "Remove the first target of some tours.")

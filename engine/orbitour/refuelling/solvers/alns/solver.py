@@ -7,6 +7,7 @@ import numpy as np
 import param
 
 from orbitour.errors import InputError
+from orbitour.refuelling.plan import RefuellingPlan
 from orbitour.refuelling.solvers.alns.loop import Tuning
 from orbitour.refuelling.solvers.alns.replicas import Replicas
 from orbitour.refuelling.solvers.alns.settings import DESTROYERS, OPERATORS, POLICIES, REPAIRERS, AlnsSettings
@@ -16,48 +17,66 @@ from orbitour.search.settings import Quantity
 from orbitour.search.solver import Run, Step
 from orbitour.search.stop import Stop
 
-FINAL_HEAT = 0.03
+FINAL_HEAT = 0.05
 """The last temperature over the first, where cooling is spread over the run."""
 _STEP_NANOSECONDS = 25e6
 _FEWEST_STEPS = 100
+_RECOMBINE_EVERY = 12  # steps
 
 
 class Alns(AlnsSettings):
-    """Adaptive large neighbourhood search, with string removal and regret insertion added to Baccolo's."""
+    """Adaptive large neighbourhood search: Baccolo's operators plus strings, regret and recombination."""
 
     key = "alns"
     budget = Stop(seconds=5)
 
     def search(self, run: Run) -> Iterator[Step]:
-        for kind, names in (("destroy", DESTROYERS), ("repair", REPAIRERS)):
-            if not any(getattr(self, name) for name in names):
-                raise InputError(f"Every {kind} operator is off. Switch one on, such as {names[2]}.")
+        self._check_operators()
         replicas = Replicas(run.scenario, self, run.start, run.random)
-        heat, heated_to, offered, iterations = 1.0, self.temperature, math.inf, 0
+        fitting = min(replicas.current_cost / len(replicas.belt.ids), replicas.rules.tank_kg) / 2
+        heat, heated_to, offered, iterations, work = 1.0, self.temperature, math.inf, 0, 0.0
         while not run.stopping:
             if self.temperature != heated_to:
                 heat, heated_to = 1.0, self.temperature
-            tuning = self._tuning(run, heat)
+            tuning = self._tuning(run, heat * (self.temperature or fitting))
             replicas.advance(tuning, iterations)
             heat *= self.cooling**iterations
+            if replicas.recombining and work >= _RECOMBINE_EVERY:
+                replicas.recombine()
+                work = 0.0
             # Judging a large plan takes as long as a step, so slight gains wait for the next larger one.
             best = replicas.leader.best[0]["cost"]
             plan = replicas.best_plan(polished=False) if best < offered * (1 - 1e-4) else None
             offered = best if plan else offered
-            arrays = replicas.arrays()
-            metrics = _metrics(replicas, tuning.temperature * tuning.cooling**iterations)
-            weights = dict(zip(OPERATORS, arrays["weights"].values.tolist(), strict=True))
-            metrics |= {f"weight_{name}": weights[name] for name in OPERATORS if getattr(self, name)}
-            yield Step(iterations, plan, metrics, arrays)
-            iterations = run.iterations_left(self._step_size(run, replicas))
+            step = self._report(replicas, iterations, plan, tuning.temperature * tuning.cooling**iterations)
+            yield step
+            effort = self._effort(replicas)
+            size = min(1 / effort, (run.stop.iterations or math.inf) / _FEWEST_STEPS)
+            iterations = run.iterations_left(max(int(size), 1))
+            work += iterations * effort
         bound = quick_bound(run.scenario) if self.bound else None
-        yield Step(0, replicas.best_plan(polished=True), metrics, bound=bound)
+        yield Step(0, replicas.best_plan(polished=True), step.metrics, bound=bound)
 
-    def _tuning(self, run: Run, heat: float) -> Tuning:
+    def _check_operators(self) -> None:
+        for kind, names in (("destroy", DESTROYERS), ("repair", REPAIRERS)):
+            if not any(getattr(self, name) for name in names):
+                raise InputError(f"Every {kind} operator is off. Switch one on, such as {kind}_random.")
+
+    def _report(
+        self, replicas: Replicas, iterations: int, plan: RefuellingPlan | None, temperature: float
+    ) -> Step:
+        """`current` is left empty while that plan breaks a rule, since its cost is then no mass."""
+        arrays, current = replicas.arrays(), replicas.current_cost
+        weights = zip(OPERATORS, arrays["weights"].values.tolist(), strict=True)
+        metrics = {"current": current if current < LATE else math.nan, "temperature": temperature}
+        metrics |= {f"weight_{name}": weight for name, weight in weights if getattr(self, name)}
+        return Step(iterations, plan, metrics, arrays)
+
+    def _tuning(self, run: Run, temperature: float) -> Tuning:
         rate = 1 / run.stop.iterations if run.stop.iterations else 0.0
         spread = self.cooling == 1
         return Tuning(
-            temperature=float(self.temperature * heat * (FINAL_HEAT**run.fraction if spread else 1)),
+            temperature=float(temperature * (FINAL_HEAT**run.fraction if spread else 1)),
             cooling=float(FINAL_HEAT**rate if spread else self.cooling),
             greedy=self.acceptance == "greedy",
             scores=np.array([self.delta1, self.delta2, self.delta3, self.delta4], float),
@@ -76,26 +95,18 @@ class Alns(AlnsSettings):
         switches = [getattr(self, name) for name in names]
         return switches if any(switches) else [name in {"destroy_random", "repair_random"} for name in names]
 
-    def _step_size(self, run: Run, replicas: Replicas) -> int:
-        """From a rough count of the work, never from the clock, so that a run repeats exactly."""
+    def _effort(self, replicas: Replicas) -> float:
+        """The share of a step that an iteration takes: estimated, not timed, so that a run repeats exactly."""
         targets, rules = len(replicas.belt.ids), replicas.rules
         share = 1 if self.policy == "increasing" else self.destruction
         removed = min(share * targets, self.max_removed or targets) + 1
-        nanoseconds = 1000 + removed * targets * (8 + removed / 8)
+        nanoseconds = 3000 + removed * targets * (16 + removed / 4)
         if replicas.calendar.binding:
             spare = min(
                 (rules.deadline_days or math.inf) * rules.servicers, targets * (rules.revolutions or 40)
             )
             nanoseconds += 200 * targets + spare * (100 + 3 * targets / rules.servicers)
-        size = _STEP_NANOSECONDS / nanoseconds / math.ceil(self.replicas / 2)
-        return max(int(min(size, (run.stop.iterations or math.inf) / _FEWEST_STEPS)), 1)
-
-
-def _metrics(replicas: Replicas, temperature: float) -> dict[str, float]:
-    """`current` is the first replica's plan, unless that breaks a rule and so has no cost in kg."""
-    current = float(replicas.current_costs()[0])
-    usual = replicas.rules.tank_kg * len(replicas.belt.ids)
-    return {"current": current if current < max(LATE, usual) else math.nan, "temperature": temperature}
+        return nanoseconds * math.ceil(self.replicas / 2) / _STEP_NANOSECONDS
 
 
 class BaccoloAlns(Alns):
@@ -115,6 +126,7 @@ class BaccoloAlns(Alns):
     max_removed = param.Integer(None)
     start_plan = param.Selector(objects=AlnsSettings.param.start_plan.objects, default="random")
     replicas = param.Integer(5)
+    recombine = param.Boolean(False)
     destroy_string = param.Boolean(False)
     repair_regret = param.Boolean(False)
     repair_greedy = param.Boolean(False)

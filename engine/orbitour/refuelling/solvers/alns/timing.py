@@ -22,8 +22,8 @@ SLOT = np.dtype(
     align=True,
 )
 """One leg of a servicer. `head` is its tour's first leg, which also keeps the tour's R, G and need."""
-LATE = DRY / 1000
-"""The price of a day's lateness."""
+LATE = DRY / 10
+"""The price of being late, and again of each day of it."""
 HASTE = 1e-7
 """The price of a day, so that of plans that burn the same the shorter is kept."""
 
@@ -104,7 +104,7 @@ def _weigh(costs: Costs, calendar: Calendar, servicer: int, legs: np.ndarray, he
     for leg in legs[head:end]:
         carried = required - leg.gain
         if required > craft.full:
-            carried *= LATE
+            carried *= 1e4  # A tour that runs dry is helped first.
         elif costs.full_load:
             carried = (craft.full - leg.gain) / growth
         may_slow = leg.revolutions < calendar.legs[leg.origin, leg.place].most

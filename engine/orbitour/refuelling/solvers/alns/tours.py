@@ -20,7 +20,7 @@ ROW = np.dtype(
     ],
     align=True,
 )
-DRY = 1e7
+DRY = 1e8
 """The price of each target in a tour that runs dry. Such tours are kept, so that repairs can mend them."""
 
 
