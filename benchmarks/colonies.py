@@ -69,7 +69,7 @@ def _timing() -> str:
         runs = [solve(scenario, solver, start=jpl) for _ in range(6)][1:]
         rows.append([label, spread((run.seconds for run in runs), 2), target, f"{runs[0].cost:.2f}"])
     return (
-        "`timing-exact` on JPL's sequences, all 123 objects over the whole window. Inside JPL's own launch and "
-        f"end dates they are estimated at {jpl.cost:.2f} MEUR.\n\n"
+        "`timing-exact` on JPL's sequences, all 123 objects over the whole window. Inside JPL's own launch "
+        f"and end dates they are estimated at {jpl.cost:.2f} MEUR.\n\n"
         + table(["Method", "Seconds", "Target", "Estimated J (MEUR)"], rows)
     )

@@ -39,8 +39,8 @@ def _scaling(iterations: int) -> str:
     row = [*(f"{s:.1f} s" for s in seconds), f"{seconds[0] / seconds[1]:.2f}", "≥ 1.7"]
     same = "yes" if costs[0].equals(costs[1]) else "NO"
     return (
-        "16 runs of `aco-stasi` on `gtoc9-dv` with 123 ants, on a Dask scheduler on loopback. Each worker is a "
-        "process with one thread, warmed up by a short study.\n\n"
+        "16 runs of `aco-stasi` on `gtoc9-dv` with 123 ants, on a Dask scheduler on loopback. Each worker is "
+        "a process with one thread, warmed up by a short study.\n\n"
         + table(["One worker", "Two workers", "Speed-up", "Target", "Equal results"], [[*row, same]])
     )
 
@@ -63,6 +63,6 @@ def _builtin(name: str, iterations: int | None) -> str:
     shown = pd.DataFrame({**columns, "Against the best": found["against_best"]}).reset_index(names="Case")
     return (
         f"### `{name}`\n\n{study.title}. {study.cost_label}; {len(study.seeds)} seeds; "
-        f"{time.perf_counter() - began:.0f} s in all; {found['legal'].sum()} of {study.runs} plans keep every rule."
+        f"{time.perf_counter() - began:.0f} s in all; {found['legal'].sum()} of {study.runs} plans are legal."
         f"\n\n{table(list(shown), shown.values.tolist())}"
     )

@@ -98,7 +98,8 @@ def test_a_cancelled_study_resumes_and_can_grow(tmp_path):
 def test_a_killed_process_loses_no_finished_run(tmp_path):
     (tmp_path / "study.toml").write_text(FILE)
     script = (
-        "import os; from orbitour.studies import *; run_study(load_study('study.toml'), 'study.nc', at_once=1,"
+        "import os; from orbitour.studies import *;"
+        "run_study(load_study('study.toml'), 'study.nc', at_once=1,"
         "on_progress=lambda tally: tally.finished == 2 and os._exit(9))"
     )
     assert subprocess.run([sys.executable, "-c", script], cwd=tmp_path).returncode == 9

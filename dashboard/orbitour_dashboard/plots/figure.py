@@ -21,7 +21,7 @@ _GLYPHS = {
     "Labels": models.Text,
 }
 _DEFAULTS = {"Curve": {"line_width": 2}, "Labels": {"text_align": "center", "text_baseline": "middle"}}
-_PLAIN_OPTIONS = {"legend_position", "legend_opts"}
+_PLAIN_OPTIONS = {"legend_position", "legend_opts", "xticks", "yticks"}
 
 
 def to_figure(plot: Any, height: int) -> Any:
@@ -91,6 +91,9 @@ def _draw(chart: Chart) -> Any:
         drawing.add_layout(
             models.Legend(items=items, location=location, **chart.options.get("legend_opts", {}))
         )
+    for axis, option in ((drawing.xaxis, "xticks"), (drawing.yaxis, "yticks")):
+        if ticks := dict(chart.options.get(option, ())):
+            axis.ticker, axis.major_label_overrides = list(ticks), ticks
     Look(chart.frame is not None, chart.whole)(SimpleNamespace(state=drawing), None)
     return drawing
 

@@ -79,7 +79,7 @@ def study_heat_map(results: xr.Dataset, x: str | None = None, y: str | None = No
         boxes(across - 0.49, up - 0.48, across + 0.49, up + 0.48, color=fill, tip=np.array(tips, object)),
         labels(across, up, texts, text_color="black"),
     ]
-    options = {"xticks": list(enumerate(xticks)), "yticks": list(enumerate(yticks)), "show_grid": False}
+    options = {"xticks": list(enumerate(xticks)), "yticks": list(enumerate(yticks))}
     frame = ([-0.5, len(xticks) - 0.5], [-0.5, len(yticks) - 0.5])
     return Chart(f"{_cost_label(results)}: mean ± deviation", x, y, layers, frame, options=options)
 

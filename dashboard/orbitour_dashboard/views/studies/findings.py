@@ -52,7 +52,7 @@ class Findings(Viewer):
             message,
             beside(self._plot(study_boxes), self._plot(study_bands), shares=(4, 3)),
             beside(
-                Text(self._table, results),
+                Text(self._table, results, margin=(12, 6)),
                 stack(Plot(self._heat_map, results, *(axis.param.value for axis in self._axes)), offer_axes),
                 shares=(4, 3),
             ),
