@@ -1,5 +1,7 @@
 """a, i and e against RAAN, with a lasso and a box to pick by."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -20,6 +22,31 @@ _CROWD = 1000
 _CELL = {"flex": "1 1 0", "min-width": "0"}
 
 
+@dataclass(frozen=True)
+class _Tools:
+    """A hook that adds the lasso and the box. A hook that differs from the last has the plot drawn afresh."""
+
+    shape: str
+    catalog: int
+    """Its identity, so that a zoom does not outlive it."""
+    take: Callable[[list[int]], None]
+
+    def __call__(self, plot: Any, _: Any) -> None:
+        figure, everything = plot.state, plot.state.renderers[0]
+        tools = {name: tool(renderers=[everything], continuous=False) for name, tool in _SHAPES.items()}
+        figure.add_tools(*tools.values())
+        figure.toolbar.active_drag = tools[self.shape]
+        figure.select(HoverTool).update(limit=3)
+        caught = everything.data_source.selected
+
+        def hand_over(_attribute: str, _old: Any, rows: list[int]) -> None:
+            if len(rows):
+                caught.indices = []  # Bokeh's own selection is only the gesture.
+                self.take(rows)
+
+        caught.on_change("indices", hand_over)
+
+
 class Maps(Viewer):
     """`caption` stands beside the buttons, above the plots."""
 
@@ -30,9 +57,9 @@ class Maps(Viewer):
         self._shape = pmui.RadioButtonGroup(options=list(_SHAPES), value="Lasso", **look)
         self._effect = pmui.RadioButtonGroup(options=list(_EFFECTS), value="Select", **look)
         follows = [selection.param[name] for name in ("shown", "selected", "date", "dark")]
-        self._plots = [Plot(partial(self._chart, key), *follows, height=270) for key in _AXES]
-        self._shape.param.watch(self._on_shape, "value")
-        cells = line(*(stack(plot, styles=_CELL) for plot in self._plots))
+        follows.append(self._shape.param.value)
+        plots = [Plot(partial(self._chart, key), *follows, height=270) for key in _AXES]
+        cells = line(*(stack(plot, styles=_CELL) for plot in plots))
         self._view = stack(line(caption, self._shape, self._effect), cells)
 
     def _chart(self, key: str) -> Chart:
@@ -47,31 +74,14 @@ class Maps(Viewer):
             points(x[picked], y[picked], color=colour(1), size=size),
         ]
         frame = [0.0, 360.0], [y.min(), y.max()] if len(y) else [0.0, 1.0]
-        options = {"hooks": [self._equip], "xticks": list(range(0, 361, 90))}
+        tools = _Tools(self._shape.value, id(selection.catalog), self._take)
+        options = {"hooks": [tools], "xticks": list(range(0, 361, 90))}
         return Chart("", "RAAN (deg)", _AXES[key], layers, frame, options=options)
 
-    def _equip(self, plot: Any, _: Any) -> None:
-        figure, everything = plot.state, plot.state.renderers[0]
-        figure.add_tools(*(tool(renderers=[everything], continuous=False) for tool in _SHAPES.values()))
-        figure.select(HoverTool).update(limit=3)
-        self._arm(figure)
-        caught = everything.data_source.selected
-        caught.on_change("indices", lambda _attribute, _old, rows: self._take(caught, rows))
-
-    def _on_shape(self, _: Any) -> None:
-        for plot in self._plots:
-            self._arm(plot.figure)
-
-    def _arm(self, figure: Any) -> None:
-        figure.toolbar.active_drag = figure.select_one(_SHAPES[self._shape.value])
-
-    def _take(self, caught: Any, rows: list[int]) -> None:
-        """Bokeh's own selection is only the gesture: it is emptied for the next one."""
-        if len(rows):
-            ids = self._selection.shown_ids
-            inside = {ids[row] for row in rows if row < len(ids)}
-            caught.indices = []
-            self._selection.pick(_EFFECTS[self._effect.value](set(self._selection.selected), inside))
+    def _take(self, rows: list[int]) -> None:
+        ids = self._selection.shown_ids
+        inside = {ids[row] for row in rows if row < len(ids)}
+        self._selection.pick(_EFFECTS[self._effect.value](set(self._selection.selected), inside))
 
     def __panel__(self) -> Any:
         return self._view

@@ -61,6 +61,7 @@ class Shortcuts(Viewer):
         title = next((title for title, ids in self._presets.items() if set(ids) == selected), _OWN_CHOICE)
         text = format_ids(selection.selected)
         listed = len(text) <= _LONGEST_TEXT
+        self._message.show("")
         self._showing = True
         try:
             self._ids.param.update(

@@ -27,7 +27,7 @@ _FORMATS = {
 }
 _STYLE = f"""
 .tabulator {{ font-size: 13px !important; }}
-.tabulator-cell {{ padding: 4px 8px !important; text-overflow: clip !important; }}
+.tabulator-cell {{ padding: 4px 10px !important; line-height: 26px; text-overflow: clip !important; }}
 .tabulator-row.tabulator-selected {{ background: {colour(1)}24 !important; color: inherit !important; }}
 """
 
@@ -44,7 +44,6 @@ class ObjectTable(Viewer):
             pagination="remote",
             page_size=12,
             layout="fit_data_fill",
-            configuration={"rowHeight": 28, "columnDefaults": {"minWidth": 36}},
             sizing_mode="stretch_width",
             margin=(6, 0),
             stylesheets=[_STYLE],

@@ -1,0 +1,98 @@
+"""The object picker and the catalogue upload."""
+
+import numpy as np
+from playwright.sync_api import expect
+
+from orbitour import load_scenario
+from orbitour.catalog.template import TEMPLATE
+
+# Where a point of the data lies in the window, on the plot with this title on its y axis.
+PIXEL = """([label, x, y]) => {
+    const view = [...Bokeh.index.all_views()].find(v => v.model.left?.[0]?.axis_label === label)
+    const box = view.canvas_view.el.getBoundingClientRect()
+    return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)]
+}"""
+
+
+def open_objects(visit):
+    page = visit()
+    page.get_by_role("tab", name="Objects").click()
+    expect_selected(page, 123, 123)
+    page.locator(".tabulator-row:visible").first.wait_for()
+    return page
+
+
+def expect_selected(page, count, total):
+    """In the picker, and in the scenario that Run would solve."""
+    expect(page.get_by_text(f"{count} of {total} selected.")).to_be_visible()
+    expect(page.get_by_text(f"{count} of {total} objects selected.")).to_be_visible()
+
+
+def enter(page, label, text):
+    page.get_by_label(label).fill(text)
+    page.get_by_label(label).press("Enter")
+
+
+def drag(page, label, *corners):
+    first, *others = (page.evaluate(PIXEL, [label, *corner]) for corner in corners)
+    page.mouse.move(*first)
+    page.mouse.down()
+    for pixel in others:
+        page.mouse.move(*pixel, steps=3)
+    page.mouse.up()
+
+
+def widest_gap(values):
+    """The middle of the widest gap away from the extremes, where a pixel more or less changes nothing."""
+    inner = np.sort(values)[10:-10]
+    place = np.diff(inner).argmax()
+    return float(inner[place : place + 2].mean())
+
+
+def upload(page, text):
+    file = {"name": "<i>mine.csv", "mimeType": "text/csv", "buffer": text.encode()}
+    page.get_by_text("Upload a catalogue").locator("input").set_input_files(file)
+
+
+def test_every_way_of_picking_stays_in_step(visit):
+    page, objects = open_objects(visit), load_scenario("gtoc9").objects
+    a, i = objects["a_km"].values, objects["i_deg"].values
+    low, steep = widest_gap(a), widest_gap(i)
+    drag(page, "Semi-major axis (km)", (-4, low), (364, low), (364, a.min() - 4), (-4, a.min() - 4))
+    expect_selected(page, (a < low).sum(), 123)
+    page.get_by_role("button", name="Box").click()
+    page.get_by_role("button", name="Add", exact=True).click()
+    enter(page, "Selected ids", "0")
+    expect_selected(page, 1, 123)
+    drag(page, "Inclination (deg)", (-4, steep), (364, i.max() + 0.07))
+    expect_selected(page, 1 + (i[1:] > steep).sum(), 123)
+
+    enter(page, "Selected ids", "002 1, 20 - 25")
+    expect(page.locator(".tabulator-selected")).to_have_count(2)
+    page.locator(".tabulator-row input").nth(3).click()
+    expect(page.get_by_label("Selected ids")).to_have_value("1-3, 20-25")
+
+    enter(page, "Min inclination", "99")
+    expect_selected(page, (i >= 99).sum(), 123)
+    page.get_by_role("combobox", name="Preset").click()
+    page.get_by_role("menuitem", name="JPL's mission 1", exact=True).click()
+    expect_selected(page, 14, 123)
+    expect(page.get_by_label("Min inclination")).to_have_value("")
+
+
+def test_an_upload_changes_the_work_only_when_it_is_good(visit):
+    page = open_objects(visit)
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Template").click()
+    assert download.value.path().read_text() == TEMPLATE
+
+    upload(page, TEMPLATE.replace("7150.0", "high").replace("Example stage", "<b>x</b>"))
+    expect(page.get_by_role("alert")).to_contain_text("<i>mine.csv has 1 bad record: line 3")
+    expect_selected(page, 123, 123)
+    page.get_by_role("button", name="Go on without the bad records").click()
+    expect_selected(page, 2, 2)
+    expect(page.locator(".tabulator-row:visible").first).to_contain_text("<b>x</b>")
+
+    upload(page, "")
+    expect(page.get_by_role("alert")).to_contain_text("empty")
+    expect_selected(page, 2, 2)
