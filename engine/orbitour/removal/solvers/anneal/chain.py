@@ -1,6 +1,6 @@
 """A chain: one campaign under annealing, with a fixed number of missions in time order.
 
-It may leave objects out, visit one twice, and break the rules of time and mass. `Prices` say at what cost.
+It may leave objects out, and break the rules of time and mass. `Prices` say at what cost.
 """
 
 from collections.abc import Sequence
@@ -23,9 +23,12 @@ MISSION = np.dtype(
         ("last", "i8"),
     ]
 )
-OBJECT = np.dtype([("visits", "i4"), ("row", "i4"), ("surcharge", "f8"), ("price", "f8")])
+OBJECT = np.dtype(
+    [("row", "i8"), ("place", "i8"), ("surcharge", "f8"), ("price", "f8")]
+)  # The price is for leaving it.
 TOTALS = np.dtype([("spend", "f8"), ("taken", "i8"), ("strain", "f8")])
 DRAFTS = 2
+LEFT = -1  # The row of an object that no mission visits.
 
 Route = tuple[np.ndarray, np.ndarray]  # A mission's objects and arrival dates.
 
@@ -44,7 +47,6 @@ class Prices(NamedTuple):
     temperature: float
     leave: float  # For an object left behind, before its surcharge.
     surcharge: float  # What is added to that, again and again, for as long as it is left.
-    twice: float  # For a second visit.
     day: float  # For a day by which a rule of time is broken.
     kg: float  # For a kilogram beyond a tank, before the chain's strain,
     meur: float  # and likewise for a million beyond the budget.

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from orbitour.removal.solvers.anneal import schedule
-from orbitour.removal.solvers.anneal.chain import Chain, clone
+from orbitour.removal.solvers.anneal.chain import LEFT, Chain, clone, routes_of
+from orbitour.removal.solvers.anneal.replanting import replanted
 from orbitour.removal.solvers.anneal.schedule import Stage, between
 from orbitour.removal.solvers.anneal.workshop import Frozen, Work, Workshop
 from orbitour.search.pool import worker_count
@@ -17,6 +18,9 @@ _SWEEPS = 100
 _FEWEST_MOVES = 4000  # For a chain in a sweep: with fewer, Python's share of the time shows.
 _LARGEST_POPULATION = 400
 _MOVES_BETWEEN_GLIMPSES = 150_000  # For each object.
+_LEARNING = 25.0
+_WORTH_FACTORS = (0.5, 7.0)
+_REPLANT_UNTIL = 0.4
 GLIMPSE, FINISH = 1500, 3000  # Moves for each object in a freeze.
 
 
@@ -25,6 +29,7 @@ class Cooler:
 
     def __init__(self, workshop: Workshop, run: Run, settings: Any) -> None:
         self._shop, self._run, self._settings = workshop, run, settings
+        self._true_worth = workshop.model.worth.copy()
         self.stage = schedule.HOT
         self.leaders: list[Chain] = []
         """Copies of the fittest chains after the last whole sweep."""
@@ -40,23 +45,42 @@ class Cooler:
         """Cool new chains, from the hot end of the schedule or, with less `warmth`, from further down."""
         shop, began = self._shop, self._run.fraction
         chains = [make_chain() for _ in range(self._population(share))]
+        shop.model.worth[:] = self._true_worth
         done = culled = unseen = 0.0
         while done < 1:
-            self.stage = self._stage_at(1 - warmth * (1 - done))
+            cooled = 1 - warmth * (1 - done)
+            self.stage = self._stage_at(cooled)
             moves = max(int(share * self.budget / (_SWEEPS * len(chains))), _FEWEST_MOVES)
             fitness = yield from shop.sweep(chains, self.stage, moves, schedule.SEARCH_MENU)
             before, done = done, (self._run.fraction - began) / share
             chains = [chains[place] for place in np.argsort(fitness, kind="stable")]
             self.leaders = [clone(chain, shop.random) for chain in chains[:2]]
+            self._reprice(chains, min(done - before, 0.1))
             culled += self._settings.selection * len(chains) * (done - before)
             for place in range(min(int(culled), len(chains) // 2)):
-                chains[-1 - place] = clone(chains[place], shop.random)
+                chains[-1 - place] = self._offspring(chains[place], cooled)
             culled %= 1
             unseen += moves * len(chains)
             if unseen > _MOVES_BETWEEN_GLIMPSES * shop.objects and 0.3 < done < 1:
                 unseen = 0
                 yield from shop.freeze(self.leaders, self.stage, GLIMPSE)
         return (yield from shop.freeze(self.leaders, self.stage, FINISH))
+
+    def _reprice(self, chains: list[Chain], progress: float) -> None:
+        """Raise the worth of the objects that chains tend to leave, so that missions form around them."""
+        model = self._shop.model
+        left = np.mean([chain.objects["row"] == LEFT for chain in chains], axis=0)
+        owed = model.ceiling > 0 if not model.rules.by_value else np.isinf(model.ceiling)
+        if owed.any():
+            factors = model.worth[owed] / self._true_worth[owed]
+            factors *= np.exp(_LEARNING * progress * (left[owed] - left[owed].mean()))
+            model.worth[owed] = self._true_worth[owed] * factors.clip(*_WORTH_FACTORS)
+
+    def _offspring(self, parent: Chain, cooled: float) -> Chain:
+        shop = self._shop
+        if cooled < _REPLANT_UNTIL and shop.random.random() < self._settings.replanting:
+            return shop.chain_on(replanted(shop.model, routes_of(parent), shop.leg_dv, shop.random))
+        return clone(parent, shop.random)
 
     def _population(self, share: float) -> int:
         """A larger budget is split evenly between more chains and longer ones."""

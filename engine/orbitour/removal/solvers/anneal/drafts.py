@@ -28,7 +28,15 @@ def commit(chain: Chain, draft: int) -> None:
     chain.missions[row] = chain.missions[draft]
     for place in range(chain.missions[row].size):
         chain.visits[row, place] = chain.visits[draft, place]
-        chain.objects[chain.visits[row, place].body].row = row
+    register(chain, row)
+
+
+@inline
+def register(chain: Chain, row: int) -> None:
+    """Note where each of a mission's objects is."""
+    for place in range(chain.missions[row].size):
+        entry = chain.objects[chain.visits[row, place].body]
+        entry.row, entry.place = row, place
 
 
 @inline
@@ -91,14 +99,3 @@ def remove(rules: Rules, chain: Chain, draft: int, place: int) -> None:
         if excess > 0 and uniform(chain.stream) < _CLOSE_UP:
             visits[place].date -= excess * uniform(chain.stream)
             give_way(rules, chain, draft, place, rules.longest_leg)
-
-
-@inline
-def place_of(chain: Chain, body: int) -> int:
-    """Where an object is in the mission that it last joined, or −1."""
-    row = chain.objects[body].row
-    if chain.objects[body].visits > 0:
-        for place in range(chain.missions[row].size):
-            if chain.visits[row, place].body == body:
-                return place
-    return -1

@@ -3,7 +3,8 @@
 from typing import Any
 
 from orbitour.compiled import hot, inline
-from orbitour.removal.solvers.anneal.chain import DRAFTS, Chain, Prices
+from orbitour.removal.solvers.anneal.chain import DRAFTS, LEFT, Chain, Prices
+from orbitour.removal.solvers.anneal.drafts import register
 from orbitour.removal.solvers.anneal.model import Model, Rules, quick_dv
 from orbitour.removal.solvers.anneal.moves import NOBODY, Proposal
 
@@ -72,13 +73,9 @@ def _overspent(model: Model, chain: Chain, prices: Prices, spend: float) -> floa
 def _change_of_cover(model: Model, chain: Chain, prices: Prices, proposal: Proposal) -> float:
     change, taken = 0.0, chain.totals[0].taken
     if proposal.added != NOBODY:
-        gained = chain.objects[proposal.added]
-        change += prices.twice if gained.visits else -gained.price
-        taken += gained.visits == 0
+        change, taken = change - chain.objects[proposal.added].price, taken + 1
     if proposal.dropped != NOBODY:
-        lost = chain.objects[proposal.dropped]
-        change += lost.price if lost.visits == 1 else -prices.twice
-        taken -= lost.visits == 1
+        change, taken = change + chain.objects[proposal.dropped].price, taken - 1
     return change + _miscount(model, prices, taken) - _miscount(model, prices, chain.totals[0].taken)
 
 
@@ -118,16 +115,14 @@ def rescore(model: Model, chain: Chain) -> None:
     totals = chain.totals[0]
     totals.spend, totals.taken = 0.0, 0
     for entry in chain.objects:
-        entry.visits = 0
+        entry.row = LEFT
     for row in range(len(chain.missions) - DRAFTS):
         mission = chain.missions[row]
         mission.first, mission.last = 0, mission.size
         score_mission(model, chain, row)
         totals.spend += mission.spend
-        for place in range(mission.size):
-            entry = chain.objects[chain.visits[row, place].body]
-            totals.taken += entry.visits == 0
-            entry.visits, entry.row = entry.visits + 1, row
+        totals.taken += mission.size
+        register(chain, row)
 
 
 @hot
@@ -140,6 +135,6 @@ def fitness(model: Model, chain: Chain, prices: Prices, leave: float) -> float:
         late = mission.late + _overlap(model.rules, chain, row, row) / 2
         total += mission.effort + prices.day * late + prices.kg * mission.overflow
     for body, entry in enumerate(chain.objects):
-        left = min(leave * model.worth[body], model.ceiling[body])
-        total += prices.twice * (entry.visits - 1) if entry.visits else left
+        if entry.row == LEFT:
+            total += min(leave * model.worth[body], model.ceiling[body])
     return total

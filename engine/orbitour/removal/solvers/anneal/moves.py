@@ -6,33 +6,20 @@ from typing import NamedTuple
 import numpy as np
 
 from orbitour.compiled import inline
-from orbitour.removal.solvers.anneal.chain import Chain, Prices
-from orbitour.removal.solvers.anneal.drafts import give_way, insert, open_draft, place_of, remove, touch
+from orbitour.removal.solvers.anneal.chain import LEFT, Chain, Prices
+from orbitour.removal.solvers.anneal.drafts import give_way, insert, open_draft, remove, touch
 from orbitour.removal.solvers.anneal.model import Model, nearby, node_turns
 from orbitour.search.rng import below, uniform
 
-(
-    SHIFT,
-    SHIFT_RUN,
-    SWAP,
-    REVERSE,
-    ROTATE,
-    RELOCATE,
-    DROP,
-    EXCHANGE,
-    ATTRACT,
-    DISPLACE,
-    COPY_OVER,
-    COPY_BESIDE,
-) = range(12)
+SHIFT, SHIFT_RUN, SWAP, REVERSE, ROTATE, RELOCATE, DROP, EXCHANGE, ATTRACT, DISPLACE = range(10)
 NOBODY = -1
 _WIDEST_GAP = 10 / 360  # In turns: an object further from a mission's node is not worth estimating there.
 
 
 class Proposal(NamedTuple):
     drafts: int
-    added: int  # The object that gains a visit,
-    dropped: int  # and the one that loses one.
+    added: int  # The object that joins the campaign,
+    dropped: int  # and the one that leaves it.
 
 
 @inline
@@ -115,29 +102,25 @@ def _drop(model: Model, chain: Chain, row: int, place: int) -> Proposal:
 
 @inline
 def _take_neighbour(model: Model, chain: Chain, prices: Prices, kind: int, row: int, place: int) -> Proposal:
-    """Bring in an object whose node is near, beside the visit or over it.
+    """Bring in an object whose node is near: ATTRACT puts it beside the visit, the other two in its place.
 
-    If another mission has the object, it gets the ousted one in EXCHANGE, goes without in ATTRACT and
-    DISPLACE, and keeps it too in the COPY moves.
+    If it comes from another mission, that one gets the ousted object in an EXCHANGE and else goes without.
     """
     host = chain.visits[row, place]
     guest = nearby(model, chain.stream, host.body, host.date, prices.reach)
     home = chain.objects[guest].row
-    spot = place_of(chain, guest) if kind < COPY_OVER else -1
-    beside = kind in (ATTRACT, COPY_BESIDE)
-    if (home == row and chain.objects[guest].visits > 0) or (beside and _is_full(chain, row)):
+    if home == row or (kind == ATTRACT and _is_full(chain, row)):
         return Proposal(0, NOBODY, NOBODY)
-    if spot >= 0 and not _can_part(model, chain, prices, kind, host.body, home, spot):
+    if home != LEFT and not _can_part(model, chain, prices, kind, host.body, guest):
         return Proposal(0, NOBODY, NOBODY)
-    draft = open_draft(chain, 0, row)
-    if beside:
+    draft, ousted = open_draft(chain, 0, row), NOBODY if kind == ATTRACT else host.body
+    if kind == ATTRACT:
         insert(model.rules, chain, draft, place + below(chain.stream, 2), guest)
     else:
         _replace(model, chain, prices, draft, place, guest)
-    ousted = NOBODY if beside else host.body
-    if spot < 0:
+    if home == LEFT:
         return Proposal(1, guest, ousted)
-    second = open_draft(chain, 1, home)
+    second, spot = open_draft(chain, 1, home), chain.objects[guest].place
     if kind == EXCHANGE:
         _replace(model, chain, prices, second, spot, ousted)
         return Proposal(2, NOBODY, NOBODY)
@@ -151,12 +134,12 @@ def _is_full(chain: Chain, row: int) -> bool:
 
 
 @inline
-def _can_part(model: Model, chain: Chain, prices: Prices, kind: int, host: int, row: int, place: int) -> bool:
-    """Whether a mission can give up the object at this place, for `host` in an exchange."""
+def _can_part(model: Model, chain: Chain, prices: Prices, kind: int, host: int, guest: int) -> bool:
+    """Whether the guest's mission can give it up, for `host` in an exchange."""
+    entry = chain.objects[guest]
     if kind != EXCHANGE:
-        return chain.missions[row].size > 1
-    visit = chain.visits[row, place]
-    gap = node_turns(model.bodies[host], model.bodies[visit.body], visit.date)
+        return chain.missions[entry.row].size > 1
+    gap = node_turns(model.bodies[host], model.bodies[guest], chain.visits[entry.row, entry.place].date)
     return abs(gap) < _WIDEST_GAP or prices.reach >= len(model.bodies)
 
 

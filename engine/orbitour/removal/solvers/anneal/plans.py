@@ -13,10 +13,11 @@ _DEPARTURES_TRIED = 41
 
 
 def to_routes(scenario: RemovalRules, candidates: np.ndarray, plan: RemovalPlan) -> list[Route]:
-    """The plan's missions in time order, without the objects that may not be visited."""
+    """The plan's missions in time order, without repeats or objects that may not be visited."""
     ids = scenario.ids
     bodies = {ids[place]: body for body, place in enumerate(candidates)}
-    kept = [[visit for visit in mission if visit.id in bodies] for mission in plan.missions]
+    unseen = dict.fromkeys(bodies, True)
+    kept = [[visit for visit in mission if unseen.pop(visit.id, False)] for mission in plan.missions]
     ordered = sorted(filter(None, kept), key=lambda visits: visits[0].arrive)
     return [
         (np.array([bodies[v.id] for v in visits]), np.array([v.arrive for v in visits])) for visits in ordered

@@ -18,7 +18,6 @@ class Stage(NamedTuple):
     leave: float
     leave_in_selection: float
     surcharge: float
-    twice: float
     time: float  # For a longest leg's worth of days.
     load: float  # For a typical leg's worth of propellant or money.
     stride: float
@@ -34,7 +33,6 @@ def prices_at(stage: Stage, scale: Scale, rules: Rules) -> Prices:
         temperature=stage.temperature * scale.effort,
         leave=stage.leave * scale.effort,
         surcharge=stage.surcharge * scale.effort,
-        twice=stage.twice * scale.effort,
         day=stage.time * scale.effort / rules.longest_leg,
         kg=stage.load * scale.effort / scale.kg,
         meur=stage.load * scale.effort / scale.meur,
@@ -52,7 +50,6 @@ HOT = Stage(
     leave=5,
     leave_in_selection=8,
     surcharge=0.1,
-    twice=0.8,
     time=13,
     load=4,
     stride=1.6,
@@ -63,7 +60,6 @@ COLD = Stage(
     leave=9,
     leave_in_selection=16,
     surcharge=0.1,
-    twice=4,
     time=9,
     load=4,
     stride=1.6,
@@ -74,7 +70,6 @@ SETTLED = Stage(
     leave=25,
     leave_in_selection=25,
     surcharge=0.1,
-    twice=25,
     time=30,
     load=100,
     stride=0.1,
@@ -86,7 +81,6 @@ FROZEN = Stage(
     leave=1e4,
     leave_in_selection=1e4,
     surcharge=0.1,
-    twice=1e8,
     time=1e9,
     load=1e9,
     stride=0.05,
@@ -95,8 +89,6 @@ FROZEN = Stage(
 
 _ORDER = {moves.SWAP: 4, moves.REVERSE: 2, moves.ROTATE: 4, moves.RELOCATE: 3}
 _COVER = {moves.DROP: 1, moves.EXCHANGE: 20, moves.ATTRACT: 8, moves.DISPLACE: 3}
-SEARCH_MENU = _menu(
-    {moves.SHIFT: 4, moves.SHIFT_RUN: 2, moves.COPY_OVER: 8, moves.COPY_BESIDE: 3} | _ORDER | _COVER
-)
+SEARCH_MENU = _menu({moves.SHIFT: 4, moves.SHIFT_RUN: 2} | _ORDER | _COVER)
 SETTLE_MENU = _menu({moves.SHIFT: 20, moves.SHIFT_RUN: 30} | _ORDER | _COVER)
 WARM = between(HOT, COLD, 0.5)

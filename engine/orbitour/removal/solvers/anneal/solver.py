@@ -28,7 +28,7 @@ class Anneal(Solver):
     key = "anneal"
     problem = "removal"
     budget = Stop(seconds=30)
-    essential = live = ("start_temperature", "end_temperature", "selection")
+    essential = live = ("start_temperature", "end_temperature", "selection", "replanting")
 
     start_temperature = _temperature(
         schedule.HOT.temperature,
@@ -48,6 +48,12 @@ class Anneal(Solver):
         unit="×",
         label="Selection",
         doc="How many times over the worst chains are replaced by the best during one cooling.",
+    )
+    replanting = Quantity(
+        0.4,
+        bounds=(0, 1),
+        label="Replanting",
+        doc="The share of copies, while it is hot, that have one mission torn out and begun elsewhere.",
     )
     population = param.Integer(
         None,

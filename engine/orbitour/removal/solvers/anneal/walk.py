@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from orbitour.compiled import hot, inline
-from orbitour.removal.solvers.anneal.chain import DRAFTS, Chain, Prices
+from orbitour.removal.solvers.anneal.chain import DRAFTS, LEFT, Chain, Prices
 from orbitour.removal.solvers.anneal.drafts import commit
 from orbitour.removal.solvers.anneal.energy import change_of_energy, fitness, rescore
 from orbitour.removal.solvers.anneal.model import Model
@@ -13,6 +13,7 @@ from orbitour.removal.solvers.anneal.moves import NOBODY, Proposal, propose
 from orbitour.search.rng import below, uniform
 
 _MOVES_AN_OBJECT = 40  # Between two adjustments of the prices.
+_BURST = 12  # Moves of one kind on one mission in a row, so that the processor predicts their branches.
 _FORGETTING = 0.005
 _HOPELESS = 12  # Temperatures: a rise that is accepted less than once in 100,000 tries.
 
@@ -23,10 +24,15 @@ def walk(model: Model, chain: Chain, prices: Prices, menu: np.ndarray, moves: in
     rescore(model, chain)
     spells = 1 + moves // (_MOVES_AN_OBJECT * max(len(chain.objects), 100))
     total = 0.0
-    for spell in range(spells):
+    for _ in range(spells):
         _adjust_prices(model, chain, prices)
-        for _ in range((moves + spell) // spells):
-            _try_move(model, chain, prices, menu[below(chain.stream, len(menu))])
+        for _ in range(1 + moves // (spells * _BURST)):
+            kind, row = (
+                menu[below(chain.stream, len(menu))],
+                below(chain.stream, len(chain.missions) - DRAFTS),
+            )
+            for _ in range(_BURST):
+                _try_move(model, chain, prices, kind, row)
         total += fitness(model, chain, prices, leave)
     return total / spells
 
@@ -36,7 +42,7 @@ def _adjust_prices(model: Model, chain: Chain, prices: Prices) -> None:
     """Make a fault dearer for as long as it lasts, so that missions bend towards the awkward objects."""
     for body, entry in enumerate(chain.objects):
         entry.surcharge *= 1 - _FORGETTING
-        if entry.visits == 0 and not (model.rules.by_value and model.ceiling[body] < math.inf):
+        if entry.row == LEFT and not (model.rules.by_value and model.ceiling[body] < math.inf):
             entry.surcharge += prices.surcharge
         entry.price = min(prices.leave * model.worth[body] + entry.surcharge, model.ceiling[body])
     totals = chain.totals[0]
@@ -47,8 +53,7 @@ def _adjust_prices(model: Model, chain: Chain, prices: Prices) -> None:
 
 
 @inline
-def _try_move(model: Model, chain: Chain, prices: Prices, kind: int) -> None:
-    row = below(chain.stream, len(chain.missions) - DRAFTS)
+def _try_move(model: Model, chain: Chain, prices: Prices, kind: int, row: int) -> None:
     proposal = propose(model, chain, prices, kind, row, below(chain.stream, chain.missions[row].size))
     if proposal.drafts:
         rise = change_of_energy(model, chain, prices, proposal) / prices.temperature
@@ -58,12 +63,8 @@ def _try_move(model: Model, chain: Chain, prices: Prices, kind: int) -> None:
 
 @inline
 def _accept(chain: Chain, proposal: Proposal) -> None:
-    totals = chain.totals[0]
-    if proposal.added != NOBODY:
-        totals.taken += chain.objects[proposal.added].visits == 0
-        chain.objects[proposal.added].visits += 1
+    chain.totals[0].taken += (proposal.added != NOBODY) - (proposal.dropped != NOBODY)
     if proposal.dropped != NOBODY:
-        chain.objects[proposal.dropped].visits -= 1
-        totals.taken -= chain.objects[proposal.dropped].visits == 0
+        chain.objects[proposal.dropped].row = LEFT
     for which in range(proposal.drafts):
         commit(chain, len(chain.missions) - DRAFTS + which)
