@@ -6,11 +6,20 @@ from playwright.sync_api import expect
 from orbitour import load_scenario
 from orbitour.catalog.template import TEMPLATE
 
-# Where a point of the data lies in the window, on the plot with this title on its y axis.
-PIXEL = """([label, x, y]) => {
-    const view = [...Bokeh.index.all_views()].find(v => v.model.left?.[0]?.axis_label === label)
-    const box = view.canvas_view.el.getBoundingClientRect()
-    return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)]
+# Where points of the data lie in the window, once the plot with this y label has stopped moving.
+PIXELS = """async ([label, points]) => {
+    const look = () => {
+        const view = [...Bokeh.index.all_views()].find(v => v.model.left?.[0]?.axis_label === label)
+        if (!view?.has_finished() || !(view.model.x_range.end > 360)) return null
+        const box = view.canvas_view.el.getBoundingClientRect(), {x_scale, y_scale} = view.frame
+        return points.map(([x, y]) => [box.left + x_scale.compute(x), box.top + y_scale.compute(y)])
+    }
+    for (let before = null, tries = 0; tries < 200; tries++) {
+        await new Promise(resolve => setTimeout(() => requestAnimationFrame(resolve), 300))
+        const now = look()
+        if (now && String(now) === String(before)) return now
+        before = now
+    }
 }"""
 
 
@@ -34,7 +43,7 @@ def enter(page, label, text):
 
 
 def drag(page, label, *corners):
-    first, *others = (page.evaluate(PIXEL, [label, *corner]) for corner in corners)
+    first, *others = page.evaluate(PIXELS, [label, corners])
     page.mouse.move(*first)
     page.mouse.down()
     for pixel in others:
