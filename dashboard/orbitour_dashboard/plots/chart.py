@@ -78,6 +78,8 @@ class Chart:
     """The axes, of "x" and "y", that count things and have whole numbers for ticks."""
     options: Mapping[str, Any] = field(default_factory=dict)
     """Further HoloViews options for the overlay."""
+    polar: bool = False
+    """For a chart with a dial of its own: one scale for x and y, and neither axes nor grid."""
 
     @property
     def all_layers(self) -> list[Layer]:
@@ -87,7 +89,7 @@ class Chart:
     def form(self) -> tuple[Any, ...]:
         """All but the numbers. Charts of equal form can share one figure."""
         layers = [(layer.kind, layer.options, list(layer.columns), _grid(layer)) for layer in self.all_layers]
-        return self.title, self.xlabel, self.ylabel, self.whole, self.options, layers
+        return self.title, self.xlabel, self.ylabel, self.whole, self.polar, self.options, layers
 
     def overlay(self) -> Any:
         """The chart as a HoloViews object."""

@@ -94,7 +94,7 @@ def _draw(chart: Chart) -> Any:
     for axis, option in ((drawing.xaxis, "xticks"), (drawing.yaxis, "yticks")):
         if ticks := dict(chart.options.get(option, ())):
             axis.ticker, axis.major_label_overrides = list(ticks), ticks
-    Look(chart.frame is not None, chart.whole)(SimpleNamespace(state=drawing), None)
+    Look(chart.frame is not None, chart.whole, chart.polar)(SimpleNamespace(state=drawing), None)
     return drawing
 
 

@@ -16,6 +16,7 @@ class Look:
 
     framed: bool
     whole: str
+    polar: bool
 
     def __call__(self, plot: Any, _: Any) -> None:
         figure = plot.state
@@ -37,6 +38,8 @@ class Look:
                 border_line_alpha=0, padding=0, margin=2, spacing=0, label_height=14, glyph_height=14
             )
             legend.update(click_policy="hide", stylesheets=[_LEGEND_STYLE])
+        if self.polar:
+            figure.match_aspect, figure.grid.visible, figure.axis.visible = True, False, False
         padding = 0 if isinstance(figure.renderers[0].glyph, Image) else 0.05
         for name in "xy":
             span = DataRange1d(range_padding=padding, renderers=figure.renderers[-1:] if self.framed else [])

@@ -23,7 +23,7 @@ def overlay(chart: Chart) -> Any:
         "toolbar": "above",
         "legend_position": "top_right",
         **chart.options,
-        "hooks": [Look(chart.frame is not None, chart.whole), *chart.options.get("hooks", ())],
+        "hooks": [Look(chart.frame is not None, chart.whole, chart.polar), *chart.options.get("hooks", ())],
     }
     return hv.Overlay([_element(layer) for layer in chart.all_layers]).opts(backend="bokeh", **options)
 

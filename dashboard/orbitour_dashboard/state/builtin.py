@@ -13,9 +13,15 @@ from orbitour.errors import unknown
 from orbitour.files.plans import reference_plans
 from orbitour.files.scenarios import builtin_scenarios, read_scenario_file
 from orbitour.search.problem import Scenario
+from orbitour_dashboard.state.fleet import particulars
 
 OPENING_SCENARIO = {"removal": "gtoc9", "refuelling": "geo14"}
-REFERENCE_LABELS = {"gtoc9-jpl": "JPL's GTOC9 campaign", "gtoc9-best": "Orbitour's best GTOC9 campaign"}
+REFERENCE_LABELS = {
+    "gtoc9-jpl": "JPL's GTOC9 campaign",
+    "gtoc9-best": "Orbitour's best GTOC9 campaign",
+    "geo14-optimum": "Proven optimum of geo14",
+    "geo14-published-optimum": "Proven optimum, thesis's Δv",
+}
 """Names for the built-in plans. A bench opens with the first that fits its scenario."""
 
 JPL_COST_MEUR = 731.28
@@ -52,6 +58,7 @@ def differences(one: Scenario, other: Scenario) -> list[str]:
     """The labels of the rules in which two scenarios of one problem differ, and "Objects" if those do."""
     declared, theirs = one.declared(), other.as_dict()
     rules = [declared[key].label for key, value in one.as_dict().items() if value != theirs[key]]
+    rules += [label for label, text in particulars(one).items() if text != particulars(other)[label]]
     return rules if same_objects(one.objects, other.objects) else ["Objects", *rules]
 
 
@@ -75,4 +82,7 @@ def marks(shown: Scenario) -> dict[str, float]:
     """Known costs to draw across the convergence plot of this scenario, by label."""
     if shown.problem == "removal" and not differences(shown, _scenario("gtoc9")):
         return {"JPL 731 (flown in full dynamics)": JPL_COST_MEUR}
+    for known in references().values():
+        if known.bound and known.scenario.problem == shown.problem and not differences(shown, known.scenario):
+            return {"Proven bound": known.bound}
     return {}

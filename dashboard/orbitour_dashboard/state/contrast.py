@@ -4,6 +4,7 @@ from typing import Any
 
 from orbitour import Result
 from orbitour_dashboard.state.builtin import same_objects
+from orbitour_dashboard.state.fleet import particulars
 
 
 def contrast(left: Result, right: Result) -> list[tuple[str, str, str]]:
@@ -18,7 +19,7 @@ def contrast(left: Result, right: Result) -> list[tuple[str, str, str]]:
 
 
 def _facts(result: Result) -> dict[str, Any]:
-    facts = {"objects": len(result.scenario.ids), **result.scenario.as_dict()}
+    facts = {"objects": len(result.scenario.ids), **result.scenario.as_dict(), **particulars(result.scenario)}
     if not result.iterations:
         return facts | {"solver": "none: a given plan"}
     changed = {change.setting: change.value for change in result.changes}

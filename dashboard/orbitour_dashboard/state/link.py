@@ -16,6 +16,7 @@ from orbitour.problems import SCENARIO_TYPES
 from orbitour.search.settings import Settings
 from orbitour_dashboard.state import builtin
 from orbitour_dashboard.state.bench import Bench
+from orbitour_dashboard.state.fleet import fleet_query, follow_fleet_query
 from orbitour_dashboard.state.limits import Limits
 from orbitour_dashboard.state.session import Session
 
@@ -33,7 +34,7 @@ def link_of(session: Session) -> dict[str, str]:
         original = builtin.scenario(bench.problem, bench.source)
         if bench.scenario.ids != original.ids and len(ids := ",".join(bench.scenario.ids)) <= MAX_IDS_TEXT:
             query["ids"] = ids
-        query |= _changes(bench.scenario, original, "rule.")
+        query |= _changes(bench.scenario, original, "rule.") | fleet_query(bench.scenario)
     elif session.tab != bench.problem:
         return query
     budget = bench.solver.budget
@@ -82,6 +83,7 @@ def _set_up(bench: Bench, query: Mapping[str, str]) -> None:
     if "ids" in query:
         bench.select(select(bench.catalog, query["ids"])["id"].values.tolist() if query["ids"] else [])
     bench.scenario.apply(_under(query, "rule."))
+    follow_fleet_query(bench, query)
     if "solver" in query:
         bench.choose_solver(query["solver"])
     bench.solver.apply(_under(query, "solver."))

@@ -21,10 +21,10 @@ def line(*items: Any, **options: Any) -> pn.Row:
     return pn.Row(*items, **{"sizing_mode": "stretch_width", "margin": 0, **options})
 
 
-def beside(*items: Any, shares: tuple[int, ...] = ()) -> pn.Row:
+def beside(*items: Any, shares: tuple[int, ...] = (), least: int = 330) -> pn.Row:
     """Side by side in these shares of the width, or one under another where the window is narrow."""
     cells = [
-        stack(item, styles={"flex": f"{share} 1 0", "min-width": "330px"})
+        stack(item, styles={"flex": f"{share} 1 0", "min-width": f"{least}px"})
         for item, share in zip(items, shares or [1] * len(items), strict=True)
     ]
     return line(*cells, styles={"flex-wrap": "wrap", "column-gap": "12px"})
@@ -81,9 +81,8 @@ class Fold(Viewer):
         self._content = stack(visible=False)
         sx = {"justifyContent": "flex-start", "color": "text.primary"}
         self._heading = button(
-            title,
+            f"▸ {title}",
             self._toggle,
-            icon="chevron_right",
             variant="text",
             sx=sx,
             sizing_mode="stretch_width",
@@ -94,7 +93,7 @@ class Fold(Viewer):
         if not self._content.objects:
             self._content.append(self._build())
         set_visible(self._content, not self._content.visible)
-        self._heading.icon = "expand_more" if self._content.visible else "chevron_right"
+        self._heading.label = ("▾" if self._content.visible else "▸") + self._heading.label[1:]
 
     def __panel__(self) -> pn.Column:
         return stack(self._heading, self._content)

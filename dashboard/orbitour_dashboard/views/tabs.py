@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from orbitour_dashboard.state import Session
 from orbitour_dashboard.views.compare import Compare
 from orbitour_dashboard.views.lessons import Lessons
+from orbitour_dashboard.views.refuelling import refuelling_tab
 from orbitour_dashboard.views.removal import removal_tab
 from orbitour_dashboard.views.studies import studies_tab
 
@@ -17,6 +18,7 @@ class Tab(NamedTuple):
 
 TABS = {
     "removal": Tab("Debris removal", removal_tab),
+    "refuelling": Tab("Refuelling", refuelling_tab),
     "compare": Tab("Compare", Compare),
     "studies": Tab("Studies", studies_tab),
     "lessons": Tab("Lessons", Lessons),

@@ -29,12 +29,15 @@ def check_feasible(rules: RefuellingRules) -> None:
 
 
 def cautions(rules: RefuellingRules) -> list[str]:
-    objects, belt = rules.objects, belt_of(rules)
+    try:
+        objects, belt = rules.objects, belt_of(rules)
+    except InputError as error:  # A page asks while the user is still editing.
+        return [str(error)]
     drift = np.abs(np.degrees(longitude_rates(objects) - 2 * np.pi / PERIOD_DAYS))
     epochs = objects["epoch_mjd2000"].values
     stale = (np.abs(epochs - belt.start_mjd2000) > 30) & (epochs != 0)  # 0 stands for a table without dates.
     doubts = {
-        "Not geosynchronous, though the model takes them to be (over 0.5° a day of drift)": drift > 0.5,
+        "Not geosynchronous, though the model takes them to be (drift above 0.5° a day)": drift > 0.5,
         "Eccentric, though the model takes them to be circular (e above 0.01)": objects["e"].values > 0.01,
         "Elements over 30 days from the start, so their places on the belt are unsure": stale,
     }
@@ -43,10 +46,10 @@ def cautions(rules: RefuellingRules) -> list[str]:
     if rules.dv_table is not None:
         notes.append("Δv comes from a table, as one burn a leg: the orbits change only the dates.")
     elif rules.station_id is None:
-        i, raan, _ = np.degrees(belt.orbits[0])
+        (i, raan, _), east = np.degrees(belt.orbits[0]), belt.longitudes_deg[0]
         notes.append(
-            f"The station is at inclination {i:.2f}°, RAAN {raan:.1f}°, longitude {belt.longitudes_deg[0]:.1f}° "
-            "east. Place it with station_i_deg, station_raan_deg and station_longitude_deg, or station=ID."
+            f"The station is at inclination {i:.2f}°, RAAN {raan:.1f}°, longitude {east:.1f}° east. "
+            "Place it with station_i_deg, station_raan_deg and station_longitude_deg, or station=ID."
         )
     return notes
 
@@ -79,7 +82,7 @@ def _check_reach(rules: RefuellingRules, belt: Belt) -> None:
         why = [
             f"{belt.label(place)} "
             + (f"by {short[place]:,.1f} kg" if allowed[place] else "by the cap on a burn")
-            for place in np.flatnonzero(lost)
+            for place in np.flatnonzero(lost).tolist()
         ]
         raise InputError(
             f"No servicer can fill these targets and return; it falls short for {_listed(why)}. Leave them "
@@ -109,7 +112,7 @@ def _check_pumping_time(rules: RefuellingRules, belt: Belt) -> None:
             f"Pumping alone takes {days:,.1f} d, and deadline_days is {rules.deadline_days:g}. "
             "Allow more days or more servicers."
         )
-    for place in np.flatnonzero(belt.needs / max(rates) > belt.deadlines):
+    for place in np.flatnonzero(belt.needs / max(rates) > belt.deadlines).tolist():
         raise InputError(
             f"Filling {belt.label(place)} takes {belt.needs[place] / max(rates):,.2f} d, and its "
             f"deadline_days is {belt.deadlines[place]:g}. Allow it more days."

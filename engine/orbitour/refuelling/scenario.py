@@ -95,8 +95,9 @@ class RefuellingScenario(RefuellingRules):
         return scenario.with_targets(_by_id(extras["targets"])) if "targets" in extras else scenario
 
     def _with_station(self, objects: xr.Dataset) -> xr.Dataset:
-        ids, station = objects["id"].values.tolist(), self.station_id
-        if station is None or station in ids or not set(ids) <= set(self.ids):
+        ids = objects["id"].values.tolist()
+        station = self.station.strip() or self.station_id
+        if station is None or station in ids or not {station, *ids} <= set(self.ids):
             return objects
         same = objects["i_deg"].equals(self.objects["i_deg"].sel(id=ids))
         return xr.concat([self.objects.sel(id=[station]), objects], "id") if same else objects

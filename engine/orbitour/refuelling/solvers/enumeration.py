@@ -38,6 +38,7 @@ class TourList:
     def __init__(self, servicer: Servicer, needs: np.ndarray, legs: Legs, full_load: bool) -> None:
         dry, full = servicer.dry_mass_kg, servicer.dry_mass_kg + servicer.tank_kg
         grows = growth(legs, legs.most, servicer.exhaust_speed, 2 * full / dry)
+        self._factor: np.ndarray
         self._forwards, self._needs = full_load, needs
         self._factor, self._start, self._floor = (
             (1 / grows, full, dry) if full_load else (grows.T, -dry, -full)

@@ -22,7 +22,7 @@ class Partition(NamedTuple):
 
 
 class Relaxation:
-    """The linear relaxation, solved by pricing tours in. `members` has bit p set if a tour serves target p."""
+    """The relaxation, solved by pricing tours in. `members` has bit p set if a tour serves target p."""
 
     def __init__(self, members: np.ndarray, burnt: np.ndarray, targets: int) -> None:
         from scipy import sparse  # Importing scipy takes half a second, which only these solvers should pay.

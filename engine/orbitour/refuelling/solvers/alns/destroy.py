@@ -7,7 +7,7 @@ import numpy as np
 
 from orbitour.compiled import hot, inline
 from orbitour.refuelling.solvers.alns.model import Neighbours
-from orbitour.refuelling.solvers.alns.tours import count, target_at, unlink
+from orbitour.refuelling.solvers.alns.tours import count, target_at, unlink, whole
 from orbitour.search.rng import below, uniform
 
 FIRST, LAST, RANDOM, TOUR_COST, TOUR_SMALL, TOUR_RANDOM, SERVICER_COST, SERVICER_RANDOM = range(8)
@@ -80,7 +80,7 @@ def _pick_tour(plan: np.ndarray, operator: int, stream: np.ndarray) -> int:
 @inline
 def _whole_tour(plan: np.ndarray, out: np.ndarray, tour: int) -> None:
     while plan[tour].length:
-        _take(plan, out, np.int64(plan[tour].first))
+        _take(plan, out, whole(plan[tour].first))
 
 
 @hot
@@ -133,7 +133,7 @@ def _at_rank(near: Neighbours, plan: np.ndarray, removed: int, rank: int) -> int
             tour = plan[target].tour
             if tour and (plan[tour].owner == plan[removed].servicer) == same:
                 if not rank:
-                    return np.int64(target)
+                    return whole(target)
                 rank -= 1
     return 0
 
@@ -142,7 +142,7 @@ def _at_rank(near: Neighbours, plan: np.ndarray, removed: int, rank: int) -> int
 def _strings(near: Neighbours, plan: np.ndarray, out: np.ndarray, wanted: int, stream: np.ndarray) -> None:
     """After Christiaens and Vanden Berghe: one run of targets from each tour that passes near a target."""
     for target in near.cheap[_any_target(plan, stream)]:
-        tour = np.int64(plan[target].tour)
+        tour = whole(plan[target].tour)
         if out[0] >= wanted:
             return
         if not tour or plan[tour].required < 0:

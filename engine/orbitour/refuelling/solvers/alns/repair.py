@@ -13,6 +13,7 @@ from orbitour.refuelling.solvers.alns.tours import (
     open_tour,
     target_at,
     unlink,
+    whole,
 )
 from orbitour.search.rng import below, uniform
 
@@ -60,7 +61,7 @@ def _pop(out: np.ndarray, index: int) -> int:
 
 @inline
 def _price(costs: Costs, pace: int, plan: np.ndarray, tour: int, target: int) -> tuple[float, int]:
-    return cheapest_place(costs, pace, plan, tour, target, np.int64(-1))
+    return cheapest_place(costs, pace, plan, tour, target, whole(-1))
 
 
 @hot
@@ -75,7 +76,7 @@ def _place(costs: Costs, pace: int, plan: np.ndarray, tour: int, target: int, st
 @hot
 def _at_random(costs: Costs, pace: int, plan: np.ndarray, out: np.ndarray, stream: np.ndarray) -> None:
     """Baccolo's algorithm 3: offer a tour random targets at random places, until half have not fitted."""
-    tour = np.int64(0)
+    tour = whole(0)
     while out[0]:
         tour += 1
         if tour > count(plan):
@@ -84,7 +85,7 @@ def _at_random(costs: Costs, pace: int, plan: np.ndarray, out: np.ndarray, strea
         patience = (out[0] + 1) // 2
         for index in range(out[0], 0, -1):
             position = below(stream, plan[tour].length + 1)
-            after = target_at(plan, tour, position - 1) if position else np.int64(0)
+            after = target_at(plan, tour, position - 1) if position else whole(0)
             if _try_after(costs, pace, plan, tour, after, out[index]):
                 _pop(out, index)
             else:
@@ -113,9 +114,9 @@ def _beside_related(
     while out[0]:
         target = _pop(out, _loneliest(near, plan, out))
         for neighbour in near.related[target]:
-            tour = np.int64(plan[neighbour].tour)
+            tour = whole(plan[neighbour].tour)
             if tour:
-                extra, after = cheapest_place(costs, pace, plan, tour, target, np.int64(neighbour))
+                extra, after = cheapest_place(costs, pace, plan, tour, target, whole(neighbour))
                 if plan[tour].cost + extra < DRY:
                     insert(costs, pace, plan, tour, after, target)
                     break
@@ -142,7 +143,7 @@ def _greedily(costs: Costs, pace: int, plan: np.ndarray, out: np.ndarray, stream
         open_tour(costs, pace, plan, _pop(out, out[0]), stream)
     while out[0]:
         target = _pop(out, out[0])
-        best, chosen = cost_alone(costs, pace, target), np.int64(0)
+        best, chosen = cost_alone(costs, pace, target), whole(0)
         for tour in range(1, count(plan) + 1):
             extra = _price(costs, pace, plan, tour, target)[0]
             if extra < best and uniform(stream) > BLINK:

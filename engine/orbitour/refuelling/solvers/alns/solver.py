@@ -21,7 +21,7 @@ FINAL_HEAT = 0.05
 """The last temperature over the first, where cooling is spread over the run."""
 _STEP_NANOSECONDS = 25e6
 _FEWEST_STEPS = 100
-_RECOMBINE_EVERY = 12  # steps
+_RECOMBINE_EVERY = 6  # steps
 
 
 class Alns(AlnsSettings):
@@ -33,7 +33,7 @@ class Alns(AlnsSettings):
     def search(self, run: Run) -> Iterator[Step]:
         self._check_operators()
         replicas = Replicas(run.scenario, self, run.start, run.random)
-        fitting = min(replicas.current_cost / len(replicas.belt.ids), replicas.rules.tank_kg) / 2
+        fitting = min(replicas.current_cost / len(replicas.belt.ids), float(run.scenario.tank_kg)) / 2
         heat, heated_to, offered, iterations, work = 1.0, self.temperature, math.inf, 0, 0.0
         while not run.stopping:
             if self.temperature != heated_to:
@@ -96,11 +96,11 @@ class Alns(AlnsSettings):
         return switches if any(switches) else [name in {"destroy_random", "repair_random"} for name in names]
 
     def _effort(self, replicas: Replicas) -> float:
-        """The share of a step that an iteration takes: estimated, not timed, so that a run repeats exactly."""
+        """The share of a step that an iteration takes: estimated, not timed, so that a run repeats."""
         targets, rules = len(replicas.belt.ids), replicas.rules
         share = 1 if self.policy == "increasing" else self.destruction
         removed = min(share * targets, self.max_removed or targets) + 1
-        nanoseconds = 3000 + removed * targets * (16 + removed / 4)
+        nanoseconds = 6000 + removed * targets * (16 + removed / 4)
         if replicas.calendar.binding:
             spare = min(
                 (rules.deadline_days or math.inf) * rules.servicers, targets * (rules.revolutions or 40)

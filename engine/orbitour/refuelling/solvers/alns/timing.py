@@ -12,7 +12,7 @@ from orbitour.compiled import hot, inline
 from orbitour.refuelling import geometry
 from orbitour.refuelling.geometry import PERIOD_DAYS
 from orbitour.refuelling.solvers.alns.model import Calendar, Costs
-from orbitour.refuelling.solvers.alns.tours import DRY, burnt, count
+from orbitour.refuelling.solvers.alns.tours import DRY, burnt, count, whole
 
 SLOT = np.dtype(
     [
@@ -76,10 +76,10 @@ def _lay_out(calendar: Calendar, plan: np.ndarray, servicer: int, slots: np.ndar
         if not chosen:
             return used
         slots[chosen].urgency = np.inf
-        head, origin, place = used, np.int64(0), np.int64(plan[chosen].first)
+        head, origin, place = used, whole(0), whole(plan[chosen].first)
         for _ in range(plan[chosen].length + 1):
             slots[used].origin, slots[used].place, slots[used].head = origin, place, head
-            used, origin, place = used + 1, place, np.int64(plan[place].next)
+            used, origin, place = used + 1, place, whole(plan[place].next)
 
 
 @hot

@@ -7,6 +7,8 @@ With G the growth of mass over a whole tour and R the mass at departure that bri
 empty, a tour can be flown if R fits the tank, and both ways of loading it cost a function of R and G.
 """
 
+from typing import Any
+
 import numpy as np
 
 from orbitour.compiled import hot, inline
@@ -22,11 +24,13 @@ ROW = np.dtype(
 )
 DRY = 1e8
 """The price of each target in a tour that runs dry. Such tours are kept, so that repairs can mend them."""
+whole: Any = np.int64
+"""One type for every index, or numba compiles a kernel again for each literal and each width."""
 
 
 @inline
 def count(plan: np.ndarray) -> int:
-    return np.int64(plan[0].length)
+    return whole(plan[0].length)
 
 
 @inline
@@ -44,11 +48,11 @@ def _measure(costs: Costs, pace: int, plan: np.ndarray, tour: int, servicer: int
     """R and G."""
     craft = costs.craft[servicer]
     grows = costs.growth[pace, craft.design]
-    here, place, growth, required = np.int64(0), np.int64(plan[tour].first), 1.0, 0.0
+    here, place, growth, required = whole(0), whole(plan[tour].first), 1.0, 0.0
     while place:
         growth *= grows[here, place]
         required += growth * costs.needs[place]
-        here, place = place, np.int64(plan[place].next)
+        here, place = place, whole(plan[place].next)
     growth *= grows[here, 0]
     return required + growth * craft.dry, growth
 
@@ -57,7 +61,7 @@ def _measure(costs: Costs, pace: int, plan: np.ndarray, tour: int, servicer: int
 def reprice(costs: Costs, pace: int, plan: np.ndarray, tour: int) -> None:
     """Work out a tour's cost afresh, and hand it to a servicer of another design if that burns less."""
     row = plan[tour]
-    row.required, row.growth = _measure(costs, pace, plan, tour, np.int64(row.owner))
+    row.required, row.growth = _measure(costs, pace, plan, tour, whole(row.owner))
     row.cost = burnt(costs, row.owner, row.required, row.growth, row.need, row.length)
     for servicer in costs.choices:
         if costs.craft[servicer].design != costs.craft[row.owner].design:
@@ -78,14 +82,14 @@ def _scan(
     beside: int,
 ) -> tuple[float, int]:
     row, craft, need = plan[tour], costs.craft[servicer], costs.needs[target]
-    best, best_after = np.inf, np.int64(0)
+    best, best_after = np.inf, whole(0)
     if row.need + need > craft.full - craft.dry:
         return best, best_after
     required, growth = row.required, row.growth
     if servicer != row.owner:
         required, growth = _measure(costs, pace, plan, tour, servicer)
     grows = costs.growth[pace, craft.design]
-    here, following, so_far, paid = np.int64(0), np.int64(row.first), 1.0, 0.0
+    here, following, so_far, paid = whole(0), whole(row.first), 1.0, 0.0
     while True:
         if beside < 0 or here == beside or following == beside:
             ratio = grows[here, target] * grows[target, following] / grows[here, following]
@@ -97,7 +101,7 @@ def _scan(
             return best - row.cost, best_after
         so_far *= grows[here, following]
         paid += so_far * costs.needs[following]
-        here, following = following, np.int64(plan[following].next)
+        here, following = following, whole(plan[following].next)
 
 
 @hot
@@ -108,7 +112,7 @@ def cheapest_place(
 
     Only the two sides of `beside` are tried, unless that is negative.
     """
-    owner = np.int64(plan[tour].owner)
+    owner = whole(plan[tour].owner)
     best, best_after = _scan(costs, pace, plan, tour, owner, target, beside)
     for servicer in costs.choices:
         if costs.craft[servicer].design != costs.craft[owner].design:
@@ -153,7 +157,7 @@ def open_tour(costs: Costs, pace: int, plan: np.ndarray, target: int, stream: np
     row = plan[count(plan)]
     row.first, row.length, row.need = 0, 0, 0.0
     row.owner = other if balance > 0 and uniform(stream) < 0.9 else owner
-    insert(costs, pace, plan, count(plan), np.int64(0), target)
+    insert(costs, pace, plan, count(plan), whole(0), target)
     return count(plan)
 
 
@@ -196,7 +200,7 @@ def target_at(plan: np.ndarray, tour: int, position: int) -> int:
     place = plan[tour].first
     for _ in range(position):
         place = plan[place].next
-    return np.int64(place)
+    return whole(place)
 
 
 @hot

@@ -1,5 +1,6 @@
 """The picker and the catalogue upload, wired to a bench."""
 
+from collections.abc import Callable
 from typing import Any
 
 from panel.viewable import Viewer
@@ -12,10 +13,11 @@ from orbitour_dashboard.views.upload import CatalogUpload
 
 
 class ObjectsView(Viewer):
-    def __init__(self, bench: Bench) -> None:
+    def __init__(self, bench: Bench, date: Callable[[], float | None]) -> None:
+        """`date` says when a new catalogue's nodes are shown."""
         super().__init__()
-        self._bench, self._following = bench, False
-        self.picker = ObjectPicker(**self._from_bench(), date=bench.scenario.window[0])
+        self._bench, self._date, self._following = bench, date, False
+        self.picker = ObjectPicker(**self._from_bench(), date=date())
         self.picker.param.watch(self._on_pick, "selected")
         upload = CatalogUpload()
         upload.param.watch(lambda event: bench.use_catalog(event.new), "catalog")
@@ -29,7 +31,7 @@ class ObjectsView(Viewer):
     def _follow(self) -> None:
         picker, values = self.picker, self._from_bench()
         if values["catalog"] is not picker.catalog:
-            values["date"] = self._bench.scenario.window[0]
+            values["date"] = self._date()
         else:
             del values["catalog"]
             if set(values["selected"]) == set(picker.selected):

@@ -1,0 +1,113 @@
+"""A refuelling plan in time and in kilograms."""
+
+import numpy as np
+import xarray as xr
+
+from orbitour import Result
+from orbitour.orbits.dates import calendar_date
+from orbitour_dashboard.plots.chart import Chart, boxes, curve, drawn, labels, points, segments
+from orbitour_dashboard.plots.palette import GREY, HIGHLIGHT, colour, colours
+from orbitour_dashboard.plots.refuelling.log import RING, log_of, row_at
+from orbitour_dashboard.plots.refuelling.polar import MOST_LABELS
+
+_HALF_BAR = 0.3
+_LEGEND_ON_TOP = {"legend_position": "top_left", "legend_opts": {"orientation": "horizontal"}}
+
+
+@drawn
+def timeline(result: Result, leg: int | None = None) -> Chart:
+    """Each servicer's days: travelling, filling a target, and being refilled at the station."""
+    log, verdict = log_of(result), result.evaluation
+    travel = log[(log["kind"] == "coast") | (log["kind"] == "phasing")]
+    filling, refill, picked = log[log["kind"] == "transfer"], log[log["kind"] == "refill"], row_at(log, leg)
+    named = filling if len(filling) <= MOST_LABELS else filling[:0]
+    ids, rows = [verdict.belt.ids[place] for place in named["place"]], len(verdict.servicers)
+    due = np.array([result.scenario.deadline_days] if result.scenario.deadline_days else [], float)
+    layers = [
+        boxes(*_bars(travel), color=colours(travel["servicer"]), alpha=0.3, tip=travel["tip"]),
+        boxes(*_bars(filling), color=colours(filling["servicer"]), tip=filling["tip"]),
+        boxes(*_bars(refill), color=GREY, tip=refill["tip"]),
+        labels((named["day"] + named["end"]) / 2, named["servicer"] + 0.4, ids, text_color=GREY),
+        segments(due, 0 * due + 0.5, due, 0 * due + rows + 0.5, color=GREY, line_dash="dashed", line_width=2),
+        points(picked["day"], picked["servicer"], color=HIGHLIGHT, **RING),
+    ]
+    title = "Timeline (light: travel, dark: filling, grey: refill)"
+    return Chart(title, _days_label(result), "Servicer", layers, whole="y")
+
+
+@drawn
+def fuel_on_board(result: Result, leg: int | None = None) -> Chart:
+    """Each servicer's fuel. It drops at once in a burn, and steadily while it is pumped."""
+    log = log_of(result)
+    after_burn = np.where(log["kind"] == "phasing", log["fuel"], log["fuel_before"])
+    # Each event is two strokes: its burn, then its duration.
+    strokes = (
+        np.tile(log["day"], 2),
+        np.append(log["fuel_before"], after_burn),
+        np.append(log["day"], log["end"]),
+        np.append(after_burn, log["fuel"]),
+    )
+    picked, tints = row_at(log, leg), colours(log["servicer"])
+    layers = [
+        segments(*strokes, color=2 * tints, line_width=2),
+        points(log["end"], log["fuel"], color=tints, size=8, alpha=0, tip=log["tip"]),
+        points(picked["end"], picked["fuel"], color=HIGHLIGHT, **RING),
+    ]
+    frame = [0.0, result.evaluation.days], [log["fuel"].min(initial=0), log["fuel_before"].max(initial=1)]
+    return Chart("Fuel on board", _days_label(result), "Fuel (kg)", layers, frame)
+
+
+@drawn
+def fuel_budget(result: Result) -> Chart:
+    """For each tour, the fuel delivered and the fuel burnt, under what was loaded."""
+    tours = list(result.evaluation.numbered())
+    number, servicer = np.arange(1, len(tours) + 1), [entry[0] for entry in tours]
+    delivered, burnt, loaded = (
+        np.array([getattr(flight, name) for *_, flight in tours], float)
+        for name in ("delivered_kg", "burnt_kg", "loaded_kg")
+    )
+    tips = [
+        f"Servicer {who}, tour {tour} · {one.burnt_kg:,.0f} kg burnt, {one.delivered_kg:,.0f} kg delivered"
+        for who, tour, one in tours
+    ]
+    left, right = number - 0.38, number + 0.38
+    layers = [
+        boxes(left, 0 * burnt, right, delivered, color=GREY, alpha=0.35, label="Delivered", tip=tips),
+        boxes(left, delivered, right, delivered + burnt, color=colours(servicer), label="Burnt", tip=tips),
+        segments(left, loaded, right, loaded, color=GREY, line_width=2, label="Loaded"),
+    ]
+    frame = [0.5, len(tours) + 0.5], [0.0, 1.2 * np.maximum(loaded, delivered + burnt).max(initial=1.0)]
+    return Chart(
+        "Burnt against delivered", "Tour, as in the table", "Fuel (kg)", layers, frame, "x", _LEGEND_ON_TOP
+    )
+
+
+@drawn
+def fuel_against_days(trade: xr.Dataset, result: Result | None = None) -> Chart:
+    """The Dataset of `orbitour.refuelling.fuel_curve`, with a result to set against it."""
+    known = trade.dropna("revolutions")
+    days, even, counts = known["days"].values, known["even_kg"].values, known["revolutions"].values
+    layers = []
+    series = {"even_kg": "The same revolutions on every leg", "fitted_kg": "Revolutions chosen leg by leg"}
+    for number, (key, label) in enumerate(series.items(), 3):
+        fuel = known[key].values
+        tips = [f"{label}: {kg:,.0f} kg in {day:,.1f} d" for day, kg in zip(days, fuel, strict=True)]
+        layers.append(curve(days, fuel, color=colour(number), label=label))
+        layers.append(points(days, fuel, color=colour(number), size=8, tip=tips))
+    texts = [f"  {count} rev, {kg:,.0f} kg" for count, kg in zip(counts, even, strict=True)]
+    layers.append(labels(days, even, texts, text_color=GREY, text_align="left", text_baseline="bottom"))
+    if result is not None and result.legal:
+        layers.append(
+            points([result.evaluation.days], [result.cost], color=HIGHLIGHT, label="On show", **RING)
+        )
+        days, even = np.append(days, result.evaluation.days), np.append(even, result.cost)
+    frame = [0.0, 1.15 * days.max(initial=1.0)], [0.0, 1.05 * even.max(initial=1.0)]
+    return Chart("Fuel against days", "Campaign (d)", "Fuel burnt (kg)", layers, frame)
+
+
+def _bars(rows: np.ndarray) -> tuple[np.ndarray, ...]:
+    return rows["day"], rows["servicer"] - _HALF_BAR, rows["end"], rows["servicer"] + _HALF_BAR
+
+
+def _days_label(result: Result) -> str:
+    return f"Days from {calendar_date(result.evaluation.belt.start_mjd2000)}"

@@ -1,0 +1,45 @@
+"""The adaptive search at work."""
+
+import numpy as np
+
+from orbitour import Result
+from orbitour.refuelling.solvers.alns.settings import DESTROYERS, OPERATORS, AlnsSettings
+from orbitour_dashboard.plots.chart import Chart, boxes, curve, drawn, labels, points
+from orbitour_dashboard.plots.palette import GREY, colour
+from orbitour_dashboard.plots.search import TIME_LABEL, Course, series
+
+_DESTROYS = np.isin(OPERATORS, DESTROYERS)
+_ROWS = -np.arange(len(OPERATORS)) - 0.5 * ~_DESTROYS
+_TICKS = [(float(row), AlnsSettings.param[name].label) for row, name in zip(_ROWS, OPERATORS, strict=True)]
+
+
+@drawn
+def operator_weights(run: Result | Course) -> Chart:
+    """Each operator's weight now and on average, and how often it was used."""
+    lines = [series(run, f"weight_{name}")[1] for name in OPERATORS]
+    now = np.array([line[-1] if len(line) else np.nan for line in lines])
+    mean = np.array([np.nanmean(line) if np.isfinite(line).any() else np.nan for line in lines])
+    uses = run.arrays["uses"].values.tolist() if "uses" in run.arrays else [None] * len(OPERATORS)
+    texts = [
+        " off" if np.isnan(weight) else "" if count is None else f"  {count:,} uses"
+        for weight, count in zip(now, uses, strict=True)
+    ]
+    now = np.nan_to_num(now)
+    reach = np.fmax(now, mean)
+    layers = [
+        boxes(0 * now[of], _ROWS[of] - 0.36, now[of], _ROWS[of] + 0.36, color=colour(number), label=label)
+        for label, of, number in (("Destroy", _DESTROYS, 7), ("Repair", ~_DESTROYS, 8))
+    ]
+    layers += [
+        points(mean, _ROWS, marker="diamond", color=GREY, size=10, label="Mean of the run"),
+        labels(reach, _ROWS, texts, text_color=GREY, text_align="left"),
+    ]
+    frame = [0.0, 1.4 * max(reach.max(), 1e-9)], [_ROWS[-1], 1.4]
+    options = {"yticks": _TICKS, "legend_position": "top_left", "legend_opts": {"orientation": "horizontal"}}
+    return Chart("Operator weights", "Weight", "", layers, frame, options=options)
+
+
+@drawn
+def temperature(run: Result | Course) -> Chart:
+    """The annealing temperature."""
+    return Chart("Temperature", TIME_LABEL, "T (kg)", [curve(*series(run, "temperature"), color=colour(3))])

@@ -1,0 +1,68 @@
+"""The plan on show and the search for it, both live."""
+
+from typing import Any
+
+from orbitour.refuelling.solvers.alns.settings import DESTROYERS, REPAIRERS, AlnsSettings
+from orbitour_dashboard import markup
+from orbitour_dashboard.plots import refuelling as plots
+from orbitour_dashboard.plots.summary import short_table
+from orbitour_dashboard.state import Bench
+from orbitour_dashboard.views.forms import SettingsForm
+from orbitour_dashboard.views.layout import LazyTabs, beside, stack
+from orbitour_dashboard.views.legs import LegTable
+from orbitour_dashboard.views.live import Live
+from orbitour_dashboard.views.plot import Plot
+from orbitour_dashboard.views.search import convergence_plot
+from orbitour_dashboard.views.text import Text, heading
+
+MAIN_HEIGHT = 370
+_NO_SEARCH = "Choose alns or alns-baccolo as the solver, and press Run."
+_SWITCHES = {
+    "Destroy targets and tours": DESTROYERS[:6],
+    "Destroy by servicer and likeness": DESTROYERS[6:],
+    "Repair": REPAIRERS,
+}
+
+
+def plan_view(bench: Bench) -> Any:
+    """The two polar plots and the convergence, over the plan's details."""
+
+    def plot(function: Any, height: int = 280) -> Plot:
+        return Plot.of_result(bench, function, leg=True, height=height)
+
+    def tours() -> Any:
+        table = Text(
+            lambda: markup.table(short_table(bench.result), 400) if bench.result else "", bench.param.result
+        )
+        return beside(table, Plot.of_result(bench, plots.fuel_budget), shares=(7, 4))
+
+    def manoeuvres() -> Any:
+        table = LegTable(bench, "manoeuvres", hidden=["day", "mass_kg"], height=260)
+        return stack(table, plot(plots.fuel_on_board))
+
+    details = {
+        "Tours": tours,
+        "Manoeuvres": manoeuvres,
+        "Timeline and fuel": lambda: stack(plot(plots.timeline, 230), plot(plots.fuel_on_board)),
+    }
+    main = (
+        plot(plots.planes, MAIN_HEIGHT),
+        plot(plots.belt, MAIN_HEIGHT),
+        convergence_plot(bench, MAIN_HEIGHT),
+    )
+    return stack(beside(*main, least=290), LazyTabs(details))
+
+
+def search_view(bench: Bench) -> Any:
+    """Current and best fuel, the temperature and the operators' weights, over a switch for each operator."""
+    heat = Plot.of_course(bench, plots.temperature, "temperature", "", 190)
+    weights = Plot.of_course(bench, plots.operator_weights, "temperature", _NO_SEARCH, 490)
+    switches = stack()
+
+    def show_switches() -> None:
+        groups = _SWITCHES.items() if isinstance(bench.solver, AlnsSettings) else ()
+        columns = (stack(heading(title), SettingsForm(bench.solver, keys)) for title, keys in groups)
+        switches[:] = [beside(*columns, least=290)]
+
+    plots_row = beside(stack(convergence_plot(bench, 300), heat), weights)
+    return stack(plots_row, Live(switches, show_switches, bench.param.solver))
