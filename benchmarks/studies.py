@@ -29,9 +29,9 @@ def _scaling(iterations: int) -> str:
         return Study("gtoc9-dv", "aco-stasi", grid=grid, seeds=4, stop=Stop(iterations=count))
 
     seconds, costs = [], []
-    with loopback_cluster(workers=0) as cluster:
-        for _ in range(2):
-            cluster.add_workers(1)
+    with loopback_cluster(workers=1) as cluster:
+        for more in (0, 1):
+            cluster.add_workers(more)
             run_study(sweep(3), scheduler=cluster.address)
             began = time.perf_counter()
             costs.append(run_study(sweep(iterations), scheduler=cluster.address)["cost"])

@@ -68,7 +68,7 @@ class Study:
         drawn = sample_points(sample, samples, self._is_whole)
         points = [{**on_grid, **point} for on_grid in grid_points(lists) for point in drawn]
         self.cases = _numbered([self._case(case, point) for case in cases for point in points])
-        if all(case.values.keys() == {"solver"} for case in self.cases) or not self.varied:
+        if not any(path.removeprefix("rules.") in scenario.declared() for path in self.varied):
             scenario.check_solvable()
 
     @property

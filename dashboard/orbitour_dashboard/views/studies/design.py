@@ -1,5 +1,6 @@
 """Choose a built-in study or sweep a tab's setup, and run it."""
 
+import re
 from functools import cache
 from typing import Any
 
@@ -22,7 +23,9 @@ from orbitour_dashboard.views.text import Message, html
 
 @cache
 def _builtin_titles() -> dict[str, str]:
-    return {key: read_toml(path, key)["title"] for key, path in builtin_studies().items()}
+    """By key, in the order of the theses' tables."""
+    titles = {key: read_toml(path, key)["title"] for key, path in builtin_studies().items()}
+    return dict(sorted(titles.items(), key=lambda item: [int(n) for n in re.findall(r"\d+", item[1])]))
 
 
 class Design(Viewer):
@@ -55,7 +58,7 @@ class Design(Viewer):
             set_visible(sweep.view, problem == key)
         own = "Starts from the scenario and settings in that problem's tab."
         self._choice.helper_text = (
-            own if key in SCENARIO_TYPES else f"{_builtin_titles()[key]}. It takes minutes."
+            own if key in SCENARIO_TYPES else f"{_builtin_titles()[key]}. It may take minutes."
         )
 
     def _start(self) -> None:

@@ -20,6 +20,7 @@ from orbitour.search.rng import streams
 from orbitour.search.solver import Step
 
 _PROGRESS = 0.005
+_PAIRS_A_TASK = (800_000, 4_000_000)  # Without a cube, and with one.
 
 
 class Nest:
@@ -66,9 +67,14 @@ class Nest:
             float(beta),
             visibilities(beta),
         )
-        size = -(-ants // worker_count())
+        # In rounds of bounded work, so that other runs get their turn however many ants there are.
+        workers, pairs = worker_count(), _PAIRS_A_TASK[len(self._sight.levels) > 0]
+        size = min(math.ceil(ants / workers), pairs // len(self._ids) ** 2 + 1)
         shares = [slice(ant, ant + size) for ant in range(0, ants, size)]
-        on_workers(lambda share: build(tours.take(share), seeds[share], *world), shares)
+        for task in range(0, len(shares), workers):
+            on_workers(
+                lambda share: build(tours.take(share), seeds[share], *world), shares[task : task + workers]
+            )
         return tours
 
     def costs(self, tours: Tours) -> np.ndarray:
