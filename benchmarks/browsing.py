@@ -28,27 +28,31 @@ def free_port() -> int:
 
 @contextmanager
 def served(
-    command: Sequence[str] = SERVE, log: IO[Any] | None = None, **environment: str
+    command: Sequence[str] = SERVE, log: IO[Any] | None = None, probe: str = "liveness", **environment: str
 ) -> Iterator[Served]:
-    """Run a server on a free port, from when it answers until the block ends."""
+    """Run a server on a free port, from when its route `probe` answers until the block ends."""
     port = free_port()
     process = subprocess.Popen(
         [*command, "--port", str(port)], env=os.environ | environment, stdout=subprocess.DEVNULL, stderr=log
     )
     try:
-        _wait_for(process, port)
+        _wait_for(process, f"http://localhost:{port}/{probe}")
         yield Served(f"http://localhost:{port}/", process.pid)
     finally:
-        process.kill()
-        process.wait()
+        process.terminate()  # Jupyter needs the notice to end its kernels.
+        try:
+            process.wait(10)
+        except subprocess.TimeoutExpired:
+            process.kill()
+            process.wait()
 
 
-def _wait_for(process: subprocess.Popen[bytes], port: int) -> None:
+def _wait_for(process: subprocess.Popen[bytes], url: str) -> None:
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     deadline = time.monotonic() + 120
     while process.poll() is None and time.monotonic() < deadline:
         try:
-            direct.open(f"http://localhost:{port}/liveness").close()
+            direct.open(url).close()
             return
         except OSError:
             time.sleep(0.03)

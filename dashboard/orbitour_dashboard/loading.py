@@ -10,6 +10,7 @@ def load_extensions() -> None:
     if "ipykernel" not in sys.modules:
         pn.extension("tabulator")
         return
-    import holoviews.plotting.bokeh  # noqa: F401 (Panel then lets HoloViews objects display in cells.)
+    import holoviews as hv
 
+    hv.extension("bokeh", logo=False, inline=True)
     pn.extension("tabulator", inline=True)

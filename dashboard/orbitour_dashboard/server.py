@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from panel.io.server import get_server
+from tornado.websocket import WebSocketClosedError
 
 from orbitour import InputError, Stop, solve
 from orbitour.problems import SCENARIO_TYPES
@@ -53,9 +54,16 @@ def serve(port: int, address: str, origins: Sequence[str], show: bool = False, *
     # Bokeh collects garbage whenever a session ends. That need not search the libraries each time.
     gc.freeze()
     gc.set_threshold(50_000, 10, 10)
+    server.io_loop.asyncio_loop.set_exception_handler(_report_unless_closed)
     server.start()
     server.io_loop.call_later(_WARM_AFTER_SECONDS, threading.Thread(target=_warm, daemon=True).start)
     server.io_loop.start()
+
+
+def _report_unless_closed(loop: Any, context: dict[str, Any]) -> None:
+    """A tab that closes while an update is on its way is no fault."""
+    if not isinstance(context.get("exception"), WebSocketClosedError):
+        loop.default_exception_handler(context)
 
 
 def _warm() -> None:

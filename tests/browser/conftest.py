@@ -38,14 +38,19 @@ def server(server_log):
 
 
 @pytest.fixture
-def page(browser):
+def own_hosts():
+    return {"localhost", "127.0.0.1"}
+
+
+@pytest.fixture
+def page(browser, own_hosts):
     """An empty page that is watched for console errors and outside requests."""
     context = browser.new_context(viewport=LAPTOP)
     context.set_default_timeout(PATIENCE_MS)
     faults = []
 
     def check_host(request):
-        if urlsplit(request.url).hostname not in (None, "localhost", "127.0.0.1"):
+        if urlsplit(request.url).hostname not in {None, *own_hosts}:
             faults.append(f"outside request: {request.url}")
 
     context.on("request", check_host)

@@ -1,6 +1,7 @@
 """A removal plan by mission and by leg: timeline, Δv, masses and costs."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -91,7 +92,7 @@ def _stack(parts: Mapping[str, np.ndarray], unit: str) -> list[Layer]:
     """Stacked bars. The top part has the mission's colour, and those below are greys."""
     tops = np.cumsum(list(parts.values()), axis=0)
     number = np.arange(1, tops.shape[1] + 1)
-    styles = [{"color": GREY, "alpha": 0.35}, {"color": GREY}][: len(parts) - 1]
+    styles: list[dict[str, Any]] = [{"color": GREY, "alpha": 0.35}, {"color": GREY}][: len(parts) - 1]
     return [
         boxes(
             *(number - _HALF_BAR, top - part, number + _HALF_BAR, top),

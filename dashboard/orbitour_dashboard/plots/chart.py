@@ -33,7 +33,7 @@ class Layer:
 
 
 def _layer(kind: str, axes: int, coordinates: Mapping[str, Any], rest: Mapping[str, Any]) -> Layer:
-    varying = {key: rest[key] for key in (*STYLE_COLUMNS, "tip") if np.ndim(rest.get(key)) == 1}
+    varying = {key: rest[key] for key in (*STYLE_COLUMNS, "tip") if np.ndim(rest.get(key, 0)) == 1}
     columns = {key: np.asarray(column) for key, column in {**coordinates, **varying}.items()}
     columns |= {key: columns[key].astype(object) for key in ("color", "tip", "text") if key in columns}
     options = {key: value for key, value in rest.items() if key not in varying}

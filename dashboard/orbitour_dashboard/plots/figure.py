@@ -20,7 +20,10 @@ _GLYPHS = {
     "Rectangles": models.Quad,
     "Labels": models.Text,
 }
-_DEFAULTS = {"Curve": {"line_width": 2}, "Labels": {"text_align": "center", "text_baseline": "middle"}}
+_DEFAULTS: dict[str, dict[str, Any]] = {
+    "Curve": {"line_width": 2},
+    "Labels": {"text_align": "center", "text_baseline": "middle"},
+}
 _PLAIN_OPTIONS = {"legend_position", "legend_opts", "xticks", "yticks"}
 
 

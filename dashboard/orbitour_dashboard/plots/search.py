@@ -58,7 +58,14 @@ def convergence(run: Result | Course, marks: Mapping[str, float] | None = None) 
         for number, (name, label) in enumerate(_COMPANIONS.items(), 2)
         if name in run.history
     ]
-    dotted = curve(seconds, np.where(legal, np.nan, best), color=GREY, line_dash="dotted", line_width=2)
+    dotted = curve(
+        seconds,
+        np.where(legal, np.nan, best),
+        label="Best, breaks a rule",
+        color=GREY,
+        line_dash="dotted",
+        line_width=2,
+    )
     solid = curve(seconds, np.where(legal, best, np.nan), label="Best legal", color=colour(1), line_width=3)
     marks = {**({} if run.bound is None else {"Proven bound": run.bound}), **(marks or {})}
     companions = [layer.columns["y"] for layer in layers]

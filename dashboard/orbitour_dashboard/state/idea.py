@@ -20,7 +20,7 @@ class Idea(ExactTiming):
     order = param.String("", label="Order", doc="One mission to a line, each a list of ids.")
 
     def search(self, run: Run) -> Iterator[Step]:
-        for step in self.steps(run.scenario, parse_order(self.order, run.scenario)):
+        for step in self.date(run.scenario, parse_order(self.order, run.scenario)):
             yield step
             if run.stopping:
                 return
@@ -32,7 +32,8 @@ def order_of(plan: RemovalPlan) -> str:
 
 def parse_order(text: str, scenario: RemovalScenario) -> list[list[str]]:
     """The missions in a text. An InputError names an id that is unknown or comes twice, and its line."""
-    missions, seen = [], {}
+    missions = []
+    seen: dict[str, int] = {}
     for number, line in enumerate(text.splitlines(), 1):
         ids = parse_ids(line)
         if strangers := [id_ for id_ in ids if id_ not in scenario.index]:

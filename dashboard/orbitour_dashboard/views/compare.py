@@ -35,7 +35,7 @@ class Compare(Viewer):
         session.param.watch(self._offer_newest, "tab")
         sides = (self.left, self.right)
         self._stop = button("Stop both", self._stop_both, align="start")
-        race = button("Race these two", self._message.guard(self._race), icon="flag", variant="contained")
+        race = button("Race these two", self._message.guard(self._race), variant="contained")
         courses = [side.param.course for side in sides]
         differences = Text(self._differences, *(side.param.result for side in sides), session.param.listed)
         self._view = stack(
@@ -94,8 +94,11 @@ class Compare(Viewer):
         problem = self.left.entry.problem if self.left.entry else ""
         if problem != self._problem:
             self._problem = problem
-            lefts = {plot: self.left.plot(plot) for plot in SUMMARY_PLOTS.get(problem, ())[:2]}
-            self._plots[:] = [beside(left, self.right.plot(plot, left)) for plot, left in lefts.items()]
+            self._plots[:] = [self._linked_pair(plot) for plot in SUMMARY_PLOTS.get(problem, ())[:2]]
+
+    def _linked_pair(self, plot: Callable[..., Any]) -> Any:
+        axes: dict[str, Any] = {}
+        return beside(self.left.plot(plot, axes), self.right.plot(plot, axes))
 
     def _convergence(self) -> Any:
         entries = [side.entry for side in (self.left, self.right) if side.entry]

@@ -21,7 +21,7 @@ class RunControls(Viewer):
     def __init__(self, bench: Bench, more: Mapping[str, Callable[[], object]] | None = None) -> None:
         super().__init__()
         self._bench, self._message, self._status = bench, Message(), html(min_height=30)
-        self._run = self._button("Run", bench.run, icon="play_arrow", variant="contained")
+        self._run = self._button("Run", bench.run, variant="contained")
         self._pause = self._button("Pause", self._toggle_pause)
         self._step = self._button("Step", self._make_step)
         self._stop = self._button("Stop", self._cancel)

@@ -12,7 +12,12 @@ from orbitour_dashboard.markup import column_title
 from orbitour_dashboard.state import Bench
 from orbitour_dashboard.views.live import Live
 
-_STYLE = ".tabulator { font-size: 13px !important; } .tabulator-cell { padding: 4px 8px !important; }"
+_STYLE = """
+.tabulator { font-size: 13px !important; }
+.tabulator-col-title { white-space: normal !important; }
+.tabulator-row { min-height: 0 !important; }
+.tabulator-cell { padding: 4px 8px !important; height: 27px !important; }
+"""
 
 
 class LegTable(Viewer):
@@ -27,7 +32,6 @@ class LegTable(Viewer):
             selectable=1,
             pagination=None,
             layout="fit_columns",
-            row_height=28,
             height=height,
             sizing_mode="stretch_width",
             margin=(6, 0),
@@ -48,10 +52,7 @@ class LegTable(Viewer):
                 titles={name: escape(column_title(name)) for name in frame},
                 header_align=dict.fromkeys(figures, "right"),
                 text_align={name: "right" if name in figures else "left" for name in frame},
-                formatters={
-                    name: NumberFormatter(format="0,0.0", nan_format="", text_align="right")
-                    for name in figures
-                },
+                formatters={name: NumberFormatter(format="0,0.0", nan_format="") for name in figures},
             )
         self.table.param.update(value=frame, selection=[])
 

@@ -24,9 +24,7 @@ class Lessons(Viewer):
         text = f"<h3>{escape(lesson.title)}</h3><p>{escape(lesson.story)}</p>"
         question = markup.note(f"For the class: {lesson.question}")
         begin = self._message.guard(partial(lesson.begin, self._session))
-        start = button(
-            "Demonstrate", begin, icon="play_arrow", variant="contained", align="start", margin=(12, 6, 0, 6)
-        )
+        start = button("Demonstrate", begin, variant="contained", align="start", margin=(12, 6, 0, 6))
         return stack(html(text + question, styles={"font-size": "15px"}, min_height=240), start, styles=_CARD)
 
     def __panel__(self) -> Any:

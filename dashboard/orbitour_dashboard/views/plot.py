@@ -22,14 +22,18 @@ class Plot(Viewer):
     """Shows what `describe` returns: a `Chart`, any HoloViews object, or a sentence on why there is none.
 
     A chart of the same form as the last only swaps its changed columns, which is quick and keeps the zoom.
-    Anything else is drawn afresh. `linked` is a plot whose axes this one shares.
+    Anything else is drawn afresh. Plots given the same dictionary as `axes` pan and zoom together.
     """
 
     def __init__(
-        self, describe: Callable[[], Any], *parameters: Any, height: int = 300, linked: Self | None = None
+        self,
+        describe: Callable[[], Any],
+        *parameters: Any,
+        height: int = 300,
+        axes: dict[str, Any] | None = None,
     ) -> None:
         super().__init__()
-        self._describe, self._height, self._linked = describe, height, linked
+        self._describe, self._height, self._axes = describe, height, axes
         self._chart: Chart | None = None
         self._pane = pn.pane.Bokeh(sizing_mode="stretch_width", height=height, margin=0, autodispatch=False)
         self._empty = html(visible=False)
@@ -74,12 +78,13 @@ class Plot(Viewer):
             self._empty.object = _CENTRED.format(self._height, markup.help_text(content))
             return
         chart = content if isinstance(content, Chart) else None
-        if chart and self._chart and chart.form == self._chart.form:
-            self._swap(self._chart, chart)
-        else:
-            self._pane.object = to_figure(content, self._height)
+        with pn.io.unlocked():  # Panel calls watchers without the document's lock.
+            if chart and self._chart and chart.form == self._chart.form:
+                self._swap(self._chart, chart)
+            else:
+                self._pane.object = self._linked_up(to_figure(content, self._height))
         self._chart = chart
-        self._link()
+        pn.io.push_notebook(self._pane)
 
     def _swap(self, before: Chart, after: Chart) -> None:
         for renderer, old, new in zip(
@@ -87,18 +92,19 @@ class Plot(Viewer):
         ):
             if not all(_same(old.columns[name], column) for name, column in new.columns.items()):
                 renderer.data_source.data = _source_data(new, renderer.data_source.data)
-        if pn.state.curdoc is None:
-            pn.io.push_notebook(self._pane)
 
-    def _link(self) -> None:
-        if self._linked is None or self._linked.figure is None:
-            return
+    def _linked_up(self, figure: Any) -> Any:
+        """The figure, on the shared axes, which then frame it in place of the figure before."""
+        if self._axes is None:
+            return figure
+        replaced = self.figure.renderers if self.figure else []
         for name in ("x_range", "y_range"):
-            own, shared = getattr(self.figure, name), getattr(self._linked.figure, name)
-            if own is not shared:
-                if getattr(own, "renderers", None) and getattr(shared, "renderers", None):
-                    shared.renderers = [shared.renderers[0], *own.renderers]
-                setattr(self.figure, name, shared)
+            own = getattr(figure, name)
+            shared = self._axes.setdefault(name, own)
+            if shared is not own and hasattr(shared, "renderers"):
+                shared.renderers = [*(old for old in shared.renderers if old not in replaced), *own.renderers]
+            setattr(figure, name, shared)
+        return figure
 
     def __panel__(self) -> Live:
         return self._live

@@ -30,10 +30,10 @@ class Side(Viewer):
         super().__init__()
         self._session, self.choice = session, choice
         self._name = pmui.TextInput(label="Name", **FIELD)
-        self._delete = button("Delete", lambda: self.entry and session.delete(self.entry))
+        self._delete = button("Delete", lambda: session.delete(self.entry))
         self._watcher: Any = None
         choice.param.watch(self._follow, "value")
-        self._name.param.watch(lambda event: self.entry and session.rename(self.entry, event.new), "value")
+        self._name.param.watch(self._rename, "value")
         self._follow()
 
     def _follow(self, *_: Any) -> None:
@@ -46,17 +46,21 @@ class Side(Viewer):
         self._name.param.update(value=entry.label if entry else "", disabled=fixed)
         self._delete.disabled = fixed
 
+    def _rename(self, event: Any) -> None:
+        if self.entry is not None and not self.entry.reference:
+            self._session.rename(self.entry, event.new)
+
     def _mirror(self, *_: Any) -> None:
         entry = self.choice.value
         now = {"entry": entry, "result": entry and entry.result, "course": entry and entry.course}
         self.param.update({key: value for key, value in now.items() if value is not getattr(self, key)})
 
-    def plot(self, plot: Callable[..., Any], linked: Plot | None = None) -> Plot:
+    def plot(self, plot: Callable[..., Any], axes: dict[str, Any]) -> Plot:
         def describe() -> Any:
             fits = self.result and plot in SUMMARY_PLOTS.get(self.result.scenario.problem, ())
             return described(plot, self.result) if fits else NO_PLAN
 
-        return Plot(describe, self.param.result, linked=linked)
+        return Plot(describe, self.param.result, axes=axes)
 
     def table(self) -> Text:
         return Text(lambda: markup.table(short_table(self.result)) if self.result else "", self.param.result)

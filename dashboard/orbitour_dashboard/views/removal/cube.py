@@ -25,7 +25,9 @@ _NO_PAIR = "Choose two different objects."
 
 
 class _Day(Settings):
-    date = Date(0, bounds=(-20_000, 90_000), label="Departure", doc="The date of the matrix of all pairs.")
+    date: Any = Date(
+        0, bounds=(-20_000, 90_000), label="Departure", doc="The date of the matrix of all pairs."
+    )
 
 
 class CubeExplorer(Viewer):

@@ -1,0 +1,75 @@
+"""Many visitors at once. They speak the page's own protocol, as thirty browsers would be the bottleneck."""
+
+import asyncio
+import json
+import re
+import time
+from collections.abc import Iterator
+from typing import Any, Self
+
+from tornado.httpclient import AsyncHTTPClient, HTTPRequest
+from tornado.websocket import websocket_connect
+
+
+class Visitor:
+    """Loads the page, can press its buttons, and notes when new plot data arrives."""
+
+    def __init__(self, socket: Any) -> None:
+        self.updates: list[float] = []
+        self._socket = socket
+        self._document: asyncio.Future[Any] = asyncio.Future()
+        self._reader = asyncio.create_task(self._read())
+
+    @classmethod
+    async def arrive(cls, url: str, query: str = "") -> Self:
+        reply = await AsyncHTTPClient().fetch(f"{url}?{query}", request_timeout=300)
+        token = re.findall(r'"token":\s*"([^"]+)"', reply.body.decode())[0]
+        address = HTTPRequest(f"ws{url.removeprefix('http')}ws", connect_timeout=300, request_timeout=300)
+        socket = await websocket_connect(address, subprotocols=["bokeh", token])
+        await socket.read_message()  # The server's greeting.
+        visitor = cls(socket)
+        visitor._send("PULL-DOC-REQ", {})
+        await visitor._document
+        visitor._send_event("document_ready", {})
+        return visitor
+
+    def press(self, label: str) -> None:
+        (button,) = (
+            model
+            for model in _mappings(self._document.result())
+            if model.get("name", "").endswith("ReactComponent")
+            and model["attributes"]["data"].get("attributes", {}).get("label") == label
+        )
+        self._send_event(
+            "dom_event", {"model": {"id": button["id"]}, "node": "click", "data": {"type": "map"}}
+        )
+
+    def leave(self) -> None:
+        self._socket.close()
+
+    def _send_event(self, name: str, values: dict[str, Any]) -> None:
+        event = {"type": "event", "name": name, "values": {"type": "map", "entries": list(values.items())}}
+        self._send(
+            "PATCH-DOC", {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}]}
+        )
+
+    def _send(self, kind: str, content: dict[str, Any]) -> None:
+        for part in ({"msgid": str(time.monotonic_ns()), "msgtype": kind}, {}, content):
+            self._socket.write_message(json.dumps(part))
+
+    async def _read(self) -> None:
+        while (frame := await self._socket.read_message()) is not None:
+            if not isinstance(frame, str):
+                continue
+            if not self._document.done() and frame.startswith('{"doc"'):
+                self._document.set_result(json.loads(frame))
+            elif "ColumnDataChanged" in frame:
+                self.updates.append(time.monotonic())
+
+
+def _mappings(value: Any) -> Iterator[dict[str, Any]]:
+    if isinstance(value, dict):
+        yield value
+    if isinstance(value, dict | list):
+        for part in value.values() if isinstance(value, dict) else value:
+            yield from _mappings(part)

@@ -1,0 +1,33 @@
+"""The command that serves the page."""
+
+import socket
+import sys
+import urllib.request
+
+import pytest
+from benchmarks.browsing import SERVE, served
+
+from orbitour_dashboard.__main__ import main
+
+
+def test_a_port_in_use_gets_a_message_and_exit_2(monkeypatch, capsys):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        monkeypatch.setenv("ORBITOUR_PORT", str(port))
+        monkeypatch.setattr(sys, "argv", ["serve", "--address", "127.0.0.1"])
+        assert main() == 2
+    assert f"Port {port} is in use" in capsys.readouterr().err
+
+
+def test_a_port_that_is_no_number_is_refused(monkeypatch, capsys):
+    monkeypatch.setattr(sys, "argv", ["serve", "--port", "70000"])
+    with pytest.raises(SystemExit, match="2"):
+        main()
+    assert "up to 65535" in capsys.readouterr().err
+
+
+def test_with_a_password_the_page_is_behind_a_login_and_liveness_is_not():
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    with served([*SERVE, "--basic-auth", "for-the-test"]) as server:
+        assert "/login" in direct.open(server.url).url
+        assert direct.open(server.url + "liveness").url.endswith("/liveness")
