@@ -9,6 +9,7 @@ from orbitour import Result, Stop, solve
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
 SEEDS = range(1, 6)
+BEST_KNOWN = 647.7  # MEUR: the campaign of Zhang and others, under our estimate.
 
 
 def warm_runs(scenario: Any, solver: Any, stop: Stop | None, seeds: Iterable[int] = SEEDS) -> list[Result]:

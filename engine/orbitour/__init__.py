@@ -1,15 +1,8 @@
 """Plan debris-removal and refuelling campaigns. The names in `__all__` are the public interface."""
 
-from orbitour.api import make_solver, solve
-from orbitour.catalog import narrow, read_catalog
-from orbitour.errors import InputError
-from orbitour.files.plans import load_result
-from orbitour.files.scenarios import load_scenario
-from orbitour.refuelling import RefuellingPlan, RefuellingScenario
-from orbitour.removal import RemovalPlan, RemovalScenario, Visit, cost_cube
-from orbitour.search.progress import Progress
-from orbitour.search.result import Result
-from orbitour.search.stop import Control, Stop
+# ruff: noqa: F403, F405
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 __all__ = [
     "Control",
@@ -30,3 +23,15 @@ __all__ = [
     "read_catalog",
     "solve",
 ]
+
+if TYPE_CHECKING:
+    from orbitour._public import *
+else:
+    # The engine is imported on first use: it takes a second, which `orbitour serve` would pay twice.
+    def __getattr__(name: str) -> object:
+        if name in __all__:
+            return getattr(import_module("orbitour._public"), name)
+        raise AttributeError(f"module 'orbitour' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -5,20 +5,15 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from importlib.metadata import version
 from typing import NoReturn
 
-from orbitour.cli import catalog, check, listing, serve, solve, study
+from orbitour.cli import serve
 from orbitour.errors import InputError
 
-COMMANDS = {
-    "serve": serve,
-    "solve": solve,
-    "check": check,
-    "catalog": catalog,
-    "study": study,
-    "list": listing,
-}
+# Each command's module. They are imported late, so that `serve` starts without the engine.
+COMMANDS = {name: name for name in ("serve", "solve", "check", "catalog", "study")} | {"list": "listing"}
 
 _BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
 
@@ -52,13 +47,16 @@ def _dispatch(arguments: list[str]) -> int:
     if arguments[:1] == ["serve"]:  # Its options, and its help, are the dashboard's own.
         return serve.run(argparse.Namespace(options=arguments[1:]))
     args = _parser().parse_args(arguments or ["--help"])
-    return COMMANDS[args.command].run(args)
+    return args.run(args)
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser("orbitour", description="Plan debris-removal and refuelling campaigns.")
     parser.add_argument("--version", action="version", version=f"orbitour {version('orbitour')}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
-    for name, module in COMMANDS.items():
-        module.add_arguments(commands.add_parser(name, help=module.__doc__, description=module.__doc__))
+    for name, module_name in COMMANDS.items():
+        module = import_module(f"orbitour.cli.{module_name}")
+        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
+        module.add_arguments(command)
+        command.set_defaults(run=module.run)
     return parser

@@ -17,7 +17,6 @@ BODY = np.dtype([(name, "f8") for name in _BODY_FIELDS])  # node and perigee in 
 _DAYS_A_RING = 10.0
 _MOST_RING_CELLS = 4_000_000
 _NO_CEILING = 1e300
-_MARGIN = 1 - 2e-4  # Keeps a plan within the tank and the budget although `quick_dv` is not exact.
 
 
 class Rules(NamedTuple):
@@ -69,12 +68,12 @@ def build_model(scenario: RemovalRules, candidates: np.ndarray) -> Model:
         between_missions=float(scenario.min_stay_days + scenario.min_gap_days),
         dry=float(scenario.dry_mass_kg),
         kit=float(scenario.kit_mass_kg),
-        tank=scenario.max_propellant_kg * _MARGIN,
+        tank=float(scenario.max_propellant_kg),
         per_exhaust_speed=1 / scenario.exhaust_speed,
         circular=scenario.circular,
         base_cost=float(scenario.base_cost_meur),
         mass_cost=float(scenario.mass_cost_meur_per_kg2),
-        budget=math.inf if scenario.budget_meur is None else scenario.budget_meur * _MARGIN,
+        budget=math.inf if scenario.budget_meur is None else float(scenario.budget_meur),
         by_dv=scenario.objective == "dv" or scenario.mass_cost_meur_per_kg2 == 0,
         by_value=scenario.objective == "value",
         wanted=scenario.remove or 0,
@@ -111,7 +110,7 @@ def quick_dv(origin: Any, target: Any, days: float, arrive: float, circular: boo
     """`transfer_dv` without trigonometry or a table of pairs.
 
     It averages the two objects' terms where the estimate takes the term of their mean orbit. The difference
-    is of second order in what separates them: about 0.1 m/s on a leg that is worth flying.
+    is of second order in what separates them: on JPL's legs under 0.1 m/s on average, and 1.5 m/s at most.
     """
     speed = (origin.speed + target.speed) / 2
     x_per_turn = math.pi * speed * (origin.sin_i + target.sin_i)

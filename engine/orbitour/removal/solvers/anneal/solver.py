@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import param
 
-from orbitour.removal.feasibility import mission_counts
 from orbitour.removal.plan import RemovalPlan
 from orbitour.removal.solvers.anneal import schedule
 from orbitour.removal.solvers.anneal.strategy import Strategy
@@ -63,9 +62,6 @@ class Anneal(Solver):
     )
 
     def search(self, run: Run) -> Iterator[Step]:
-        if not mission_counts(run.scenario):  # Not even one launch fits, and none is required.
-            yield Step(0, RemovalPlan(()))
-            return
         strategy = Strategy(run, self)
 
         def step(work: int | RemovalPlan) -> Step:

@@ -17,7 +17,9 @@ from orbitour.search.solver import Run
 # Shares of the budget.
 _SCOUT, _SCOUTING, _DUEL, _FROM_START, _AFTERWARDS = 0.012, 0.1, 0.05, 0.3, 0.06
 _LONGEST_SCOUT = 100_000  # Moves for each object.
+_ENOUGH, _ENOUGH_IF_MANY = 200_000, 5  # Moves for one cooling: times the objects, and times their 4th power.
 _WARM, _LUKEWARM = 0.5, 0.2
+_LAUNCH_BIAS, _FAULT = 0.5, 0.55  # In launch costs, and in whole missions.
 
 
 class Strategy:
@@ -38,12 +40,9 @@ class Strategy:
             yield from self._keep(shop.judged(routes))
             yield from self._reheat(_FROM_START, _WARM)
         yield from self._scout()
-        if (favourite := self._favourite()) - 1 in self._counts:
-            for count in (favourite, favourite - 1):
-                yield from self._cool_afresh(count, _DUEL)
-        yield from self._cool_afresh(
-            self._favourite(), max(1 - _AFTERWARDS - run.fraction, _SCOUT), rescue=True
-        )
+        for count in self._finalists():
+            yield from self._cool_afresh(count, _DUEL)
+        yield from self._cool_at_length()
         while True:
             assert self._best is not None
             yield polished(self._scenario, self._best.plan)
@@ -54,18 +53,34 @@ class Strategy:
         cooler = self.cooler
         if self._best is None:
             chains = cooler.leaders or [self._shop.seedling(self._first_guess())]
-            frozen = yield from self._shop.freeze(chains, cooler.stage, FINISH)
-            yield from self._keep(frozen)
+            yield from self._keep((yield from self._shop.freeze(chains, cooler.stage, FINISH)))
+        elif not self._best.verdict.legal:
+            yield from self._keep(self._best)
         elif cooler.stage.temperature < 2 and self._shop.objects < 300:
             yield from self._shop.freeze(cooler.leaders, cooler.stage, GLIMPSE)
 
-    def _first_guess(self) -> int:
-        if self._scenario.objective != "cost" and self._scenario.budget_meur is None:
-            return self._counts[-1] if self._scenario.max_missions else self._cheapest_count()
-        return self._cheapest_count()
+    def _finalists(self) -> list[int]:
+        """The favourite and one mission fewer, if that is open."""
+        favourite = self._favourite()
+        return [favourite, favourite - 1] if favourite - 1 in self._counts else []
 
-    def _cheapest_count(self) -> int:
-        return guess_missions(self._shop.model.rules, self._counts, self._shop.objects, self._shop.leg_dv)
+    def _cool_at_length(self) -> Work[None]:
+        """Spend the rest on one cooling or, where a longer one would find no more, on several."""
+        rest = max(1 - _AFTERWARDS - self._run.fraction, _SCOUT)
+        objects = self._shop.objects
+        coolings = 1 + int(rest * self.cooler.budget / max(_ENOUGH * objects, _ENOUGH_IF_MANY * objects**4))
+        for number in range(coolings):
+            finalists = self._finalists()
+            count = finalists[1] if finalists and number % 3 == 2 else self._favourite()
+            share = (1 - _AFTERWARDS - self._run.fraction) / (coolings - number)
+            if share > 0:
+                yield from self._cool_afresh(count, share, rescue=coolings == 1)
+
+    def _first_guess(self) -> int:
+        scenario, shop = self._scenario, self._shop
+        if scenario.objective != "cost" and scenario.max_missions and scenario.budget_meur is None:
+            return self._counts[-1]  # Launches are free.
+        return guess_missions(shop.model.rules, self._counts, shop.objects, shop.leg_dv)
 
     def _scout(self) -> Work[None]:
         """Climb towards the best number of missions, in strides that shrink where they fail."""
@@ -98,13 +113,12 @@ class Strategy:
         """
         if self._scenario.objective != "cost":
             return verdict.rank
-        faults = max(verdict.shortfall, len(verdict.violations))
-        per_mission = verdict.j_meur - verdict.leaving_meur
-        per_mission /= len(verdict.missions)
+        faults, launches = max(verdict.shortfall, len(verdict.violations)), len(verdict.missions)
+        mission = (verdict.j_meur - verdict.leaving_meur) / launches
         return (
             verdict.cost
-            + 0.4 * self._scenario.base_cost_meur * len(verdict.missions)
-            + 0.45 * per_mission * faults,
+            + _LAUNCH_BIAS * self._scenario.base_cost_meur * launches
+            + _FAULT * mission * faults,
         )
 
     def _cool_afresh(self, count: int, share: float, *, rescue: bool = False) -> Work[None]:
@@ -121,14 +135,17 @@ class Strategy:
     def _keep(self, frozen: Frozen, *, rescue: bool = False) -> Work[None]:
         """Remember the best plan. Where it matters, first add missions for the objects that it left behind."""
         rescue = rescue or self._best is None or not self._best.verdict.legal
-        for _ in range(3):
-            if self._best is None or frozen.verdict.rank < self._best.verdict.rank:
-                self._best = frozen
-                self._shop.learn_from(frozen.verdict)
-            spares = min(-(-frozen.verdict.shortfall // 2), self._counts[-1] - len(frozen.routes))
-            if not rescue or spares <= 0:
-                return
-            chain = self._shop.with_spare_missions(frozen.routes, spares)
-            frozen = yield from self._shop.freeze([chain, chain], schedule.WARM, FINISH)
+        self._remember(frozen)
+        for stage, objects_a_spare in ((schedule.WARM, 2), (schedule.COLD, 1), (schedule.SETTLED, 1)):
+            spares = min(
+                -(-frozen.verdict.shortfall // objects_a_spare), self._counts[-1] - len(frozen.routes)
+            )
+            if rescue and spares > 0:
+                chains = [self._shop.with_spare_missions(frozen.routes, spares) for _ in range(2)]
+                frozen = yield from self._shop.freeze(chains, stage, FINISH)
+                self._remember(frozen)
+
+    def _remember(self, frozen: Frozen) -> None:
         if self._best is None or frozen.verdict.rank < self._best.verdict.rank:
             self._best = frozen
+            self._shop.learn_from(frozen.verdict)

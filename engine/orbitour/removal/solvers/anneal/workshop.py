@@ -27,6 +27,7 @@ Work = Generator[int | RemovalPlan, None, T]
 _MOVES_A_STEP = 200_000  # For each worker: some 30 ms.
 _MOVES_A_TASK = 50_000
 _FREEZING_STAGES = 8
+_WIDEST_MARGIN = 0.03
 
 
 class Frozen(NamedTuple):
@@ -89,14 +90,28 @@ class Workshop:
         for number in range(1, _FREEZING_STAGES + 1):
             cooler = between(stage, schedule.SETTLED, number / _FREEZING_STAGES)
             yield from self.sweep(chains, cooler, moves, schedule.SETTLE_MENU)
-        for stride in (1.0, schedule.FROZEN.stride):
-            chains = [self.chain_on(on_time(self.model.rules, routes_of(chain))) for chain in chains]
-            yield from self.sweep(
-                chains, schedule.FROZEN._replace(stride=stride), moves, schedule.SETTLE_MENU
-            )
-        best = min((self.judged(routes_of(chain)) for chain in chains), key=lambda one: one.verdict.rank)
+        for _ in range(3):
+            for stride in (1.0, schedule.FROZEN.stride):
+                chains = [self.chain_on(on_time(self.model.rules, routes_of(chain))) for chain in chains]
+                yield from self.sweep(
+                    chains, schedule.FROZEN._replace(stride=stride), moves, schedule.SETTLE_MENU
+                )
+            best = min((self.judged(routes_of(chain)) for chain in chains), key=lambda one: one.verdict.rank)
+            if not self._tighten(best.verdict):
+                break
         yield best.plan
         return best
+
+    def _tighten(self, verdict: RemovalEvaluation) -> bool:
+        """Where `quick_dv` let a plan slip just past the tank or the budget, aim further inside from now on."""
+        before = rules = self.model.rules
+        for violation in verdict.violations:
+            if limit := {"max_propellant_kg": "tank", "budget_meur": "budget"}.get(violation.rule):
+                aim, allowed = getattr(before, limit), getattr(self.scenario, violation.rule)
+                if allowed - aim + 2 * violation.amount < _WIDEST_MARGIN * allowed:
+                    rules = rules._replace(**{limit: aim - 2 * violation.amount})
+        self.model = self.model._replace(rules=rules)
+        return rules != before
 
     def judged(self, routes: list[Route]) -> Frozen:
         routes = on_time(self.model.rules, routes)

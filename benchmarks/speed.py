@@ -1,0 +1,86 @@
+"""Moves a second, one core against two, first compilation, and the cube against plain NumPy."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+import timeit
+
+import numpy as np
+
+from benchmarks.common import spread, table
+from orbitour import cost_cube, load_scenario
+from orbitour.orbits.constants import MU
+from orbitour.removal.cube import compute_cube
+
+PACE = """
+from benchmarks.common import warm_runs
+from orbitour import Stop
+for run in warm_runs("gtoc9", "anneal", Stop(iterations=100_000_000), (1, 2, 3)):
+    print(run.iterations / run.seconds / 1e6)
+"""
+
+
+def measure() -> str:
+    one, two = ([float(line) for line in _python("-c", PACE, ORBITOUR_WORKERS=n).split()] for n in "12")
+    ours, plain = _cube_seconds()
+    rows = [
+        ("`anneal` on one core, million moves/s", spread(one), ""),
+        ("`anneal` on two cores, million moves/s", spread(two), ""),
+        ("Two cores against one", f"{statistics.median(two) / statistics.median(one):.2f}×", "≥ 1.8×"),
+        ("A first-ever `orbitour solve gtoc9 --seconds 1`", f"{_cold_seconds():.0f} s", "≤ 60 s"),
+        ("GTOC9's cube", f"{ours:.2f} s", "≤ 1 s"),
+        ("The same cube in plain NumPy", f"{plain:.2f} s", ""),
+        ("The cube against NumPy", f"{plain / ours:.1f}×", "≥ 10×"),
+    ]
+    return f"""
+## Speed
+
+Moves are counted over whole runs of 100 million on `gtoc9`, seeds 1–3. The cube has 123 × 123 × 591 × 5 cells and is
+built on both cores; the NumPy version broadcasts the same formula, one origin at a time, and must give the same cells.
+
+{table(["Figure", "Measured", "Target"], rows)}
+"""
+
+
+def _python(*arguments: str, **environment: str) -> str:
+    return subprocess.check_output([sys.executable, *arguments], env=os.environ | environment, text=True)
+
+
+def _cold_seconds() -> float:
+    with tempfile.TemporaryDirectory() as empty:
+        began = time.perf_counter()
+        _python("-m", "orbitour", "solve", "gtoc9", "--seconds", "1", "--quiet", NUMBA_CACHE_DIR=empty)
+        return time.perf_counter() - began
+
+
+def _cube_seconds() -> tuple[float, float]:
+    scenario = load_scenario("gtoc9")
+    cube, orbits = cost_cube(scenario), scenario.orbits
+    axes = cube["departure"].values, cube["duration"].values
+    ours = statistics.median(timeit.repeat(lambda: compute_cube(orbits, orbits, *axes, False), number=1))
+    began = time.perf_counter()
+    plain = np.stack([_numpy_row(origin, orbits[:, None, None], *axes) for origin in orbits])
+    seconds = time.perf_counter() - began
+    np.testing.assert_allclose(plain, cube.values, rtol=1e-4, atol=0.01)
+    return ours, seconds
+
+
+def _numpy_row(origin: np.void, targets: np.ndarray, departures: np.ndarray, days: np.ndarray) -> np.ndarray:
+    arrive = departures[:, None] + days
+    a, i, rate = ((origin[key] + targets[key]) / 2 for key in ("a", "i", "raan_rate"))
+    speed = np.sqrt(MU / a)
+    gap = targets["raan"] - origin["raan"] + (targets["raan_rate"] - origin["raan_rate"]) * arrive
+    x = speed * np.sin(i) * ((gap + np.pi) % (2 * np.pi) - np.pi)
+    y, z = speed * (targets["a"] - origin["a"]) / (2 * a), speed * (targets["i"] - origin["i"])
+    here, there = (
+        one["e"] * np.exp(1j * (one["argp"] + one["argp_rate"] * arrive)) for one in (origin, targets)
+    )
+    w = speed / 4 * np.abs(there - here)
+    m, q = 7 * rate * days * np.sin(i), rate * days * np.tan(i) * np.sin(i)
+    node = (2 * x + m * y + q * z) / (4 + m**2 + q**2)
+    size, tilt = (m * node - y) / 2, (q * node - z) / 2
+    first = np.sqrt(node**2 + size**2 + tilt**2 + w**2)
+    return (first + np.sqrt(node**2 + (y + size) ** 2 + (z + tilt) ** 2 + w**2)).astype(np.float32)

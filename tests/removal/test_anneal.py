@@ -1,0 +1,137 @@
+import itertools
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from orbitour import RemovalPlan, Stop, load_result, load_scenario, solve
+from orbitour.orbits.transfer import transfer_dv
+from orbitour.removal import retime
+from orbitour.removal.fields import generated_field
+from orbitour.removal.solvers.anneal import schedule
+from orbitour.removal.solvers.anneal.chain import clone, routes_of
+from orbitour.removal.solvers.anneal.energy import rescore
+from orbitour.removal.solvers.anneal.model import build_model, quick_dv
+from orbitour.removal.solvers.anneal.workshop import Workshop
+
+GTOC9 = load_scenario("gtoc9")
+SHORT = Stop(iterations=1_500_000)
+
+
+def few(**rules):
+    """Six objects of one cluster in a short window: small enough to try every sequence."""
+    scenario = GTOC9.select("23 55 79 113 25 20").copy(start_mjd2000=23557, end_mjd2000=23657, **rules)
+    return scenario.copy(scenario.objects.assign(value=("id", [1.0, 7, 2, 4, 9, 3])))
+
+
+def brute_force(scenario, sizes):
+    orders = itertools.chain.from_iterable(itertools.permutations(scenario.ids, size) for size in sizes)
+    return min((scenario.judge(retime(scenario, [order])) for order in orders), key=lambda v: v.rank)
+
+
+@pytest.mark.parametrize(
+    ("rules", "sizes"),
+    [
+        ({"remove": 3}, [3]),
+        ({"remove": 3, "required": ["20"], "objective": "dv", "missions": 1, "estimate": "circular"}, [3]),
+        ({"objective": "value", "max_missions": 1, "max_propellant_kg": 160}, [1, 2, 3]),
+        ({"objective": "value", "budget_meur": 55.12, "required": ["23"]}, [1, 2, 3]),
+    ],
+)
+def test_choosing_objects_matches_brute_force(rules, sizes):
+    scenario = few(**rules)
+    best, result = brute_force(scenario, sizes), solve(scenario, stop=SHORT)
+    assert best.legal
+    assert result.legal
+    assert result.cost == pytest.approx(best.cost, rel=1e-4)
+    assert result.evaluation.dv_m_s == pytest.approx(best.dv_m_s, rel=0.01)
+
+
+def test_ordering_matches_brute_force():
+    scenario = few().select("23 55 79 113")
+    assert solve(scenario, stop=SHORT).cost == pytest.approx(brute_force(scenario, [4]).cost, abs=0.002)
+
+
+def test_a_short_run_beats_the_theses_and_jpl():
+    assert solve("gtoc9-m1", stop=Stop(iterations=4_000_000)).cost < 76.8
+    result = solve(GTOC9, stop=Stop(iterations=80_000_000))
+    assert result.legal
+    assert result.cost < 731
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_plans_keep_whatever_rules_are_set(seed):
+    random = np.random.default_rng(seed)
+    rules = {
+        "min_stay_days": random.uniform(0, 8),
+        "min_transfer_days": random.uniform(0, 8),
+        "max_leg_days": random.uniform(16, 60),
+        "min_gap_days": random.uniform(0, 40),
+        "max_propellant_kg": random.uniform(300, 6000),
+        "estimate": random.choice(["drifting", "frozen", "circular"]),
+        "base_cost_meur": random.uniform(0, 80),
+    }
+    scenario = GTOC9.select(random.choice(123, random.integers(1, 30), replace=False)).copy(**rules)
+    result = solve(scenario, stop=Stop(iterations=400_000), seed=seed)
+    assert result.evaluation.violations == ()
+
+
+def test_objects_are_left_where_that_is_cheaper():
+    assert solve(few(leave_cost_meur=1), stop=SHORT).plan.missions == ()
+    assert solve(few(leave_cost_meur=55.0018), stop=SHORT).evaluation.removed == 6
+
+
+def test_the_least_of_budgets_gives_a_legal_plan():
+    result = solve(GTOC9, stop=Stop(iterations=1))
+    assert (result.legal, result.iterations) == (True, 1)
+
+
+def test_a_start_plan_is_improved_and_a_broken_one_mended():
+    jpl = load_result("gtoc9-jpl")
+    assert solve(jpl.scenario, start=jpl, stop=Stop(iterations=6_000_000)).cost < jpl.cost - 5
+    broken = RemovalPlan.of([[("23", 0, 0), ("23", 1, 1), ("55", 9e4, 9e4)]])
+    assert solve(few(), start=broken, stop=SHORT).legal
+
+
+def test_a_seed_and_a_count_repeat_on_any_number_of_workers():
+    code = (
+        "import orbitour as o; print(o.solve('gtoc9-m123', stop=o.Stop(iterations=3_000_000), seed=5).plan)"
+    )
+    here = solve("gtoc9-m123", stop=Stop(iterations=3_000_000), seed=5)
+    environment = {**os.environ, "ORBITOUR_WORKERS": "3"}
+    assert (
+        subprocess.check_output([sys.executable, "-c", code], env=environment, text=True) == f"{here.plan}\n"
+    )
+    assert solve("gtoc9-m123", stop=Stop(iterations=3_000_000), seed=6).plan != here.plan
+
+
+@pytest.mark.parametrize("estimate", ["drifting", "frozen", "circular"])
+def test_the_quick_estimate_follows_the_judges(estimate):
+    scenario = GTOC9.copy(estimate=estimate)
+    bodies, errors = build_model(scenario, np.arange(123)).bodies, []
+    for mission in load_result("gtoc9-jpl").plan.missions:
+        for origin, target in itertools.pairwise(mission):
+            pair, dates = (
+                [scenario.index[origin.id], scenario.index[target.id]],
+                (origin.depart, target.arrive),
+            )
+            quick = quick_dv(*bodies[pair], dates[1] - dates[0], dates[1], scenario.circular)
+            errors.append(quick - transfer_dv(*scenario.orbits[pair], *dates, scenario.circular))
+    assert np.abs(errors).mean() < 0.1
+    assert np.abs(errors).max() < 1.5
+
+
+def test_a_chains_running_totals_stay_true():
+    shop = Workshop(generated_field(GTOC9, 60, seed=2), np.random.default_rng(0))
+    chain = shop.seedling(5)
+    for stage in (schedule.HOT, schedule.COLD):
+        assert sum(shop.sweep([chain], stage, 40_000, schedule.SEARCH_MENU)) == 40_000
+        afresh = clone(chain, shop.random)
+        rescore(shop.model, afresh)
+        bodies = np.concatenate([bodies for bodies, _ in routes_of(chain)])
+        assert len(set(bodies)) == len(bodies) == chain.totals["taken"][0] > 5
+        assert (chain.objects["row"] == afresh.objects["row"]).all()
+        for field in ("effort", "late", "overflow"):
+            assert chain.missions[field][:5] == pytest.approx(afresh.missions[field][:5])
