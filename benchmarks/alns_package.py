@@ -167,7 +167,7 @@ def run(scenario: RefuellingScenario, iterations: int) -> tuple[float, float]:
     ]
     search = ALNS(rng)
     for number, destroyer in enumerate(destroyers):
-        search.add_destroy_operator(destroyer, str(number))
+        search.add_destroy_operator(lambda state, rng, destroy=destroyer: destroy(state, rng), str(number))
     for repairer in (insert_at_random, insert_farthest, insert_related):
         search.add_repair_operator(repairer)
     start = insert_at_random(State(fleet, [], list(range(1, len(fleet.needs)))), rng)

@@ -38,6 +38,7 @@ def plan_view(bench: Bench) -> Any:
 
     def manoeuvres() -> Any:
         table = LegTable(bench, "manoeuvres", hidden=["day", "mass_kg"], height=260)
+        table.table.layout = "fit_data_stretch"  # Twelve columns of equal width would cut the dates short.
         return stack(table, plot(plots.fuel_on_board))
 
     details = {

@@ -34,6 +34,7 @@ class Costs(NamedTuple):
     choices: np.ndarray
     """A servicer of each design, where any tour may go to any; with deadlines, none."""
     full_load: bool
+    largest_tank: float
 
 
 class Neighbours(NamedTuple):
@@ -73,7 +74,8 @@ def make_costs(rules: RefuellingRules, belt: Belt, legs: Legs) -> Costs:
         [growth(legs, pace, one["exhaust_speed"], one["ceiling"]) for one in craft[choices]]
         for pace in (_paces(rules, belt, legs) if timed else [legs.most])
     ]
-    return Costs(np.array(grows), belt.needs, craft, choices[: 0 if timed else None], rules.load == "full")
+    choices, largest_tank = choices[: 0 if timed else None], float(max(one.tank_kg for one in servicers))
+    return Costs(np.array(grows), belt.needs, craft, choices, rules.load == "full", largest_tank)
 
 
 def make_neighbours(legs: Legs, mix: float) -> Neighbours:

@@ -94,9 +94,11 @@ def _at_random(costs: Costs, pace: int, plan: np.ndarray, out: np.ndarray, strea
                 break
 
 
-@hot
+@inline
 def _try_after(costs: Costs, pace: int, plan: np.ndarray, tour: int, after: int, target: int) -> bool:
     row = plan[tour]
+    if row.need + costs.needs[target] > costs.largest_tank:
+        return False
     before = (row.owner, row.need, row.required, row.growth, row.cost)
     insert(costs, pace, plan, tour, after, target)
     if row.cost < DRY:

@@ -43,7 +43,7 @@ def burnt(costs: Costs, servicer: int, required: float, growth: float, need: flo
     return required - craft.dry - need
 
 
-@hot
+@inline
 def _measure(costs: Costs, pace: int, plan: np.ndarray, tour: int, servicer: int) -> tuple[float, float]:
     """R and G."""
     craft = costs.craft[servicer]
@@ -57,7 +57,7 @@ def _measure(costs: Costs, pace: int, plan: np.ndarray, tour: int, servicer: int
     return required + growth * craft.dry, growth
 
 
-@hot
+@inline
 def reprice(costs: Costs, pace: int, plan: np.ndarray, tour: int) -> None:
     """Work out a tour's cost afresh, and hand it to a servicer of another design if that burns less."""
     row = plan[tour]
@@ -71,7 +71,7 @@ def reprice(costs: Costs, pace: int, plan: np.ndarray, tour: int) -> None:
                 row.owner, row.required, row.growth, row.cost = servicer, required, growth, cost
 
 
-@hot
+@inline
 def _scan(
     costs: Costs,
     pace: int,
@@ -104,7 +104,7 @@ def _scan(
         here, following = following, whole(plan[following].next)
 
 
-@hot
+@inline
 def cheapest_place(
     costs: Costs, pace: int, plan: np.ndarray, tour: int, target: int, beside: int
 ) -> tuple[float, int]:
@@ -122,7 +122,7 @@ def cheapest_place(
     return best, best_after
 
 
-@hot
+@inline
 def cost_alone(costs: Costs, pace: int, target: int) -> float:
     """The cost of a new tour to this target, for the servicer that suits it best."""
     best, need = np.inf, costs.needs[target]
@@ -161,7 +161,7 @@ def open_tour(costs: Costs, pace: int, plan: np.ndarray, target: int, stream: np
     return count(plan)
 
 
-@hot
+@inline
 def unlink(plan: np.ndarray, target: int) -> None:
     """Take a target out. Its tour's cost is stale until `settle`."""
     row = plan[plan[target].tour]

@@ -1,0 +1,59 @@
+"""The refuelling tab: inspect, edit the fleet, prove, search, and draw the curve."""
+
+import re
+
+from playwright.sync_api import expect
+
+# A column of a layer, counted from the last, of the plot whose title starts so.
+COLUMN = """([title, layer, name]) => {
+    const view = [...Bokeh.index.all_views()].find(v => v.model.title?.text?.startsWith(title))
+    return view ? [...view.model.renderers.at(layer).data_source.data[name]] : []
+}"""
+
+
+def wait_for_column(page, title, layer, name, test):
+    page.wait_for_function(f"wanted => ({test})(({COLUMN})(wanted))", arg=[title, layer, name])
+
+
+def open_view(page, name):
+    page.get_by_role("tab", name=name, exact=True).click()
+
+
+def edit(page, field, row, text):
+    page.locator(f'.tabulator-cell[tabulator-field="{field}"]:visible').nth(row).click()
+    page.locator(".tabulator-editing input").fill(text)
+    page.keyboard.press("Enter")
+
+
+def test_it_opens_on_the_optimum_and_marks_a_chosen_manoeuvre(visit):
+    page = visit("tab=refuelling")
+    expect(page.get_by_text("3,624.31 kg")).to_be_in_viewport()
+    open_view(page, "Manoeuvres")
+    page.locator(".tabulator-row:visible", has_text="transfer").first.click()
+    wait_for_column(page, "Tours around the belt", -2, "x", "x => x.length === 1")
+    wait_for_column(page, "Fuel on board", -2, "y", "y => y[0] > 1000 && y[0] < 2000")
+
+
+def test_an_edited_fleet_is_solved_and_kept_in_the_address(visit):
+    page = visit("scenario=geo14&view=Fleet&servicer.2.tank_kg=3000")
+    edit(page, "need_kg", 0, "lots")
+    expect(page.get_by_role("alert")).to_contain_text("Target 1: The setting need_kg must be a number")
+    edit(page, "need_kg", 0, "80")
+    edit(page, "isp_s", 1, "320")
+    expect(page).to_have_url(re.compile(r"servicer.2.isp_s=320&servicer.2.tank_kg=3000&target.1.need_kg=80"))
+    expect(page.get_by_text("has been edited since the plan on show")).to_be_visible()
+    page.get_by_role("button", name="Prove optimum").click()
+    expect(page.get_by_text("6,580 kg")).to_be_visible()
+
+
+def test_a_switch_reaches_the_running_search_and_the_curve_is_drawn(visit):
+    page = visit("scenario=geo14&view=Search&seconds=300")
+    page.get_by_role("button", name="Run", exact=True).click()
+    wait_for_column(page, "Operator weights", -2, "text", "texts => texts[0]?.includes('uses')")
+    page.get_by_text("First of tour", exact=True).click()
+    wait_for_column(page, "Operator weights", -2, "text", "texts => texts[0] === ' off'")
+    page.get_by_role("button", name="Stop", exact=True).click()
+    expect(page.get_by_text("Finished")).to_be_visible()
+    open_view(page, "Fuel against days")
+    page.get_by_role("button", name="Work out the curve").click()
+    wait_for_column(page, "Fuel against days", 0, "y", "fuel => fuel[0] > 3 * fuel[5]")
