@@ -18,7 +18,7 @@ _DRAWN = "() => window.Bokeh?.documents[0]?.is_idle && performance.now() / 1000"
 
 # All timed inside the page, so that the driver's own delays do not count.
 _PROBES = """() => {
-  const models = () => [...Bokeh.documents[0].all_models]
+  const models = () => Bokeh.documents[0].roots().flatMap(root => [...root.references()])
   const plot = title => models().find(model => model.title?.text?.startsWith(title))
   const status = models().find(model => model.text?.includes?.("Ready."))
   window.press = (button, until) => new Promise(done => {

@@ -61,4 +61,5 @@ def _rules(scenario: Settings) -> pd.DataFrame:
 
 @cache
 def _bokeh_js() -> str:
-    return Resources(mode="inline", components=["bokeh"]).render_js()
+    """Bokeh alone: `render_js` would add links to the scripts of Panel's widgets."""
+    return f"<script>{Resources(mode='inline', components=['bokeh']).js_raw[0]}</script>"

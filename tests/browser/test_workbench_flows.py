@@ -12,7 +12,8 @@ from playwright.sync_api import expect
 import orbitour
 
 GREEDY = "scenario=gtoc9-m12&solver=greedy"
-FIGURE = "title => [...Bokeh.documents[0].all_models].filter(model => model.title?.text?.startsWith(title))"
+FIGURE = """title => Bokeh.documents[0].roots().flatMap(root => [...root.references()])
+    .filter(model => model.title?.text?.startsWith(title))"""
 
 
 def button(page, name):
@@ -108,14 +109,14 @@ def test_edits_are_checked_flagged_and_carried_by_the_link(visit):
     type_into(page, "Objects to remove", "many")
     shown(page, "The setting remove must be a whole number")
     type_into(page, "Objects to remove", "5")
-    shown(page, "Objects to remove. Press Run")
+    shown(page, "What differs: Objects, Objects to remove")
     type_into(page, "Window closes", "2064-07-05")
     button(page, "Run").click()
     expect(page.locator(".note.error").last).to_contain_text("window")
     type_into(page, "Window closes", "2070-01-01")
     expect(page).to_have_url(re.compile("rule.remove=5&rule.end_mjd2000=25568"))
 
-    page = visit(page.url.partition("?")[2] + "&solver=greedy")
+    page = visit(page.url.partition("?")[2])
     button(page, "Run").click()
     expect(page.locator(".tiles")).to_contain_text("5 of 26")
 
@@ -168,7 +169,7 @@ def test_runs_are_compared_raced_renamed_and_kept_over_a_reload(visit):
     wait_until_drawn(page)
     open_tab(page, "Debris removal")
     page.locator("[role=combobox]:visible", has_text="<b>x</b>").last.click()
-    expect(page.get_by_role("option").filter(has_text=re.compile("Run|<b>"))).to_have_count(3)
+    expect(page.locator("[role=option]").filter(has_text=re.compile("Run|<b>"))).to_have_count(3)
 
 
 def test_files_go_out_and_come_back_with_odd_names_as_text(visit, tmp_path):

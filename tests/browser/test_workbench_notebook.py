@@ -17,6 +17,7 @@ CELLS = [
     "workbench = Workbench()\nworkbench.scenario = orbitour.load_scenario('gtoc9-m1')\nworkbench",
     "plots.raan(workbench.result)",
     "print('Python sees', workbench.result.evaluation.removed, 'removed')",
+    "workbench.show(orbitour.solve(workbench.scenario.copy(remove=9), 'greedy'))",
 ]
 
 
@@ -41,6 +42,7 @@ def lab(tmp_path):
     command = [
         *(sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", f"--notebook-dir={tmp_path}"),
         *("--IdentityProvider.token=test", "--LabApp.news_url=None", "--LabApp.extension_manager=readonly"),
+        "--ip=127.0.0.1",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
     ]
     folders = {f"JUPYTER_{name}_DIR": str(tmp_path / name) for name in ("CONFIG", "DATA", "RUNTIME")}
@@ -48,7 +50,7 @@ def lab(tmp_path):
         yield f"{running.url}lab/tree/try.ipynb?token=test"
 
 
-def test_the_workbench_runs_live_in_a_cell_and_python_sees_the_result(page, lab):
+def test_the_workbench_runs_live_in_a_cell_and_trades_results_with_python(page, lab):
     def run_cell(number):
         page.locator(".jp-Cell .jp-InputPrompt").nth(number).click()
         page.keyboard.press("Control+Enter")
@@ -72,3 +74,5 @@ def test_the_workbench_runs_live_in_a_cell_and_python_sees_the_result(page, lab)
     expect(page.get_by_text("Finished ·")).to_be_visible()
     page.locator("[role=tab]", has_text="Legs").click()
     expect(page.locator(".tabulator-row").first).to_be_visible()
+    run_cell(4)
+    expect(page.locator(".tiles")).to_contain_text("9 of 14")

@@ -77,7 +77,7 @@ def _draw(chart: Chart) -> Any:
         y_axis_label=chart.ylabel,
         x_axis_type=across,
         y_axis_type=up,
-        tools="pan,wheel_zoom,box_zoom,save,reset",
+        tools="reset,pan,box_zoom,wheel_zoom,save",
         toolbar_location="above",
     )
     pairs = [(layer, _renderer(layer)) for layer in chart.all_layers]

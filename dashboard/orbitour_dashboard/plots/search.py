@@ -20,6 +20,7 @@ MAX_POINTS = 400
 MAX_PHEROMONE_SIDE = 200
 TIME_LABEL = "Search time (s)"
 _COMPANIONS = {"current": "Current", "iteration_best": "Iteration's best", "mean": "Mean"}
+_TWO_COLUMNS = {"legend_opts": {"ncols": 2}}
 _SAME_DRAG_SECONDS = 1.0
 
 
@@ -52,29 +53,21 @@ def series(run: Result | Course, name: str) -> tuple[np.ndarray, np.ndarray]:
 def convergence(run: Result | Course, marks: Mapping[str, float] | None = None) -> Chart:
     """The best cost against time, with known costs as `marks` and each change of a setting."""
     seconds, best = series(run, "best")
-    legal = series(run, "legal")[1] > 0
     layers = [
         curve(*series(run, name), label=label, color=colour(number), line_width=1, alpha=0.8)
         for number, (name, label) in enumerate(_COMPANIONS.items(), 2)
         if name in run.history
     ]
-    dotted = curve(
-        seconds,
-        np.where(legal, np.nan, best),
-        label="Best, breaks a rule",
-        color=GREY,
-        line_dash="dotted",
-        line_width=2,
-    )
-    solid = curve(seconds, np.where(legal, best, np.nan), label="Best legal", color=colour(1), line_width=3)
     marks = {**({} if run.bound is None else {"Proven bound": run.bound}), **(marks or {})}
     companions = [layer.columns["y"] for layer in layers]
     span, levels = _frame([seconds], [best, *companions], marks)
     latest = points(seconds[-1:], best[-1:], color=colour(1), size=8)
-    layers += [dotted, solid, latest, *_levels(marks, span), *_changes(run, levels)]
+    layers += [*_best(run), latest, *_levels(marks, span), *_changes(run, levels)]
     hint = "" if len(seconds) else "The best cost of a run\nis drawn here as it falls"
     layers.append(labels([np.mean(span)], [np.mean(levels)], [hint], text_color=GREY))
-    return Chart("Convergence", TIME_LABEL, run.scenario.cost_label, layers, (span, levels))
+    return Chart(
+        "Convergence", TIME_LABEL, run.scenario.cost_label, layers, (span, levels), options=_TWO_COLUMNS
+    )
 
 
 @drawn
@@ -94,6 +87,16 @@ def convergences(runs: Mapping[str, Result | Course], marks: Mapping[str, float]
     return Chart("Convergence", TIME_LABEL, ylabel, [*layers, *_levels(marks or {}, frame[0])], frame)
 
 
+def _best(run: Result | Course) -> list[Layer]:
+    """Dotted while the plan breaks a rule. A closing gap gives even an empty line its sign in the legend."""
+    seconds, best, legal = (np.append(row, np.nan) for row in (*series(run, "best"), series(run, "legal")[1]))
+    broken, kept = np.where(legal > 0, np.nan, best), np.where(legal > 0, best, np.nan)
+    return [
+        curve(seconds, kept, label="Best", color=colour(1), line_width=3),
+        curve(seconds, broken, label="Breaks a rule", color=GREY, line_dash="dotted", line_width=2),
+    ]
+
+
 def _frame(
     times: list[np.ndarray], costs: list[np.ndarray], marks: Mapping[str, float]
 ) -> tuple[list[float], list[float]]:
@@ -104,7 +107,7 @@ def _frame(
     high = min(max([*ends, *(line.max() for line in known)]), 1.5 * max(ends))
     room = max(high - low, 0.1 * abs(high), 1e-9)
     end = max([line[-1] for line in times if len(line)], default=30.0)
-    return [0.0, max(end, 0.01)], [low - 0.08 * room, low + 1.1 * room]
+    return [0.0, max(end, 0.01)], [low - 0.08 * room, low + 1.25 * room]
 
 
 def _levels(marks: Mapping[str, float], span: list[float]) -> list[Layer]:

@@ -11,7 +11,6 @@ from urllib.parse import urlencode
 
 from orbitour import InputError
 from orbitour.catalog import select
-from orbitour.errors import unknown
 from orbitour.problems import SCENARIO_TYPES
 from orbitour.search.settings import Settings
 from orbitour_dashboard.state import builtin
@@ -47,16 +46,18 @@ def follow_link(session: Session, query: Mapping[str, str], tabs: Container[str]
     """Set a session up as a query says. What is wrong in it ends with an InputError; the rest stands."""
     tab = query.get("tab", "")
     problems = {key: problem for problem in SCENARIO_TYPES for key in builtin.scenario_titles(problem)}
-    key = query.get("scenario", "")
-    session.tab = problems.get(key, tab if tab in SCENARIO_TYPES else session.tab)
+    session.tab = problems.get(query.get("scenario", ""), tab if tab in SCENARIO_TYPES else session.tab)
     bench = session.bench(session.problem)
     session.tab = tab if tab in tabs else session.tab
-    try:
-        if key and key not in problems:
-            raise unknown("built-in scenario", key, problems)
-        _set_up(bench, query)
-    except InputError as error:
-        raise InputError(f"Part of this link was left out. {error}") from None
+    bench.view = query.get("view", "")
+    faults = []
+    for part in (_open_scenario, _pick_objects, _set_rules, follow_fleet_query, _set_solver, _set_limits):
+        try:
+            part(bench, query)
+        except InputError as error:
+            faults.append(str(error))
+    if faults:
+        raise InputError(f"Part of this link was left out. {' '.join(faults)}")
 
 
 def keep_link(session: Session, location: Any) -> None:
@@ -76,17 +77,27 @@ def keep_link(session: Session, location: Any) -> None:
     follow_benches()
 
 
-def _set_up(bench: Bench, query: Mapping[str, str]) -> None:
-    bench.view = query.get("view", "")
+def _open_scenario(bench: Bench, query: Mapping[str, str]) -> None:
     if query.get("scenario"):
         bench.open(query["scenario"])
+
+
+def _pick_objects(bench: Bench, query: Mapping[str, str]) -> None:
     if "ids" in query:
         bench.select(select(bench.catalog, query["ids"])["id"].values.tolist() if query["ids"] else [])
+
+
+def _set_rules(bench: Bench, query: Mapping[str, str]) -> None:
     bench.scenario.apply(_under(query, "rule."))
-    follow_fleet_query(bench, query)
+
+
+def _set_solver(bench: Bench, query: Mapping[str, str]) -> None:
     if "solver" in query:
         bench.choose_solver(query["solver"])
     bench.solver.apply(_under(query, "solver."))
+
+
+def _set_limits(bench: Bench, query: Mapping[str, str]) -> None:
     bench.limits.apply({key: query[key] for key in Limits.declared() if key in query})
 
 

@@ -1,5 +1,6 @@
 """One visitor's runs, and the timer that brings their progress to the page."""
 
+import re
 from typing import Any
 
 import panel as pn
@@ -97,13 +98,17 @@ class Session(param.Parameterized):
         self.entries = [other for other in self.entries if other is not entry]
         for bench in self.benches.values():
             if bench.shown is entry:
-                bench.shown = next(reversed(self.entries_of(bench.problem)), None)
+                left = self.entries_of(bench.problem)
+                runs = [other for other in left if not other.reference]
+                bench.shown = runs[-1] if runs else next(iter(left), None)
         self._on_listing()
 
     def poll(self) -> bool:
         """Bring every run in progress up to date, and say whether any goes on."""
         for entry in self.active:
             entry.poll()
+            if entry.error and entry.result is None:  # The run buttons tell why; there is nothing to keep.
+                self.delete(entry)
         return bool(self.active)
 
     def hurry(self) -> None:
@@ -135,7 +140,9 @@ class Session(param.Parameterized):
             raise InputError(f"A session keeps at most {self.caps.max_kept} runs. Delete one under Compare.")
 
     def _numbered(self, what: str) -> str:
-        return self._unique(f"Run {sum(not entry.reference for entry in self.entries) + 1} · {what}")
+        labels = [entry.label for entry in self.entries if not entry.reference]
+        numbers = [int(match[1]) for label in labels if (match := re.match(r"Run (\d+) ·", label))]
+        return self._unique(f"Run {max([len(labels), *numbers]) + 1} · {what}")
 
     def _unique(self, label: str) -> str:
         label, taken = label.strip()[:60], {entry.label for entry in self.entries}

@@ -12,6 +12,9 @@ from orbitour_dashboard.views.live import tie
 from orbitour_dashboard.views.runs import RunChoice
 from orbitour_dashboard.views.text import Text
 
+_OTHER = "The plan on show is for another scenario than the one chosen."
+_EDITED = "The scenario has been edited since the plan on show was made."
+
 
 class Headline(Viewer):
     def __init__(self, bench: Bench) -> None:
@@ -35,7 +38,9 @@ class Headline(Viewer):
         bench = self._bench
         warnings = bench.scenario.cautions() if bench.scenario.ids else []
         if bench.shown and (changed := builtin.differences(bench.shown.scenario, bench.scenario)):
-            stale = f"The scenario has been edited since the plan on show was made: {', '.join(changed)}."
+            stale = (
+                f"{_OTHER if builtin.key_of(bench.scenario) else _EDITED} What differs: {', '.join(changed)}."
+            )
             warnings = [f"{stale} Press Run for a new plan.", *warnings]
         return markup.notes(warnings, "warning")
 

@@ -72,19 +72,22 @@ class Plot(Viewer):
 
     def _refresh(self) -> None:
         content = self._describe()
+        with pn.io.unlocked():  # Panel calls watchers without the document's lock.
+            self._show(content)
+        pn.io.push_notebook(self._pane)
+
+    def _show(self, content: Any) -> None:
         absent = isinstance(content, str)
         self._empty.visible, self._pane.visible = absent, not absent
         if absent:
             self._empty.object = _CENTRED.format(self._height, markup.help_text(content))
             return
         chart = content if isinstance(content, Chart) else None
-        with pn.io.unlocked():  # Panel calls watchers without the document's lock.
-            if chart and self._chart and chart.form == self._chart.form:
-                self._swap(self._chart, chart)
-            else:
-                self._pane.object = self._linked_up(to_figure(content, self._height))
+        if chart and self._chart and chart.form == self._chart.form:
+            self._swap(self._chart, chart)
+        else:
+            self._pane.object = self._linked_up(to_figure(content, self._height))
         self._chart = chart
-        pn.io.push_notebook(self._pane)
 
     def _swap(self, before: Chart, after: Chart) -> None:
         for renderer, old, new in zip(

@@ -47,10 +47,11 @@ class Setup(Viewer):
     def _show_scenario(self) -> None:
         bench = self._bench
         options = {title: key for key, title in builtin.scenario_titles(bench.problem).items()}
+        selected = f"{len(bench.scenario.ids):,} of {bench.catalog.sizes['id']:,} objects selected."
         self._scenario.param.update(
             options=options if bench.source else {OWN_SCENARIO: "", **options},
             value=bench.source,
-            helper_text=f"{len(bench.scenario.ids):,} of {bench.catalog.sizes['id']:,} objects selected.",
+            helper_text=f"{bench.source}: {selected}" if bench.source else selected,
         )
 
     def _show_solver(self) -> None:
