@@ -28,7 +28,10 @@ _HEADER_TABS = {
     "& .MuiTab-root.Mui-selected": {"color": "#fff"},
     "& .MuiTabs-indicator": {"backgroundColor": "#fff"},
 }
-_PAGE = {"& .MuiAppBar-root": {"backgroundColor": "#16324f", "boxShadow": "none"}}
+_PAGE = {
+    "& .MuiAppBar-root": {"background": "#16324f", "boxShadow": "none"},
+    "& .MuiAppBar-root .MuiSvgIcon-root": {"color": "#fff"},
+}
 
 # Each Material widget has the whole page laid out again, plots and all, whenever it appears or changes size.
 # CSS places the widgets anyway, and a plot watches its own size, so a widget may look after itself alone.

@@ -6,6 +6,7 @@ import logging
 import secrets
 import threading
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from panel.io.server import get_server
@@ -26,7 +27,10 @@ _WARM_AFTER_SECONDS = 1.5
 def serve(port: int, address: str, origins: Sequence[str], show: bool = False, **login: Any) -> None:
     """Serve until interrupted. `login` holds Panel's authentication options."""
     Caps.from_environment()  # A bad setting should stop the command, and not each visitor.
-    if login.get("basic_auth") or login.get("oauth_provider"):
+    users = login.get("basic_auth") or ""
+    if users.endswith(".json") and not Path(users).is_file():  # Panel would take the path for a password.
+        raise InputError(f"There is no file {users}. Check --basic-auth or PANEL_BASIC_AUTH.")
+    if users or login.get("oauth_provider"):
         login["cookie_secret"] = login.get("cookie_secret") or secrets.token_urlsafe(32)
     host = "localhost" if address in ("0.0.0.0", "::") else address
     try:

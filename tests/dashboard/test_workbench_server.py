@@ -31,3 +31,9 @@ def test_with_a_password_the_page_is_behind_a_login_and_liveness_is_not():
     with served([*SERVE, "--basic-auth", "for-the-test"]) as server:
         assert "/login" in direct.open(server.url).url
         assert direct.open(server.url + "liveness").url.endswith("/liveness")
+
+
+def test_a_missing_file_of_users_does_not_become_the_password(monkeypatch, capsys, tmp_path):
+    monkeypatch.setattr(sys, "argv", ["serve", "--basic-auth", str(tmp_path / "users.json")])
+    assert main() == 2
+    assert "There is no file" in capsys.readouterr().err

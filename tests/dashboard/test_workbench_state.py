@@ -161,3 +161,24 @@ def test_each_lesson_names_a_view_that_its_tab_has():
         workbench.bench.view = lesson.view
         menus = workbench.tabs.body.select(type(workbench.tabs.menu))
         assert lesson.view in [menu.items[menu.active] for menu in menus]
+
+
+def test_a_lesson_takes_over_from_a_run_in_progress():
+    workbench = Workbench()
+    job = workbench.bench.run(solver=Endless()).job
+    for lesson in LESSONS:
+        lesson.begin(workbench.session)
+        assert workbench.bench.source == lesson.scenario
+        assert workbench.bench.running == bool(lesson.solver)
+    assert job.wait(300)
+    workbench.session.close()
+    assert all(finished(entry).error == "" for entry in workbench.session.active)
+
+
+def test_a_refused_run_leaves_the_plan_on_show(bench):
+    before = bench.shown
+    bench.scenario.end_mjd2000 = bench.scenario.start_mjd2000 + 3
+    assert bench.run().job.wait(300)
+    bench.session.poll()
+    assert "window" in bench.latest.error
+    assert bench.shown is before

@@ -64,5 +64,6 @@ LESSONS = (
         "geo14",
         "Search",
         "alns",
+        15,
     ),
 )

@@ -59,9 +59,9 @@ class RunControls(Viewer):
 
     def _refresh(self) -> None:
         bench, entry = self._bench, self._bench.latest
-        if entry is not self._watched:
+        if entry is not None and entry is not self._watched:
             self._watched = entry
-            entry.param.watch(self._live.update, ["progress", "job"])
+            entry.param.watch(lambda *_: self._live.update(), ["progress", "job"])
         self._run.disabled = bench.running
         self._stop.disabled = not bench.running
         paused = bench.running and entry.job.control.paused
