@@ -14,14 +14,14 @@ from orbitour.removal.solvers.anneal.workshop import Frozen, Work, Workshop
 from orbitour.search.pool import worker_count
 from orbitour.search.solver import Run
 
-_SWEEPS = 100
+_SWEEPS = 130
 _FEWEST_MOVES = 4000  # For a chain in a sweep: with fewer, Python's share of the time shows.
 _LARGEST_POPULATION = 400
 _MOVES_BETWEEN_GLIMPSES = 150_000  # For each object.
 _LEARNING = 25.0
 _WORTH_FACTORS = (0.5, 7.0)
 _REPLANT_UNTIL = 0.4
-GLIMPSE, FINISH = 1500, 3000  # Moves for each object in a freeze.
+QUICK_FREEZE, _LONGEST_FREEZE = 1500, 10_000  # Moves for each object.
 
 
 class Cooler:
@@ -61,10 +61,17 @@ class Cooler:
                 chains[-1 - place] = self._offspring(chains[place], cooled)
             culled %= 1
             unseen += moves * len(chains)
-            if unseen > _MOVES_BETWEEN_GLIMPSES * shop.objects and 0.3 < done < 1:
+            if unseen > _MOVES_BETWEEN_GLIMPSES * shop.objects and cooled > 0.5 and done < 0.9:
                 unseen = 0
-                yield from shop.freeze(self.leaders, self.stage, GLIMPSE)
-        return (yield from shop.freeze(self.leaders, self.stage, FINISH))
+                yield from shop.freeze(self.leaders, self.stage, QUICK_FREEZE)
+        effort = min(max(int(share * self.budget / shop.objects / 50), QUICK_FREEZE), _LONGEST_FREEZE)
+        return (yield from shop.freeze(self.leaders, self.stage, effort))
+
+    @property
+    def _fullness(self) -> float:
+        """How much of the window the missions fill. With room to spare, where they go matters most."""
+        rules = self._shop.model.rules
+        return min(self._shop.objects * rules.longest_leg / max(rules.last_arrival - rules.opens, 1.0), 1.0)
 
     def _reprice(self, chains: list[Chain], progress: float) -> None:
         """Raise the worth of the objects that chains tend to leave, so that missions form around them."""
@@ -73,18 +80,21 @@ class Cooler:
         owed = model.ceiling > 0 if not model.rules.by_value else np.isinf(model.ceiling)
         if owed.any():
             factors = model.worth[owed] / self._true_worth[owed]
-            factors *= np.exp(_LEARNING * progress * (left[owed] - left[owed].mean()))
+            factors *= np.exp(_LEARNING * self._fullness**3 * progress * (left[owed] - left[owed].mean()))
             model.worth[owed] = self._true_worth[owed] * factors.clip(*_WORTH_FACTORS)
 
     def _offspring(self, parent: Chain, cooled: float) -> Chain:
         shop = self._shop
-        if cooled < _REPLANT_UNTIL and shop.random.random() < self._settings.replanting:
+        if (
+            cooled < _REPLANT_UNTIL
+            and shop.random.random() > (1 - self._settings.replanting) * self._fullness**2
+        ):
             return shop.chain_on(replanted(shop.model, routes_of(parent), shop.leg_dv, shop.random))
         return clone(parent, shop.random)
 
     def _population(self, share: float) -> int:
         """A larger budget is split evenly between more chains and longer ones."""
-        pairs = round(math.sqrt(share * self.budget / self._shop.objects / 400) / 2)
+        pairs = round(math.sqrt(share * self.budget / self._shop.objects / 550) / 2)
         return self._settings.population or min(max(2 * pairs, 2), _LARGEST_POPULATION)
 
     def _stage_at(self, fraction: float) -> Stage:

@@ -127,7 +127,7 @@ def rescore(model: Model, chain: Chain) -> None:
 
 @hot
 def fitness(model: Model, chain: Chain, prices: Prices, leave: float) -> float:
-    """The energy with one price for leaving, and none of the chain's own surcharges, so that chains compare."""
+    """The energy without the chain's own surcharges and strain, so that chains compare."""
     total = prices.meur * max(chain.totals[0].spend - model.rules.budget, 0.0)
     total += _miscount(model, prices, chain.totals[0].taken)
     for row in range(len(chain.missions) - DRAFTS):

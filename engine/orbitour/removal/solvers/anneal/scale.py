@@ -29,15 +29,11 @@ def scale_of(rules: Rules, leg_dv: float, size: float) -> Scale:
     return Scale(leg_dv if rules.by_dv else meur, kg, meur or 1.0)
 
 
-def guess_missions(rules: Rules, counts: range, objects: int, leg_dv: float) -> int:
-    """The cheapest number of equal missions whose tanks suffice, if every leg cost `leg_dv`."""
-
-    def cost(count: int) -> tuple[float, float]:
-        load = _launch_mass(rules, leg_dv, objects / count) - rules.dry
-        overflow = max(load - rules.kit * objects / count - rules.tank, 0.0)
-        return overflow, count * (rules.base_cost + rules.mass_cost * load**2)
-
-    return min(counts, key=cost)
+def even_campaign(rules: Rules, objects: int, missions: int, leg_dv: float) -> tuple[float, float]:
+    """Each tank's overflow in kg, and J, if all missions were of one size and all legs cost `leg_dv`."""
+    load = _launch_mass(rules, leg_dv, objects / missions) - rules.dry
+    overflow = max(load - rules.kit * objects / missions - rules.tank, 0.0)
+    return overflow, missions * (rules.base_cost + rules.mass_cost * load**2)
 
 
 def _launch_mass(rules: Rules, leg_dv: float, size: float) -> float:

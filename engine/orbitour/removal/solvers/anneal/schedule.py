@@ -46,7 +46,7 @@ def _menu(weights: dict[int, int]) -> np.ndarray:
 
 
 HOT = Stage(
-    temperature=7,
+    temperature=5,
     leave=5,
     leave_in_selection=8,
     surcharge=0.1,
@@ -56,7 +56,7 @@ HOT = Stage(
     reach=12,
 )
 COLD = Stage(
-    temperature=0.37,
+    temperature=0.5,
     leave=9,
     leave_in_selection=16,
     surcharge=0.1,

@@ -42,7 +42,7 @@ class Anneal(Solver):
         "Where a cooling ends and its best chains are quenched.",
     )
     selection = Quantity(
-        12,
+        20,
         bounds=(0, 50),
         unit="×",
         label="Selection",
@@ -52,7 +52,7 @@ class Anneal(Solver):
         0.4,
         bounds=(0, 1),
         label="Replanting",
-        doc="The share of copies, while it is hot, that have one mission torn out and begun elsewhere.",
+        doc="The share of hot copies that begin a mission anew elsewhere; more in a roomy window.",
     )
     population = param.Integer(
         None,

@@ -1,151 +1,128 @@
-"""How a run spends its budget: short coolings to choose the number of missions, then one long one."""
+"""How a run spends its budget: short coolings for a first plan, full ones from scratch, then reheats."""
 
+import math
 from functools import partial
+from itertools import cycle
 from typing import Any
 
-from orbitour.removal.evaluation import RemovalEvaluation
-from orbitour.removal.feasibility import fewest_objects, mission_counts
+from orbitour.removal.feasibility import fewest_objects
 from orbitour.removal.plan import RemovalPlan
 from orbitour.removal.solvers.anneal import schedule
-from orbitour.removal.solvers.anneal.cooling import FINISH, GLIMPSE, Cooler
+from orbitour.removal.solvers.anneal.cooling import QUICK_FREEZE, Cooler
+from orbitour.removal.solvers.anneal.launches import Launches, still_owed
 from orbitour.removal.solvers.anneal.plans import to_routes
-from orbitour.removal.solvers.anneal.scale import guess_missions
 from orbitour.removal.solvers.anneal.workshop import Frozen, Work, Workshop
 from orbitour.removal.solvers.timing.polish import polished
 from orbitour.search.solver import Run
 
-# Shares of the budget.
-_SCOUT, _SCOUTING, _DUEL, _FROM_START, _AFTERWARDS = 0.012, 0.1, 0.05, 0.3, 0.06
-_LONGEST_SCOUT = 100_000  # Moves for each object.
-_ENOUGH, _ENOUGH_IF_MANY = 200_000, 5  # Moves for one cooling: times the objects, and times their 4th power.
-_WARM, _LUKEWARM = 0.5, 0.2
-_LAUNCH_BIAS, _FAULT = 0.5, 0.55  # In launch costs, and in whole missions.
+# Fractions of the budget at which the phases end.
+_START_PLAN_UNTIL, _SCRATCH_UNTIL, _REHEATS_UNTIL = 0.25, 0.6, 0.96
+_SHORTEST_COOLING = 6000  # Moves for each object.
+_FULL_COOLING = 5000  # Moves for each pair of objects: beyond this, a second cooling gains more.
+_WARMTHS, _RESIZE_ABOVE, _LAST_WARMTH = (0.3, 0.7), 0.55, 0.15
+_QUICK_BELOW = 400  # Objects up to which a polish or a freeze is over before anyone waits for it.
 
 
 class Strategy:
     def __init__(self, run: Run, settings: Any) -> None:
-        self._run, self._scenario = run, run.scenario
+        self._run = run
         self._shop = Workshop(run.scenario, run.random)
         self.cooler = Cooler(self._shop, run, settings)
-        self._counts = mission_counts(run.scenario)
-        self._scores: dict[int, tuple[float, ...]] = {}
-        self._best: Frozen | None = None
+        self._launches = Launches(run.scenario, self._shop.model.rules, run.random)
+        self._hall: list[Frozen] = []
+        """What each cooling from scratch, or its reheats, came to; the best first."""
 
     def work(self) -> Work[None]:
         """The whole search. It goes on until it is dropped."""
         run, shop = self._run, self._shop
-        if not fewest_objects(self._scenario):
+        if not fewest_objects(run.scenario):
             yield RemovalPlan(())
-        if run.start is not None and (routes := to_routes(self._scenario, shop.candidates, run.start)):
-            yield from self._keep(shop.judged(routes))
-            yield from self._reheat(_FROM_START, _WARM)
-        yield from self._scout()
-        for count in self._finalists():
-            yield from self._cool_afresh(count, _DUEL)
-        yield from self._cool_at_length()
+        if run.start is not None and (routes := to_routes(run.scenario, shop.candidates, run.start)):
+            yield from self._admit(shop.judged(routes))
+            yield from self._reheat_until(_START_PLAN_UNTIL)
+        share = _SHORTEST_COOLING * shop.objects / self.cooler.budget
+        while share < self._full_share() / 6:
+            yield from self._cool_from_scratch(share)
+            share *= 3
+        ventures = cycle([False, False, True])
+        while share := self._share_until(_SCRATCH_UNTIL, self._full_share()):
+            yield from self._cool_from_scratch(share, venture=next(ventures))
+        if not self._hall:
+            yield from self._cool_from_scratch(1 - _SCRATCH_UNTIL)
+        yield from self._reheat_until(_REHEATS_UNTIL)
         while True:
-            assert self._best is not None
-            yield polished(self._scenario, self._best.plan)
-            yield from self._reheat(max(0.7 * (1 - run.fraction), _SCOUT), _LUKEWARM)
+            if shop.objects < _QUICK_BELOW:
+                yield polished(run.scenario, self._hall[0].plan)
+            yield from self._reheat(0, max(0.6 * (1 - run.fraction), 0.01), _LAST_WARMTH)
 
     def wind_up(self) -> Work[None]:
-        """Make a plan of the cooling under way, if it is far enough along or there is no plan yet."""
-        cooler = self.cooler
-        if self._best is None:
-            chains = cooler.leaders or [self._shop.seedling(self._first_guess())]
-            yield from self._keep((yield from self._shop.freeze(chains, cooler.stage, FINISH)))
-        elif not self._best.verdict.legal:
-            yield from self._keep(self._best)
-        elif cooler.stage.temperature < 2 and self._shop.objects < 300:
-            yield from self._shop.freeze(cooler.leaders, cooler.stage, GLIMPSE)
+        """After a stop: make sure of a plan, and quench the cooling under way if it is far enough along."""
+        shop, cooler = self._shop, self.cooler
+        if not self._hall:
+            chains = cooler.leaders or [shop.seedling(self._launches.first(shop.objects, shop.leg_dv))]
+            yield from self._admit((yield from shop.freeze(chains, cooler.stage, QUICK_FREEZE)))
+        elif cooler.leaders and cooler.stage.temperature < 2 and shop.objects < _QUICK_BELOW:
+            yield from shop.freeze(cooler.leaders, cooler.stage, QUICK_FREEZE)
 
-    def _finalists(self) -> list[int]:
-        """The favourite and one mission fewer, if that is open."""
-        favourite = self._favourite()
-        return [favourite, favourite - 1] if favourite - 1 in self._counts else []
+    def _full_share(self) -> float:
+        return min(_FULL_COOLING * max(self._shop.objects, 20) ** 2 / self.cooler.budget, _SCRATCH_UNTIL)
 
-    def _cool_at_length(self) -> Work[None]:
-        """Spend the rest on one cooling or, where a longer one would find no more, on several."""
-        rest = max(1 - _AFTERWARDS - self._run.fraction, _SCOUT)
-        objects = self._shop.objects
-        coolings = 1 + int(rest * self.cooler.budget / max(_ENOUGH * objects, _ENOUGH_IF_MANY * objects**4))
-        for number in range(coolings):
-            finalists = self._finalists()
-            count = finalists[1] if finalists and number % 3 == 2 else self._favourite()
-            share = (1 - _AFTERWARDS - self._run.fraction) / (coolings - number)
-            if share > 0:
-                yield from self._cool_afresh(count, share, rescue=coolings == 1)
+    def _share_until(self, end: float, about: float) -> float:
+        """The next of the equal shares, each of `about` this size, that fill the run up to `end`; or 0."""
+        rest = end - self._run.fraction
+        return rest / max(round(rest / about), 1) if rest > about / 5 else 0.0
 
-    def _first_guess(self) -> int:
-        scenario, shop = self._scenario, self._shop
-        if scenario.objective != "cost" and scenario.max_missions and scenario.budget_meur is None:
-            return self._counts[-1]  # Launches are free.
-        return guess_missions(shop.model.rules, self._counts, shop.objects, shop.leg_dv)
+    def _cool_from_scratch(self, share: float, *, venture: bool = False) -> Work[None]:
+        shop, launches = self._shop, self._launches
+        if self._hall:
+            count = launches.next(self._hall[0].verdict, 0.4, venture=venture)
+        else:
+            count = launches.first(shop.objects, shop.leg_dv)
+        frozen = yield from self.cooler.cool(partial(shop.seedling, count), share)
+        launches.record(frozen.verdict, share / self._full_share())
+        yield from self._admit(frozen)
 
-    def _scout(self) -> Work[None]:
-        """Climb towards the best number of missions, in strides that shrink where they fail."""
-        ends, count = self._run.fraction + _SCOUTING, self._first_guess()
-        stride = max(count // 8, 1)
-        while True:
-            longest = _LONGEST_SCOUT * self._shop.objects / (10 if self._best is None else 1)
-            yield from self._cool_afresh(count, min(_SCOUT, longest / self.cooler.budget))
-            untried: list[int] = []
-            while stride and not (untried := self._untried(stride)):
-                stride //= 2
-            if not untried or self._run.fraction > ends:
-                return
-            count = untried[0]
+    def _reheat_until(self, end: float) -> Work[None]:
+        """Reheat the best few plans: ever fewer, and ever less."""
+        random, began = self._run.random, self._run.fraction
+        while share := self._share_until(end, self._full_share() / 3):
+            left = (end - self._run.fraction) / (end - began)
+            place = int(random.random() * left * math.sqrt(len(self._hall)))
+            yield from self._reheat(place, share, random.uniform(*_WARMTHS) * min(0.5 + left, 1.0))
 
-    def _untried(self, stride: int) -> list[int]:
-        favourite = self._favourite()
-        return [
-            n for n in (favourite + stride, favourite - stride) if n in self._counts and n not in self._scores
-        ]
+    def _reheat(self, place: int, share: float, warmth: float) -> Work[None]:
+        parent = self._hall[place]
+        count = len(parent.routes)
+        if warmth > _RESIZE_ABOVE:
+            count = self._launches.next(parent.verdict, 0.04, venture=self._run.random.random() < 0.25)
+        child = yield from self.cooler.cool(partial(self._shop.resized, parent.routes, count), share, warmth)
+        if count != len(parent.routes):
+            self._launches.record(child.verdict, share / self._full_share())
+        if child.verdict.rank < parent.verdict.rank or not parent.verdict.legal:
+            self._hall[place] = min(parent, (yield from self._completed(child)), key=_rank)
+            self._sort_hall()
 
-    def _favourite(self) -> int:
-        return min(self._scores, key=self._scores.__getitem__)
+    def _admit(self, frozen: Frozen) -> Work[None]:
+        self._hall.append((yield from self._completed(frozen)))
+        self._sort_hall()
 
-    def _promise(self, verdict: RemovalEvaluation) -> tuple[float, ...]:
-        """Orders numbers of missions by what a long cooling should make of them, given a short one's plan.
+    def _sort_hall(self) -> None:
+        self._hall.sort(key=_rank)
+        self._shop.learn_from(self._hall[0].verdict)
 
-        A long cooling picks up the few objects that a short one leaves, and gains more where missions are
-        fewer and fuller, so a launch weighs more here than it costs.
-        """
-        if self._scenario.objective != "cost":
-            return verdict.rank
-        faults, launches = max(verdict.shortfall, len(verdict.violations)), len(verdict.missions)
-        mission = (verdict.j_meur - verdict.leaving_meur) / launches
-        return (
-            verdict.cost
-            + _LAUNCH_BIAS * self._scenario.base_cost_meur * launches
-            + _FAULT * mission * faults,
-        )
-
-    def _cool_afresh(self, count: int, share: float, *, rescue: bool = False) -> Work[None]:
-        frozen = yield from self.cooler.cool(partial(self._shop.seedling, count), share)
-        promise = self._promise(frozen.verdict)
-        self._scores[count] = min(promise, self._scores.get(count, promise))
-        yield from self._keep(frozen, rescue=rescue)
-
-    def _reheat(self, share: float, warmth: float) -> Work[None]:
-        assert self._best is not None
-        frozen = yield from self.cooler.cool(partial(self._shop.chain_on, self._best.routes), share, warmth)
-        yield from self._keep(frozen)
-
-    def _keep(self, frozen: Frozen, *, rescue: bool = False) -> Work[None]:
-        """Remember the best plan. Where it matters, first add missions for the objects that it left behind."""
-        rescue = rescue or self._best is None or not self._best.verdict.legal
-        self._remember(frozen)
+    def _completed(self, frozen: Frozen) -> Work[Frozen]:
+        """Add missions, as far as they are allowed, for objects that had to be removed and were not."""
+        shop = self._shop
         for stage, objects_a_spare in ((schedule.WARM, 2), (schedule.COLD, 1), (schedule.SETTLED, 1)):
-            spares = min(
-                -(-frozen.verdict.shortfall // objects_a_spare), self._counts[-1] - len(frozen.routes)
-            )
-            if rescue and spares > 0:
-                chains = [self._shop.with_spare_missions(frozen.routes, spares) for _ in range(2)]
-                frozen = yield from self._shop.freeze(chains, stage, FINISH)
-                self._remember(frozen)
+            room = self._launches.counts[-1] - len(frozen.routes)
+            room = min(room, len(shop.candidates) - frozen.verdict.removed)
+            if (
+                spares := min(math.ceil(still_owed(shop.scenario, frozen.verdict) / objects_a_spare), room)
+            ) > 0:
+                chains = [shop.resized(frozen.routes, len(frozen.routes) + spares) for _ in range(2)]
+                frozen = min(frozen, (yield from shop.freeze(chains, stage, QUICK_FREEZE)), key=_rank)
+        return frozen
 
-    def _remember(self, frozen: Frozen) -> None:
-        if self._best is None or frozen.verdict.rank < self._best.verdict.rank:
-            self._best = frozen
-            self._shop.learn_from(frozen.verdict)
+
+def _rank(frozen: Frozen) -> tuple[float, ...]:
+    return frozen.verdict.rank

@@ -14,6 +14,7 @@ from orbitour.removal.plan import RemovalPlan
 from orbitour.removal.scenario import RemovalScenario
 from orbitour.removal.solvers.anneal import schedule
 from orbitour.removal.solvers.anneal.chain import DRAFTS, Chain, Route, clone, new_chain, routes_of
+from orbitour.removal.solvers.anneal.launches import still_owed
 from orbitour.removal.solvers.anneal.model import build_model
 from orbitour.removal.solvers.anneal.plans import on_time, to_plan
 from orbitour.removal.solvers.anneal.scale import guess_leg_dv, scale_of
@@ -44,12 +45,15 @@ class Workshop:
         # How many objects a plan has, and what its legs cost: guesses, until there is a plan to learn from.
         self.objects = scenario.remove or len(self.candidates)
         self.leg_dv = guess_leg_dv(self.model, self.objects / len(self.candidates), random)
+        # Where leaving has a price, the schedule must reach it, however cheap the legs are.
+        priced = scenario.objective == "cost" and not scenario.remove and scenario.leave_cost_meur
+        self._least_effort = min(priced or 0, scenario.base_cost_meur / 2) / schedule.COLD.leave
 
     def learn_from(self, verdict: RemovalEvaluation) -> None:
         legs = [dv for mission in verdict.missions for dv in mission.legs_dv]
         if legs:
             self.leg_dv = sum(legs) / len(legs)
-            self.objects = verdict.removed + verdict.shortfall
+            self.objects = verdict.removed + still_owed(self.scenario, verdict)
 
     def chain_on(self, routes: list[Route]) -> Chain:
         room = min(len(self.candidates) + 1, max(64, 3 * self.objects // len(routes)))
@@ -70,6 +74,7 @@ class Workshop:
         """
         rules = self.model.rules
         scale = scale_of(rules, self.leg_dv, self.objects / (len(chains[0].missions) - DRAFTS))
+        scale = scale._replace(effort=max(scale.effort, self._least_effort))
         prices, leave = prices_at(stage, scale, rules), stage.leave_in_selection * scale.effort
         parts = -(-moves // _MOVES_A_TASK)
         each = moves // parts
@@ -84,7 +89,7 @@ class Workshop:
         return fitness / parts
 
     def freeze(self, chains: list[Chain], stage: Stage, effort: int) -> Work[Frozen]:
-        """Quench copies of chains until they bend no rule, with `effort` moves an object, and keep the best."""
+        """Quench copies of chains until they bend no rule, in `effort` moves an object; keep the best."""
         chains = [clone(chain, self.random) for chain in chains]
         moves = effort * max(self.objects, 20) // (_FREEZING_STAGES + 2)
         for number in range(1, _FREEZING_STAGES + 1):
@@ -103,7 +108,7 @@ class Workshop:
         return best
 
     def _tighten(self, verdict: RemovalEvaluation) -> bool:
-        """Where `quick_dv` let a plan slip just past the tank or the budget, aim further inside from now on."""
+        """Where `quick_dv` let a plan slip just past the tank or the budget, aim further inside."""
         before = rules = self.model.rules
         for violation in verdict.violations:
             if limit := {"max_propellant_kg": "tank", "budget_meur": "budget"}.get(violation.rule):
@@ -118,11 +123,24 @@ class Workshop:
         plan = to_plan(self.scenario, self.candidates, routes)
         return Frozen(routes, plan, self.scenario.judge(plan))
 
-    def with_spare_missions(self, routes: list[Route], count: int) -> Chain:
-        """The routes, and `count` new missions that begin with objects left behind."""
+    def resized(self, routes: list[Route], missions: int) -> Chain:
+        """A chain on the routes, less some small ones, or with new ones for objects left behind."""
+        random = self.random
+        if missions <= len(routes):
+            sizes = np.array([len(bodies) for bodies, _ in routes]) * random.uniform(1, 2, len(routes))
+            return self.chain_on([routes[row] for row in np.sort(np.argsort(-sizes)[:missions])])
         left = np.setdiff1d(np.arange(len(self.candidates)), np.concatenate([bodies for bodies, _ in routes]))
-        owed = self.random.permutation(left)
-        owed = owed[np.argsort(-self.model.ceiling[owed], kind="stable")][:count]
-        ends = self.random.choice([dates[-1] for _, dates in routes], len(owed))
+        owed = random.permutation(left)
+        owed = owed[np.argsort(-self.model.ceiling[owed], kind="stable")][: missions - len(routes)]
+        if not len(owed):
+            return self.chain_on(self._split(routes))
+        ends = random.choice([dates[-1] for _, dates in routes], len(owed))
         spares = [(np.array([body]), np.array([end + 1e-3])) for body, end in zip(owed, ends, strict=True)]
         return self.chain_on(sorted(routes + spares, key=lambda route: route[1][0]))
+
+    def _split(self, routes: list[Route]) -> list[Route]:
+        """The routes with the longest cut in two."""
+        row = int(np.argmax([len(bodies) for bodies, _ in routes]))
+        bodies, dates = routes[row]
+        cut = self.random.integers(1, len(bodies))
+        return [*routes[:row], (bodies[:cut], dates[:cut]), (bodies[cut:], dates[cut:]), *routes[row + 1 :]]

@@ -1,0 +1,92 @@
+"""Choose the number of missions for the next cooling.
+
+One cooling's cost is too noisy to tell neighbouring counts apart, but its typical leg is steady. So a count
+starts with the cost that this leg predicts for it, and moves towards its own results as work is spent on it.
+"""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+
+from orbitour.removal.evaluation import RemovalEvaluation
+from orbitour.removal.feasibility import mission_counts
+from orbitour.removal.scenario import RemovalScenario
+from orbitour.removal.solvers.anneal.model import Rules
+from orbitour.removal.solvers.anneal.scale import even_campaign
+
+_CROWDING = 0.15  # Fewer missions have less choice: their legs grow as the count to the power of minus this.
+_A_SPARE_TAKES = 4  # Objects that were left behind, at least, for each further mission.
+_HASTE = 0.04  # A short cooling's legs are dearer than a full one's, as its work to the power of minus this.
+
+
+class Launches:
+    def __init__(self, scenario: RemovalScenario, rules: Rules, random: np.random.Generator) -> None:
+        self._scenario, self._rules, self._random = scenario, rules, random
+        self.counts = mission_counts(scenario)
+        self._are_free = (
+            scenario.objective != "cost" and scenario.max_missions and scenario.budget_meur is None
+        )
+        self._predictable = scenario.objective == "cost" and (scenario.remove or _wants_all(scenario))
+        self._work: dict[int, float] = defaultdict(float)
+        self._fewest = 0
+        self._found: dict[int, float] = {}
+
+    def first(self, objects: int, leg_dv: float) -> int:
+        if self._are_free:
+            return self.counts[-1]
+        return min(self.counts, key=lambda count: even_campaign(self._rules, objects, count, leg_dv))
+
+    def record(self, verdict: RemovalEvaluation, work: float) -> None:
+        """Note what a cooling came to; a full-sized one is a `work` of 1."""
+        count = len(verdict.missions)
+        owed = still_owed(self._scenario, verdict)
+        self._fewest = count + owed // _A_SPARE_TAKES if owed else 0
+        self._work[count] += work
+        self._found[count] = min(self._found.get(count, math.inf), _with_faults(verdict))
+
+    def next(self, plan: RemovalEvaluation, reach: float, *, venture: bool) -> int:
+        """The most promising count within a share `reach` of this plan's or, as a `venture`, the second."""
+        held = (
+            self.counts[-1]
+            if self._are_free
+            else min(max(len(plan.missions), self.counts[0]), self.counts[-1])
+        )
+        most = 0 if self._are_free else 1 + int(reach * held)
+        near = [count for count in range(held - most, held + most + 1) if count in self.counts]
+        if not plan.legal or still_owed(self._scenario, plan):
+            return near[-1]
+        if not self._predictable:
+            return int(self._random.choice(near)) if venture else held
+        ranked = sorted((self._expected(count, plan), count) for count in near)
+        doubt = sum(mission.mass_meur for mission in plan.missions) / 2
+        return [count for cost, count in ranked[: 1 + venture] if cost <= ranked[0][0] + doubt][-1]
+
+    def _expected(self, count: int, plan: RemovalEvaluation) -> float:
+        held, objects = len(plan.missions), plan.removed
+        leg_dv = plan.dv_m_s / max(objects - held, 1)
+        hoped = leg_dv * (held / count) ** _CROWDING * min(sum(self._work.values()) or 1, 1) ** _HASTE
+        # Real missions are uneven, so only a step of one may count on filling every tank.
+        rules = self._rules._replace(tank=self._rules.tank * (1.0 if count == held - 1 else 0.7))
+        overflow, cost = even_campaign(rules, objects, count, hoped)
+        if count < held and (overflow or count < self._fewest):
+            return math.inf
+        predicted = plan.cost + cost - even_campaign(self._rules, objects, held, leg_dv)[1]
+        trust = self._work[count] / (self._work[count] + 1)
+        return predicted + trust * (self._found.get(count, predicted) - predicted)
+
+
+def still_owed(scenario: RemovalScenario, verdict: RemovalEvaluation) -> int:
+    """How many more objects the plan should remove."""
+    return verdict.candidates - verdict.removed if _wants_all(scenario) else verdict.shortfall
+
+
+def _wants_all(scenario: RemovalScenario) -> bool:
+    """Whether leaving an object is forbidden, or costs as much as a launch for it."""
+    dear = scenario.objective == "cost" and (scenario.leave_cost_meur or 0) >= scenario.base_cost_meur > 0
+    return not scenario.may_leave or (dear and not scenario.remove)
+
+
+def _with_faults(verdict: RemovalEvaluation) -> float:
+    """The cost, with a mission more for each thing that is wrong."""
+    return verdict.cost * (1 + max(verdict.shortfall, len(verdict.violations)) / len(verdict.missions))
