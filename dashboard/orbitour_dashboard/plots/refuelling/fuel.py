@@ -94,7 +94,7 @@ def fuel_against_days(trade: xr.Dataset, result: Result | None = None) -> Chart:
         tips = [f"{label}: {kg:,.0f} kg in {day:,.1f} d" for day, kg in zip(days, fuel, strict=True)]
         layers.append(curve(days, fuel, color=colour(number), label=label))
         layers.append(points(days, fuel, color=colour(number), size=8, tip=tips))
-    texts = [f"  {count} rev, {kg:,.0f} kg" for count, kg in zip(counts, even, strict=True)]
+    texts = [f"    {count} rev, {kg:,.0f} kg" for count, kg in zip(counts, even, strict=True)]
     layers.append(labels(days, even, texts, text_color=GREY, text_align="left", text_baseline="bottom"))
     if result is not None and result.legal:
         layers.append(

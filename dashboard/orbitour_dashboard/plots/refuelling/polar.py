@@ -63,10 +63,10 @@ def belt(result: Result, leg: int | None = None) -> Chart:
         _lines(start, end, color=colours(servicer[of_leg]), line_width=2),
         _lines(stops[filled], at[target][filled], color=colours(servicer[filled]), line_width=1, alpha=0.35),
         points(stops.real, stops.imag, color=colours(servicer), size=5),
-        *_places(result, at, at * (1.1 + 0.11 * _crowding(angles)), leg),
+        *_places(result, at, at * (1.14 + 0.13 * _crowding(angles)), leg),
     ]
     return Chart(
-        "Tours around the belt, by longitude", "", "", layers, ([-1.2, 1.2],) * 2, "", _LEGEND, polar=True
+        "Tours around the belt, by longitude", "", "", layers, ([-1.24, 1.24],) * 2, "", _LEGEND, polar=True
     )
 
 
