@@ -32,11 +32,11 @@ _PROBES = """() => {
     const range = plot("Orbit planes").y_range
     const view = Bokeh.index.find_one(plot("Orbit planes"))
     view.update_range({xrs: new Map(), yrs: new Map([[range, {start: 100, end: 200}]])})
-    let count = 0
+    const seen = new Set()
     const best = plot("Convergence").renderers.find(renderer => renderer.glyph.type == "Line")
-    best.data_source.properties.data.change.connect(() => count++)
+    best.data_source.properties.data.change.connect(() => seen.add(String(best.data_source.data.x)))
     await new Promise(done => setTimeout(done, 1000 * seconds))
-    return [count / seconds, range.start == 100 && range.end == 200]
+    return [seen.size / seconds, range.start == 100 && range.end == 200]
   }
 }"""
 

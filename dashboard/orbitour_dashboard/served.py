@@ -2,6 +2,7 @@
 
 import panel as pn
 import panel_material_ui as pmui
+from panel.io.resources import get_dist_path
 from panel.util import edit_readonly
 
 from orbitour_dashboard.state import Session
@@ -45,6 +46,9 @@ _TEMPLATE = """{% extends "base.html" %}{% block postamble %}{{ super() }}
 
 def page() -> pmui.Page:
     """One visitor's page."""
+    if pn.state.curdoc is not None:
+        # A slow browser's session is made anew when it connects, and would take its styles from Panel's site.
+        pn.state.curdoc.template_variables.setdefault("dist_url", get_dist_path())
     session = Session()
     message = Message()
     with message.catching():
