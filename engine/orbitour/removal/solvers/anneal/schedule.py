@@ -1,6 +1,6 @@
 """Temperature, prices and the mix of moves, from the hot start of a cooling to its frozen end.
 
-Prices are in typical legs (see `scale`) and days in longest legs. They were tuned on generated fields.
+Prices are in typical legs (see `scale`) and days in longest legs.
 """
 
 from typing import NamedTuple

@@ -29,6 +29,7 @@ _MOVES_A_STEP = 200_000  # For each worker: some 30 ms.
 _MOVES_A_TASK = 50_000
 _FREEZING_STAGES = 8
 _WIDEST_MARGIN = 0.03
+_IMPROVEMENT = 0.9  # Prices suit the plan that is sought, whose legs are cheaper than the best so far.
 
 
 class Frozen(NamedTuple):
@@ -52,7 +53,7 @@ class Workshop:
     def learn_from(self, verdict: RemovalEvaluation) -> None:
         legs = [dv for mission in verdict.missions for dv in mission.legs_dv]
         if legs:
-            self.leg_dv = sum(legs) / len(legs)
+            self.leg_dv = _IMPROVEMENT * sum(legs) / len(legs)
             self.objects = verdict.removed + still_owed(self.scenario, verdict)
 
     def chain_on(self, routes: list[Route]) -> Chain:
