@@ -50,7 +50,8 @@ def lab(tmp_path):
         yield f"{running.url}lab/tree/try.ipynb?token=test"
 
 
-def test_the_workbench_runs_live_in_a_cell_and_trades_results_with_python(page, lab):
+# `lab` comes first so that it outlives the page, which would report the lost connection.
+def test_the_workbench_runs_live_in_a_cell_and_trades_results_with_python(lab, page):
     def run_cell(number):
         page.locator(".jp-Cell .jp-InputPrompt").nth(number).click()
         page.keyboard.press("Control+Enter")
