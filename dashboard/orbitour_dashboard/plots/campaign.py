@@ -92,7 +92,7 @@ def _stack(parts: Mapping[str, np.ndarray], unit: str) -> list[Layer]:
     """Stacked bars. The top part has the mission's colour, and those below are greys."""
     tops = np.cumsum(list(parts.values()), axis=0)
     number = np.arange(1, tops.shape[1] + 1)
-    styles: list[dict[str, Any]] = [{"color": GREY, "alpha": 0.35}, {"color": GREY}][: len(parts) - 1]
+    styles: list[dict[str, Any]] = [{"color": GREY, "alpha": 0.35}, {"color": GREY}]
     return [
         boxes(
             *(number - _HALF_BAR, top - part, number + _HALF_BAR, top),
@@ -101,7 +101,7 @@ def _stack(parts: Mapping[str, np.ndarray], unit: str) -> list[Layer]:
             **style,
         )
         for (label, part), top, style in zip(
-            parts.items(), tops, [*styles, {"color": colours(number)}], strict=True
+            parts.items(), tops, [*styles[: len(parts) - 1], {"color": colours(number)}], strict=True
         )
     ]
 
