@@ -23,7 +23,7 @@ class Look:
         figure.output_backend = "canvas"  # WebGL starts slowly, and is slower still without a graphics card.
         figure.toolbar.update(logo=None, autohide=True, active_scroll=None)
         figure.update(outline_line_alpha=0, background_fill_alpha=0, border_fill_alpha=0)
-        figure.title.update(text_font_size="14px", text_font_style="bold")
+        figure.title.update(text_font_size="14px", text_font_style="bold", text_color=GREY)
         for grid in figure.grid:
             grid.update(grid_line_color=GREY, grid_line_alpha=0.15)
         for axis in figure.axis:

@@ -19,7 +19,7 @@ from orbitour_dashboard.plots.palette import GREY, HEAT, HIGHLIGHT, colour
 MAX_POINTS = 400
 MAX_PHEROMONE_SIDE = 200
 TIME_LABEL = "Search time (s)"
-_COMPANIONS = {"current": "Current", "iteration_best": "Iteration's best", "mean": "Mean"}
+_COMPANIONS = {"current": ("Current", 2), "iteration_best": ("Iteration's best", 2), "mean": ("Mean", 7)}
 _TWO_COLUMNS = {"legend_opts": {"ncols": 2}}
 _SAME_DRAG_SECONDS = 1.0
 
@@ -55,7 +55,7 @@ def convergence(run: Result | Course, marks: Mapping[str, float] | None = None) 
     seconds, best = series(run, "best")
     layers = [
         curve(*series(run, name), label=label, color=colour(number), line_width=1, alpha=0.8)
-        for number, (name, label) in enumerate(_COMPANIONS.items(), 2)
+        for name, (label, number) in _COMPANIONS.items()
         if name in run.history
     ]
     marks = {**({} if run.bound is None else {"Proven bound": run.bound}), **(marks or {})}
@@ -72,8 +72,8 @@ def convergence(run: Result | Course, marks: Mapping[str, float] | None = None) 
 
 @drawn
 def convergences(runs: Mapping[str, Result | Course], marks: Mapping[str, float] | None = None) -> Chart:
-    """The best cost of several runs, by label, on one pair of axes."""
-    lines = {label: series(run, "best") for label, run in runs.items()}
+    """The best legal cost of several runs, by label, on one pair of axes."""
+    lines = {label: _legal_best(run) for label, run in runs.items()}
     layers = [
         curve(*line, label=label, color=colour(number), line_width=3)
         for number, (label, line) in enumerate(lines.items(), 1)
@@ -85,6 +85,11 @@ def convergences(runs: Mapping[str, Result | Course], marks: Mapping[str, float]
     frame = _frame([line[0] for line in lines.values()], [line[1] for line in lines.values()], marks or {})
     ylabel = " / ".join(dict.fromkeys(run.scenario.cost_label for run in runs.values()))
     return Chart("Convergence", TIME_LABEL, ylabel, [*layers, *_levels(marks or {}, frame[0])], frame)
+
+
+def _legal_best(run: Result | Course) -> tuple[np.ndarray, np.ndarray]:
+    seconds, best = series(run, "best")
+    return seconds, np.where(series(run, "legal")[1] > 0, best, np.nan)
 
 
 def _best(run: Result | Course) -> list[Layer]:
@@ -115,7 +120,7 @@ def _levels(marks: Mapping[str, float], span: list[float]) -> list[Layer]:
     left, right = np.full(len(costs), span[0]), np.full(len(costs), span[1])
     return [
         segments(left, costs, right, costs, color=GREY, line_dash="dashed", line_width=2),
-        labels(left, costs, list(marks), text_color=GREY, text_align="left", text_baseline="bottom"),
+        labels(right, costs, list(marks), text_color=GREY, text_align="right", text_baseline="bottom"),
     ]
 
 
@@ -155,5 +160,5 @@ def pheromone(run: Result | Course) -> Chart:
 @drawn
 def concentration(run: Result | Course) -> Chart:
     """How many choices the ants still take seriously. It falls as the colony settles."""
-    layer = curve(*series(run, "concentration"), color=colour(4), line_width=2)
+    layer = curve(*series(run, "concentration"), color=colour(1), line_width=2)
     return Chart("Concentration", TIME_LABEL, "Cells ≥ 10 % of row's top", [layer])
