@@ -134,6 +134,8 @@ class Scenario(Settings):
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.title!r}: {len(self.ids)} objects>"
 
+    __str__ = __repr__
+
     def _repr_html_(self) -> str:
         rows = [
             (key, str(getattr(self, key)), getattr(parameter, "unit", ""), parameter.doc)

@@ -109,4 +109,5 @@ class Result:
             f"<li>{escape(str(text))}</li>" for text in (*self.evaluation.violations, *self.notes)
         )
         table = next(iter(self.tables().values())).to_html(index=False, float_format="{:.1f}".format)
+        table = f'<div style="overflow-x: auto; white-space: nowrap">{table}</div>'
         return f"<p><b>{escape(self.scenario.title)}</b></p><p>{figures}</p><ul>{remarks}</ul>{table}"

@@ -18,8 +18,8 @@ _SWEEPS = 130
 _FEWEST_MOVES = 4000  # For a chain in a sweep: with fewer, Python's share of the time shows.
 _LARGEST_POPULATION = 400
 _MOVES_BETWEEN_GLIMPSES = 150_000  # For each object.
-_LEARNING = 25.0
-_WORTH_FACTORS = (0.5, 7.0)
+_LEARNING = 19.0  # An object that every chain leaves throughout would gain e to this power in worth.
+_WORTH_FACTORS = (0.5, 9.0)
 _REPLANT_UNTIL = 0.4
 QUICK_FREEZE, _LONGEST_FREEZE = 1500, 10_000  # Moves for each object.
 

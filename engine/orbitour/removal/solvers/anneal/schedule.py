@@ -45,50 +45,17 @@ def _menu(weights: dict[int, int]) -> np.ndarray:
     return np.repeat(list(weights), list(weights.values()))
 
 
-HOT = Stage(
-    temperature=5,
-    leave=5,
-    leave_in_selection=8,
-    surcharge=0.1,
-    time=13,
-    load=4,
-    stride=1.6,
-    reach=12,
-)
-COLD = Stage(
-    temperature=0.5,
-    leave=9,
-    leave_in_selection=16,
-    surcharge=0.1,
-    time=9,
-    load=4,
-    stride=1.6,
-    reach=12,
-)
-SETTLED = Stage(
-    temperature=0.01,
-    leave=25,
-    leave_in_selection=25,
-    surcharge=0.1,
-    time=30,
-    load=100,
-    stride=0.1,
-    reach=12,
-)
+# fmt: off
+#              temperature leave in selection surcharge time load stride reach
+HOT =     Stage(4.5,       6,    8,           0.07,     13,  4,   1.7,   12)
+COLD =    Stage(0.4,       9,    16,          0.07,     7,   4,   1.7,   12)
+SETTLED = Stage(0.01,      25,   25,          0.07,     30,  100, 0.1,   12)
 # Time outranks the tank, which outranks completeness, and any object may be tried anywhere.
-FROZEN = Stage(
-    temperature=1e-4,
-    leave=1e4,
-    leave_in_selection=1e4,
-    surcharge=0.1,
-    time=1e9,
-    load=1e9,
-    stride=0.05,
-    reach=1e4,
-)
-
-_ORDER = {moves.SWAP: 4, moves.REVERSE: 2, moves.ROTATE: 4, moves.RELOCATE: 3}
-_COVER = {moves.DROP: 1, moves.EXCHANGE: 20, moves.ATTRACT: 8, moves.DISPLACE: 3}
-SEARCH_MENU = _menu({moves.SHIFT: 4, moves.SHIFT_RUN: 2} | _ORDER | _COVER)
-SETTLE_MENU = _menu({moves.SHIFT: 20, moves.SHIFT_RUN: 30} | _ORDER | _COVER)
+FROZEN =  Stage(1e-4,      1e4,  1e4,         0.07,     1e9, 1e9, 0.05,  1e4)
+# fmt: on
 WARM = between(HOT, COLD, 0.5)
+
+_ORDER = {moves.SWAP: 3, moves.REVERSE: 2, moves.ROTATE: 3, moves.RELOCATE: 3}
+_COVER = {moves.DROP: 1, moves.EXCHANGE: 19, moves.ATTRACT: 11, moves.DISPLACE: 3}
+SEARCH_MENU = _menu({moves.SHIFT: 5, moves.SHIFT_RUN: 3} | _ORDER | _COVER)
+SETTLE_MENU = _menu({moves.SHIFT: 20, moves.SHIFT_RUN: 30} | _ORDER | _COVER)

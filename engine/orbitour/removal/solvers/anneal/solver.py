@@ -49,7 +49,7 @@ class Anneal(Solver):
         doc="How many times over the worst chains are replaced by the best during one cooling.",
     )
     replanting = Quantity(
-        0.4,
+        0.5,
         bounds=(0, 1),
         label="Replanting",
         doc="The share of hot copies that begin a mission anew elsewhere; more in a roomy window.",
