@@ -35,9 +35,9 @@ def measure() -> str:
     return f"""
 ## GTOC9: J against time
 
-`orbitour solve gtoc9 --solver NAME --seconds S`, with transfers of at least 5 days. The solvers other than `anneal`
-stop at their own count of iterations, or after {OTHERS_SECONDS} s. Lines are medians of the best plan so far, legal or
-not, and bands span the seeds.
+`orbitour solve gtoc9 --solver NAME --seconds S`, with transfers of at least 5 days. The solvers other than
+`anneal` stop at their own count of iterations, or after {OTHERS_SECONDS} s. Lines are medians of the best
+plan so far, legal or not, and bands span the seeds.
 
 ![Estimated J against time for each solver](images/j-against-time.png)
 

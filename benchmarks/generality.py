@@ -19,8 +19,8 @@ def measure() -> str:
     return f"""
 ## Other fields
 
-`anneal` on generated fields: GTOC9's orbits with nodes and perigees drawn afresh, in a window that grows with the
-count. Seeds 1–3. None of these fields was used to tune it.
+`anneal` on generated fields: GTOC9's orbits with nodes and perigees drawn afresh, in a window that grows
+with the count. Seeds 1–3. None of these fields was used to tune it.
 
 {table(header, rows)}
 """

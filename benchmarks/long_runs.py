@@ -20,8 +20,9 @@ def measure() -> str:
     return f"""
 ## GTOC9 in ten minutes
 
-`orbitour solve gtoc9 --seconds 600 --set min_transfer_days=3 --seed N`. The target is a median of at most 655. The
-best campaign we know of, by Zhang and others at Tsinghua, has 9 missions and scores {BEST_KNOWN} under this estimate.
+`orbitour solve gtoc9 --seconds 600 --set min_transfer_days=3 --seed N`. The target is a median of at most
+655. The best campaign we know of, by Zhang and others at Tsinghua, has 9 missions and scores {BEST_KNOWN}
+under this estimate.
 
 {table(["Seed", "Estimated J, MEUR", "Against the best known", "Missions", "Legal"], rows)}
 """

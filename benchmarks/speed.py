@@ -38,8 +38,9 @@ def measure() -> str:
     return f"""
 ## Speed
 
-Moves are counted over whole runs of 100 million on `gtoc9`, seeds 1–3. The cube has 123 × 123 × 591 × 5 cells and is
-built on both cores; the NumPy version broadcasts the same formula, one origin at a time, and must give the same cells.
+Moves are counted over whole runs of 100 million on `gtoc9`, seeds 1–3. The cube has 123 × 123 × 591 × 5
+cells and is built on both cores; the NumPy version broadcasts the same formula, one origin at a time, and
+must give the same cells.
 
 {table(["Figure", "Measured", "Target"], rows)}
 """

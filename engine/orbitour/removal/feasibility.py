@@ -78,7 +78,8 @@ def _check_settings(rules: RemovalRules) -> None:
         )
     if rules.min_stay_days + rules.min_transfer_days > rules.max_leg_days + TOLERANCE:
         raise InputError(
-            f"min_stay_days and min_transfer_days add up to {rules.min_stay_days + rules.min_transfer_days:g} d, "
+            "min_stay_days and min_transfer_days add up to "
+            f"{rules.min_stay_days + rules.min_transfer_days:g} d, "
             f"more than max_leg_days = {rules.max_leg_days:g}. Shorten them, or raise max_leg_days."
         )
     if rules.objective == "dv" and not (rules.missions or rules.max_missions or rules.budget_meur):
@@ -94,12 +95,14 @@ def _explain_no_count(rules: RemovalRules) -> None:
     needed = min(_least_days(rules, objects, count) for count in counts)
     if needed > closes - opens:
         raise InputError(
-            f"The window from start_mjd2000 to end_mjd2000 is {closes - opens:g} d long, but {objects} object(s) "
+            "The window from start_mjd2000 to end_mjd2000 is "
+            f"{closes - opens:g} d long, but {objects} object(s) "
             f"need at least {needed:g} d under min_stay_days, min_transfer_days and min_gap_days. "
             "Lengthen the window, or remove fewer objects."
         )
     raise InputError(
-        f"budget_meur = {_budget(rules):g} does not pay for the launches and kits that {objects} object(s) need "
+        f"budget_meur = {_budget(rules):g} does not pay for the launches "
+        f"and kits that {objects} object(s) need "
         "in this window. Raise the budget, or remove fewer objects."
     )
 
@@ -122,8 +125,10 @@ def _check_tank(rules: RemovalRules) -> None:
     if needed[-1] > tank + TOLERANCE or sum(needed) > missions * tank + TOLERANCE:
         raise InputError(
             f"The tank is too small: max_propellant_kg = {rules.max_propellant_kg:g} gives a mission at most "
-            f"{tank:,.0f} m/s. Even with {missions} mission(s), the most there can be, {objects} objects need "
-            f"{legs} leg(s) of at least {sum(needed):,.0f} m/s in all, the dearest at least {needed[-1]:,.0f} m/s. "
+            f"{tank:,.0f} m/s. Even with {missions} mission(s), the most "
+            f"there can be, {objects} objects need "
+            f"{legs} leg(s) of at least {sum(needed):,.0f} m/s in all, the "
+            f"dearest at least {needed[-1]:,.0f} m/s. "
             "Enlarge the tank, allow more missions or time, or remove fewer objects."
         )
 

@@ -10,7 +10,7 @@ from numba.core import event
 
 
 class Clock(event.Listener):
-    def __init__(self, on_compile: Callable[[], None]) -> None:
+    def __init__(self, on_compile: Callable[[], object]) -> None:
         self._on_compile = on_compile
         self._lock = threading.Lock()
         self._holds = 0
