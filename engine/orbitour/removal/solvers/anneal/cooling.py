@@ -1,6 +1,8 @@
 """One cooling of a population, in which the worst chains keep giving way to copies of the best."""
 
 import math
+import statistics
+from collections import deque
 from collections.abc import Callable
 from typing import Any
 
@@ -30,16 +32,16 @@ class Cooler:
     def __init__(self, workshop: Workshop, run: Run, settings: Any) -> None:
         self._shop, self._run, self._settings = workshop, run, settings
         self._true_worth = workshop.model.worth.copy()
+        self._paces = deque([5e6 * worker_count()], maxlen=31)  # Moves a second; the first is a guess.
         self.stage = schedule.HOT
         self.leaders: list[Chain] = []
         """Copies of the fittest chains after the last whole sweep."""
 
     @property
     def budget(self) -> float:
-        """How many moves the whole run has, at the pace so far."""
-        run = self._run
-        pace = run.iterations / run.seconds if run.iterations else 4e6 * worker_count()
-        return run.stop.iterations or pace * (run.stop.seconds or 0.0)
+        """How many moves the whole run has, at the pace of the last sweeps."""
+        stop = self._run.stop
+        return stop.iterations or statistics.median(self._paces) * (stop.seconds or 0.0)
 
     def cool(self, make_chain: Callable[[], Chain], share: float, warmth: float = 1.0) -> Work[Frozen]:
         """Cool new chains, from the hot end of the schedule or, with less `warmth`, from further down."""
@@ -51,7 +53,9 @@ class Cooler:
             cooled = 1 - warmth * (1 - done)
             self.stage = self._stage_at(cooled)
             moves = max(int(share * self.budget / (_SWEEPS * len(chains))), _FEWEST_MOVES)
+            seconds = self._run.seconds
             fitness = yield from shop.sweep(chains, self.stage, moves, schedule.SEARCH_MENU)
+            self._paces.append(moves * len(chains) / max(self._run.seconds - seconds, 1e-6))
             before, done = done, (self._run.fraction - began) / share
             chains = [chains[place] for place in np.argsort(fitness, kind="stable")]
             self.leaders = [clone(chain, shop.random) for chain in chains[:2]]

@@ -8,6 +8,7 @@ from typing import Any
 from orbitour.removal.feasibility import fewest_objects
 from orbitour.removal.plan import RemovalPlan
 from orbitour.removal.solvers.anneal import schedule
+from orbitour.removal.solvers.anneal.chain import routes_of
 from orbitour.removal.solvers.anneal.cooling import QUICK_FREEZE, Cooler
 from orbitour.removal.solvers.anneal.launches import Launches, still_owed
 from orbitour.removal.solvers.anneal.plans import to_routes
@@ -35,6 +36,8 @@ class Strategy:
     def work(self) -> Work[None]:
         """The whole search. It goes on until it is dropped."""
         run, shop = self._run, self._shop
+        # A plan of one visit has the polish compiled now, and not in a pause just before the end.
+        polished(run.scenario, shop.judged(routes_of(shop.seedling(1))).plan)
         if not fewest_objects(run.scenario):
             yield RemovalPlan(())
         if run.start is not None and (routes := to_routes(run.scenario, shop.candidates, run.start)):
