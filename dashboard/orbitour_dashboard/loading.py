@@ -5,6 +5,18 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+# In a notebook Panel's browser side sends every update back to Python, plots' data too. During a run these
+# echoes lag, and put old values over new ones. Bokeh marks them, and its own server connection drops them.
+_DROP_ECHOES = """
+(function patch(tries) {
+  const models = window.Bokeh?.require?.("base").default_resolver
+  const manager = models?.get("panel.models.comm_manager.CommManager")?.prototype
+  if (!manager) return tries && setTimeout(patch, 100, tries - 1)
+  const send = manager._document_changed
+  manager._document_changed = function (event) { if (event.sync !== false) send.call(this, event) }
+})(600)
+"""
+
 
 @contextmanager
 def loading() -> Iterator[None]:
@@ -27,6 +39,8 @@ def _load_extensions() -> None:
         pn.extension("tabulator")
         return
     import holoviews as hv
+    from IPython.display import Javascript, display
 
     hv.extension("bokeh", logo=False, inline=True)
     pn.extension("tabulator", inline=True)
+    display(Javascript(_DROP_ECHOES))

@@ -169,7 +169,7 @@ def test_runs_are_compared_raced_renamed_and_kept_over_a_reload(visit):
     wait_until_drawn(page)
     open_tab(page, "Debris removal")
     page.locator("[role=combobox]:visible", has_text="<b>x</b>").last.click()
-    expect(page.locator("[role=option]").filter(has_text=re.compile("Run|<b>"))).to_have_count(3)
+    expect(page.get_by_role("menuitem").filter(has_text=re.compile("Run|<b>"))).to_have_count(3)
 
 
 def test_files_go_out_and_come_back_with_odd_names_as_text(visit, tmp_path):
