@@ -9,7 +9,7 @@ run: .venv/run.installed
 # A Chromium on PATH serves; otherwise Playwright fetches its own. Without either, CI fails and others skip.
 test: lint
 	command -v chromium || command -v chromium-browser || command -v google-chrome || $(BIN)/playwright install chromium || true
-	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
 
 lint: .venv/test.installed
 	$(BIN)/ruff check .

@@ -36,10 +36,21 @@ _PAGE = {
 
 # Each Material widget has the whole page laid out again, plots and all, whenever it appears or changes size.
 # CSS places the widgets anyway, and a plot watches its own size, so a widget may look after itself alone.
+# Bokeh also lays the page out anew for every single change in a message; once a frame is enough.
 _TEMPLATE = """{% extends "base.html" %}{% block postamble %}{{ super() }}
 <script>
   const widget = Bokeh.require("base").default_resolver?.get("panel.models.esm.ReactComponent")
   if (widget) Object.defineProperty(widget.prototype.default_view.prototype, "is_managed", {value: false})
+
+  const layout = Bokeh.require("models/layouts/layout_dom").LayoutDOMView
+  const invalidate = layout.prototype.invalidate_layout
+  layout.prototype.invalidate_layout = function () {
+    if (this.parent instanceof layout) return invalidate.call(this)
+    this._frame ??= requestAnimationFrame(() => {
+      this._frame = null
+      if (this.el.isConnected) invalidate.call(this)
+    })
+  }
 </script>
 {% endblock %}"""
 

@@ -21,7 +21,7 @@ from orbitour_dashboard.state import builtin
 GRACE_MS = 8000
 """How long a session outlives its tab, so that a short break in the network costs no run."""
 
-_WARM_AFTER_SECONDS = 1.5
+_WARM_AFTER_SECONDS = 3.0
 
 
 def serve(port: int, address: str, origins: Sequence[str], show: bool = False, **login: Any) -> None:

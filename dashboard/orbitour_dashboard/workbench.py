@@ -1,11 +1,12 @@
 """The whole workbench, for a notebook cell or a served page."""
 
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from panel.viewable import Viewer
 
 from orbitour import Result
+from orbitour.errors import unknown
 from orbitour.search.problem import Scenario
 from orbitour_dashboard.state import Bench, Session
 from orbitour_dashboard.views.layout import LazyTabs, stack
@@ -19,7 +20,8 @@ class Workbench(Viewer):
         super().__init__()
         self.session = session = session or Session()
         keys = {tab.title: key for key, tab in TABS.items()}
-        builders = {tab.title: partial(tab.build, session) for tab in TABS.values()}
+        self._tab = cache(lambda key: TABS[key].build(session))
+        builders = {title: partial(self._tab, key) for title, key in keys.items()}
         self.tabs = LazyTabs(builders, TABS[session.tab].title)
         self.tabs.param.watch(lambda event: session.param.update(tab=keys[event.new]), "active")
         session.param.watch(lambda event: self.tabs.param.update(active=TABS[event.new].title), "tab")
@@ -53,6 +55,14 @@ class Workbench(Viewer):
         """Keep a result that was made in Python, put it on show, and take up its scenario."""
         self.scenario = result.scenario
         self.session.show(self.session.keep(result, label))
+
+    def view(self, title: str) -> Any:
+        """One view alone, by its title on the page, or "Setup" or "Headline". It follows the rest."""
+        tabs = {tab.title: partial(tab.build, self.session) for tab in TABS.values()}
+        builders = {**self._tab(self.session.problem).parts, **tabs}
+        if title not in builders:
+            raise unknown("view", title, builders)
+        return builders[title]()
 
     def __panel__(self) -> Any:
         return stack(self.tabs.menu, self.tabs.body)

@@ -35,7 +35,7 @@ class Look:
             )
         for legend in figure.legend:
             legend.update(
-                border_line_alpha=0, padding=0, margin=2, spacing=0, label_height=14, glyph_height=14
+                border_line_alpha=0, padding=0, margin=6, spacing=0, label_height=14, glyph_height=14
             )
             legend.update(click_policy="hide", stylesheets=[_LEGEND_STYLE])
         if self.polar:

@@ -37,7 +37,9 @@ class ProblemTab(Viewer):
     ) -> None:
         super().__init__()
         self._bench = bench
-        tabs = LazyTabs({**views, "Files": lambda: Files(bench)}, bench.view)
+        tabbed = {**views, "Files": lambda: Files(bench)}
+        self.parts = {"Setup": lambda: Setup(bench, more), "Headline": lambda: Headline(bench), **tabbed}
+        tabs = LazyTabs(tabbed, bench.view)
         bench.view = tabs.active
         tie(tabs.param.active, bench.param.view)
         setup = pn.Column(Setup(bench, more), width=SETUP_WIDTH, margin=0, styles=SETUP_STYLE)

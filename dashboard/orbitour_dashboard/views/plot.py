@@ -1,6 +1,7 @@
 """A plot on the page that follows parameters."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -78,6 +79,9 @@ class Plot(Viewer):
 
     def _show(self, content: Any) -> None:
         absent = isinstance(content, str)
+        if absent and content == NO_PLAN and self._chart:
+            # A run has a plan within moments. Hiding the plot until then would lay the page out twice.
+            absent, content = False, _emptied(self._chart)
         self._empty.visible, self._pane.visible = absent, not absent
         if absent:
             self._empty.object = _CENTRED.format(self._height, markup.help_text(content))
@@ -111,6 +115,14 @@ class Plot(Viewer):
 
     def __panel__(self) -> Live:
         return self._live
+
+
+def _emptied(chart: Chart) -> Chart:
+    layers = [
+        replace(layer, columns={name: column[:0] for name, column in layer.columns.items()})
+        for layer in chart.layers
+    ]
+    return replace(chart, layers=layers)
 
 
 def _same(one: np.ndarray, other: np.ndarray) -> bool:

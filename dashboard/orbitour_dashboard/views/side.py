@@ -29,7 +29,7 @@ class Side(Viewer):
     def __init__(self, session: Session, choice: RunChoice) -> None:
         super().__init__()
         self._session, self.choice = session, choice
-        self._name = pmui.TextInput(label="Name", **FIELD)
+        self._name = pmui.TextInput(label="Name", sx={"& input": {"py": "6px"}}, **FIELD)
         self._delete = button("Delete", lambda: session.delete(self.entry))
         self._watcher: Any = None
         choice.param.watch(self._follow, "value")

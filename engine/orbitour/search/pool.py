@@ -1,10 +1,11 @@
 """The one pool of threads that all runs in a process share, first come first served."""
 
 import os
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from typing import TypeVar
 
@@ -23,9 +24,16 @@ def worker_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def _give_way() -> None:
+    """Let a page and its browser go before the workers. Only Linux has a priority for each thread."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.nice(10)
+
+
 @cache
 def _pool() -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(worker_count(), thread_name_prefix="orbitour")
+    return ThreadPoolExecutor(worker_count(), thread_name_prefix="orbitour", initializer=_give_way)
 
 
 def on_workers(function: Callable[[T], R], items: Iterable[T]) -> list[R]:

@@ -119,11 +119,11 @@ class Strategy:
         for stage, objects_a_spare in ((schedule.WARM, 2), (schedule.COLD, 1), (schedule.SETTLED, 1)):
             room = self._launches.counts[-1] - len(frozen.routes)
             room = min(room, len(shop.candidates) - frozen.verdict.removed)
-            if (
-                spares := min(math.ceil(still_owed(shop.scenario, frozen.verdict) / objects_a_spare), room)
-            ) > 0:
+            spares = min(math.ceil(still_owed(shop.scenario, frozen.verdict) / objects_a_spare), room)
+            if spares > 0:
                 chains = [shop.resized(frozen.routes, len(frozen.routes) + spares) for _ in range(2)]
                 frozen = min(frozen, (yield from shop.freeze(chains, stage, QUICK_FREEZE)), key=_rank)
+        yield frozen.plan
         return frozen
 
 

@@ -105,7 +105,8 @@ class Workshop:
             best = min((self.judged(routes_of(chain)) for chain in chains), key=lambda one: one.verdict.rank)
             if not self._tighten(best.verdict):
                 break
-        yield best.plan
+        if best.verdict.legal:  # Any other is mended before it is shown.
+            yield best.plan
         return best
 
     def _tighten(self, verdict: RemovalEvaluation) -> bool:
