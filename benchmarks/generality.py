@@ -20,7 +20,7 @@ def measure() -> str:
 ## Other fields
 
 `anneal` on generated fields: GTOC9's orbits with nodes and perigees drawn afresh, in a window that grows
-with the count. Seeds 1–3. None of these fields was used to tune it.
+with the count. Seeds 1–3.
 
 {table(header, rows)}
 """

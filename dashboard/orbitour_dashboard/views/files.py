@@ -1,11 +1,8 @@
 """Taking a result away, and bringing a plan back."""
 
-import io
 import re
-from collections.abc import Callable
 from typing import Any
 
-import panel_material_ui as pmui
 from panel.viewable import Viewer
 
 from orbitour.files.plans import parse_result
@@ -13,7 +10,7 @@ from orbitour.files.tables import to_csv
 from orbitour_dashboard.reporting import report
 from orbitour_dashboard.state import Bench
 from orbitour_dashboard.views.file_input import FileInput
-from orbitour_dashboard.views.layout import button, line, stack
+from orbitour_dashboard.views.layout import button, download, line, stack
 from orbitour_dashboard.views.live import Live
 from orbitour_dashboard.views.text import Message, heading
 
@@ -57,14 +54,14 @@ class Files(Viewer):
             return
         stem = re.sub(r"\W+", "-", offered).strip("-").lower() or "plan"
         self._downloads[:] = [
-            _download("Plan (JSON)", f"{stem}.json", lambda: bench.result.to_json()),
+            download("Plan (JSON)", f"{stem}.json", lambda: bench.result.to_json()),
             *(self._table(stem, name) for name in bench.result.tables()),
-            _download("Report (HTML)", f"{stem}.html", lambda: report(bench.result, bench.shown.label)),
+            download("Report (HTML)", f"{stem}.html", lambda: report(bench.result, bench.shown.label)),
         ]
 
     def _table(self, stem: str, name: str) -> Any:
         label = f"{name.capitalize()} (CSV)"
-        return _download(label, f"{stem}-{name}.csv", lambda: to_csv(self._bench.result.tables()[name]))
+        return download(label, f"{stem}-{name}.csv", lambda: to_csv(self._bench.result.tables()[name]))
 
     def _on_upload(self, event: Any) -> None:
         if event.new is None:
@@ -79,9 +76,3 @@ class Files(Viewer):
 
     def __panel__(self) -> Any:
         return self._view
-
-
-def _download(label: str, filename: str, write: Callable[[], str]) -> Any:
-    return pmui.FileDownload(
-        callback=lambda: io.BytesIO(write().encode()), label=label, filename=filename, **_LOOK
-    )

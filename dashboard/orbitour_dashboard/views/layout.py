@@ -1,5 +1,6 @@
 """Arrangements that every tab uses. What is out of sight is not built, so the page opens quickly."""
 
+import io
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -33,6 +34,19 @@ def beside(*items: Any, shares: tuple[int, ...] = (), least: int = 330) -> pn.Ro
 def button(label: str, action: Callable[[], object], **options: Any) -> pmui.Button:
     style = {"variant": "outlined", "size": "small", "margin": 4, "align": "center", **options}
     return pmui.Button(label=label, on_click=lambda _: action(), **style)
+
+
+def download(
+    label: str, filename: str, write: Callable[[], str | bytes], **options: Any
+) -> pmui.FileDownload:
+    def content() -> io.BytesIO:
+        data = write()
+        return io.BytesIO(data.encode() if isinstance(data, str) else data)
+
+    style = {"size": "small", "margin": 4, "align": "center", **options}
+    widget = pmui.FileDownload(callback=content, label=label, filename=filename, **style)
+    widget.variant = "outlined"  # Given to the constructor, it sets off a false deprecation warning.
+    return widget
 
 
 def switch(label: str, **options: Any) -> pmui.Switch:

@@ -1,7 +1,6 @@
 """Bring the user's own objects to the page."""
 
 import asyncio
-import io
 from typing import Any
 
 import panel_material_ui as pmui
@@ -15,7 +14,7 @@ from orbitour.catalog.template import TEMPLATE
 from orbitour.catalog.text import MAX_BYTES, MAX_RECORDS, printable
 from orbitour_dashboard import markup
 from orbitour_dashboard.views.file_input import FileInput
-from orbitour_dashboard.views.layout import line, stack
+from orbitour_dashboard.views.layout import download, line, stack
 from orbitour_dashboard.views.text import html
 
 _LOOK = {"variant": "outlined", "size": "small", "margin": 4, "align": "center"}
@@ -40,12 +39,7 @@ class CatalogUpload(Viewer):
         self._go_on = pmui.Button(
             label="Go on without the bad records", on_click=self._skip, visible=False, **_LOOK
         )
-        template = pmui.FileDownload(
-            callback=lambda: io.BytesIO(TEMPLATE.encode()),
-            label="Template",
-            filename="catalogue.csv",
-            **_LOOK,
-        )
+        template = download("Template", "catalogue.csv", lambda: TEMPLATE)
         self._report = html()
         buttons = line(self._input, template, html(markup.help_text(_HELP), align="center"))
         self._view = stack(buttons, self._report, self._go_on)

@@ -1,6 +1,5 @@
 """What a study has found so far: its conclusion, plots and table, and ways to take it further."""
 
-import io
 from collections.abc import Callable
 from typing import Any
 
@@ -18,7 +17,7 @@ from orbitour_dashboard.plots.chart import described
 from orbitour_dashboard.plots.study import study_bands, study_boxes, study_heat_map
 from orbitour_dashboard.state.study import StudyDesk
 from orbitour_dashboard.views.forms import FIELD
-from orbitour_dashboard.views.layout import beside, button, line, stack
+from orbitour_dashboard.views.layout import beside, button, download, line, stack
 from orbitour_dashboard.views.live import Live, set_visible
 from orbitour_dashboard.views.plot import Plot
 from orbitour_dashboard.views.text import Message, Text
@@ -39,8 +38,8 @@ class Findings(Viewer):
         actions = line(
             button("Use the best setting", message.guard(desk.use_best_setting), variant="contained"),
             button("Show the best plan", message.guard(desk.show_best_plan)),
-            _download("Results (NetCDF)", "study.nc", lambda: to_bytes(desk.results)),
-            _download(
+            download("Results (NetCDF)", "study.nc", lambda: to_bytes(desk.results)),
+            download(
                 "Table (CSV)", "study.csv", lambda: to_csv(summary(desk.results).reset_index()).encode()
             ),
             styles={"flex-wrap": "wrap"},
@@ -106,8 +105,3 @@ class Findings(Viewer):
 
     def __panel__(self) -> Any:
         return self._view
-
-
-def _download(label: str, filename: str, write: Callable[[], bytes]) -> Any:
-    look = {"variant": "outlined", "size": "small", "margin": 4, "align": "center"}
-    return pmui.FileDownload(callback=lambda: io.BytesIO(write()), label=label, filename=filename, **look)
