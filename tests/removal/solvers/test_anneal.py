@@ -13,6 +13,7 @@ from orbitour.removal.fields import generated_field
 from orbitour.removal.solvers.anneal import schedule
 from orbitour.removal.solvers.anneal.chain import clone, routes_of
 from orbitour.removal.solvers.anneal.energy import rescore
+from orbitour.removal.solvers.anneal.launches import Launches
 from orbitour.removal.solvers.anneal.model import build_model, quick_dv
 from orbitour.removal.solvers.anneal.workshop import Workshop
 
@@ -135,3 +136,15 @@ def test_a_chains_running_totals_stay_true():
         assert (chain.objects["row"] == afresh.objects["row"]).all()
         for field in ("effort", "late", "overflow"):
             assert chain.missions[field][:5] == pytest.approx(afresh.missions[field][:5])
+
+
+def test_one_unlucky_cooling_does_not_rule_out_its_number_of_missions():
+    scenario = load_scenario("gtoc9-m12")
+    three = solve(scenario.copy(missions=3), stop=SHORT).plan
+    unlucky = scenario.judge(RemovalPlan(three.missions[:2]))
+    random = np.random.default_rng(0)
+    launches = Launches(scenario, Workshop(scenario, random).model.rules, random)
+    launches.record(unlucky, work=1)
+    launches.record(scenario.judge(three), work=1)
+    assert not unlucky.legal
+    assert 2 in {launches.next(scenario.judge(three), 0.4, venture=venture) for venture in (False, True)}

@@ -43,7 +43,8 @@ class Launches:
         owed = still_owed(self._scenario, verdict)
         self._fewest = count + owed // _A_SPARE_TAKES if owed else 0
         self._work[count] += work
-        self._found[count] = min(self._found.get(count, math.inf), _with_faults(verdict))
+        if verdict.legal:
+            self._found[count] = min(self._found.get(count, math.inf), verdict.cost)
 
     def next(self, plan: RemovalEvaluation, reach: float, *, venture: bool) -> int:
         """The most promising count within a share `reach` of this plan's or, as a `venture`, the second."""
@@ -59,7 +60,7 @@ class Launches:
         if not self._predictable:
             return int(self._random.choice(near)) if venture else held
         ranked = sorted((self._expected(count, plan), count) for count in near)
-        doubt = sum(mission.mass_meur for mission in plan.missions) / 2
+        doubt = max(sum(mission.mass_meur for mission in plan.missions), self._rules.base_cost) / 2
         return [count for cost, count in ranked[: 1 + venture] if cost <= ranked[0][0] + doubt][-1]
 
     def _expected(self, count: int, plan: RemovalEvaluation) -> float:
@@ -73,7 +74,9 @@ class Launches:
             return math.inf
         predicted = plan.cost + cost - even_campaign(self._rules, objects, held, leg_dv)[1]
         trust = self._work[count] / (self._work[count] + 1)
-        return predicted + trust * (self._found.get(count, predicted) - predicted)
+        # A cooling that ends without a legal plan may only have been unlucky, so it counts as a near miss.
+        found = self._found.get(count, plan.cost + self._rules.base_cost / 2)
+        return predicted + trust * (found - predicted)
 
 
 def still_owed(scenario: RemovalScenario, verdict: RemovalEvaluation) -> int:
@@ -85,8 +88,3 @@ def _wants_all(scenario: RemovalScenario) -> bool:
     """Whether leaving an object is forbidden, or costs as much as a launch for it."""
     dear = scenario.objective == "cost" and (scenario.leave_cost_meur or 0) >= scenario.base_cost_meur > 0
     return not scenario.may_leave or (dear and not scenario.remove)
-
-
-def _with_faults(verdict: RemovalEvaluation) -> float:
-    """The cost, with a mission more for each thing that is wrong."""
-    return verdict.cost * (1 + max(verdict.shortfall, len(verdict.violations)) / len(verdict.missions))
