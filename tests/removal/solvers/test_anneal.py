@@ -148,3 +148,9 @@ def test_one_unlucky_cooling_does_not_rule_out_its_number_of_missions():
     launches.record(scenario.judge(three), work=1)
     assert not unlucky.legal
     assert 2 in {launches.next(scenario.judge(three), 0.4, venture=venture) for venture in (False, True)}
+
+
+def test_a_search_that_finds_no_legal_plan_names_the_limits():
+    result = solve(few(max_missions=1, max_propellant_kg=400), stop=SHORT)
+    assert [violation.rule for violation in result.evaluation.violations] == ["required"]
+    assert "max_propellant_kg" in result.notes[-1]

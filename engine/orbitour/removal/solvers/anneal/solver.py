@@ -11,6 +11,11 @@ from orbitour.search.settings import Quantity
 from orbitour.search.solver import Run, Solver, Step
 from orbitour.search.stop import Stop
 
+_NO_ROOM = (
+    "The search found no room for the objects left behind within the tank (max_propellant_kg), the window "
+    "(end_mjd2000) and any limit on missions or budget. Relax one of these, or remove fewer objects."
+)
+
 
 def _temperature(default: float, highest: float, label: str, doc: str) -> Quantity:
     return Quantity(
@@ -75,3 +80,5 @@ class Anneal(Solver):
             if run.stopping:
                 break
         yield from map(step, strategy.wind_up())
+        if strategy.left_objects_behind:
+            yield Step(0, notes=[_NO_ROOM])

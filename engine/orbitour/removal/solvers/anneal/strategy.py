@@ -21,7 +21,7 @@ _START_PLAN_UNTIL, _SCRATCH_UNTIL, _REHEATS_UNTIL = 0.25, 0.6, 0.96
 _SHORTEST_COOLING = 6000  # Moves for each object.
 _FULL_COOLING = 5000  # Moves for each pair of objects: beyond this, a second cooling gains more.
 _WARMTHS, _RESIZE_ABOVE, _LAST_WARMTH = (0.3, 0.7), 0.55, 0.15
-_QUICK_BELOW = 400  # Objects up to which a polish or a freeze is over before anyone waits for it.
+_QUICK_BELOW = 400  # Objects up to which a polish is over before anyone waits for it.
 
 
 class Strategy:
@@ -59,13 +59,16 @@ class Strategy:
             yield from self._reheat(0, max(0.6 * (1 - run.fraction), 0.01), _LAST_WARMTH)
 
     def wind_up(self) -> Work[None]:
-        """After a stop: make sure of a plan, and quench the cooling under way if it is far enough along."""
+        """After a stop that came before any plan, make one of the cooling under way."""
         shop, cooler = self._shop, self.cooler
         if not self._hall:
             chains = cooler.leaders or [shop.seedling(self._launches.first(shop.objects, shop.leg_dv))]
             yield from self._admit((yield from shop.freeze(chains, cooler.stage, QUICK_FREEZE)))
-        elif cooler.leaders and cooler.stage.temperature < 2 and shop.objects < _QUICK_BELOW:
-            yield from shop.freeze(cooler.leaders, cooler.stage, QUICK_FREEZE)
+
+    @property
+    def left_objects_behind(self) -> bool:
+        """Whether even the best plan so far lacks objects that the rules ask for."""
+        return bool(self._hall) and self._hall[0].verdict.shortfall > 0
 
     def _full_share(self) -> float:
         return min(_FULL_COOLING * max(self._shop.objects, 20) ** 2 / self.cooler.budget, _SCRATCH_UNTIL)
