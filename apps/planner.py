@@ -2,4 +2,4 @@
 
 from orbitour_dashboard import page
 
-page().servable(title="Orbitour")
+page(defer=True).servable(title="Orbitour")

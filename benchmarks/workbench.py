@@ -9,12 +9,35 @@ from typing import Any
 import psutil
 from playwright.sync_api import sync_playwright
 
-from benchmarks.browsing import LAPTOP, Served, chromium, served, wait_until_drawn
+from benchmarks.browsing import LAPTOP, Served, chromium, served
 from benchmarks.classroom import Visitor
 from benchmarks.common import spread, table
 
 Row = tuple[str, str, str]
-_DRAWN = "() => window.Bokeh?.documents[0]?.is_idle && performance.now() / 1000"
+
+# Runs before the page's own scripts. Each moment is that of the first frame which shows what it names.
+_MOMENTS = """{
+  const views = () => [...window.Bokeh?.index.all_views() ?? []]
+  const seen = element => element?.checkVisibility({visibilityProperty: true})
+  const plot = title => views().some(
+    view => view.model.title?.text?.startsWith(title) && view.has_finished() && view.frame.bbox.width > 0
+  )
+  const widget = (label, tag) => views().some(
+    view => view.model.data?.label?.startsWith?.(label) && seen(view.shadow_el.querySelector(tag))
+  )
+  const until = test => new Promise(done => {
+    const timer = setInterval(() => {
+      if (!test()) return
+      clearInterval(timer)
+      requestAnimationFrame(() => setTimeout(() => done(performance.now() / 1000)))
+    }, 20)
+  })
+  const uncovered = () => window.Bokeh?.documents[0]?.is_idle && !seen(document.getElementById("loader"))
+  window.usable = until(
+    () => uncovered() && widget("Run", "button") && plot("Orbit planes") && plot("Convergence")
+  )
+  window.complete = usable.then(() => until(() => widget("Selection", "input") && plot("Mass budget")))
+}"""
 
 # All timed inside the page, so that the driver's own delays do not count.
 _PROBES = """() => {
@@ -63,12 +86,13 @@ def _one_visitor(repeats: int, seconds: float) -> list[Row]:
             _use_page(browser, server, 0.5)  # Compiles the kernels, if they are not on disk.
             trials = [_use_page(browser, server, seconds) for _ in range(repeats)]
         starts = [_start_up(browser) for _ in range(repeats)]
-    usable, first, rate, kept, stop = zip(*trials, strict=True)
+    usable, complete, first, rate, kept, stop = zip(*trials, strict=True)
     answers, drawn = zip(*starts, strict=True)
     return [
         ("From the command to the page being served", "≤ 5 s", f"{spread(answers)} s"),
         ("From the command to the page being drawn", "", f"{spread(drawn)} s"),
-        ("Page usable: buttons and plots drawn", "≤ 3 s", f"{spread(usable)} s"),
+        ("Page usable: run buttons, figures, RAAN plot and convergence", "≤ 3 s", f"{spread(usable)} s"),
+        ("Page complete: the sliders and the plan's details too", "", f"{spread(complete)} s"),
         ("First progress after Run", "≤ 0.5 s", f"{spread(first, 2)} s"),
         ("Plot updates a second", "≥ 2", spread(rate)),
         ("Zoom kept meanwhile", "yes", "yes" if all(kept) else "no"),
@@ -76,24 +100,29 @@ def _one_visitor(repeats: int, seconds: float) -> list[Row]:
     ]
 
 
-def _start_up(browser: Any) -> tuple[float, float]:
+def _new_page(browser: Any) -> Any:
     page = browser.new_page(viewport=LAPTOP)
+    page.set_default_timeout(300_000)
+    page.add_init_script(_MOMENTS)
+    return page
+
+
+def _start_up(browser: Any) -> tuple[float, float]:
+    page = _new_page(browser)
     start = time.monotonic()
     with served() as server:
         page.goto(server.url, wait_until="commit")
         answered = time.monotonic() - start
-        page.wait_for_function(_DRAWN, polling=50)
+        page.evaluate("usable")
         drawn = time.monotonic() - start
         page.close()
     return answered, drawn
 
 
-def _use_page(browser: Any, server: Served, seconds: float) -> tuple[float, float, float, bool, float]:
-    page = browser.new_page(viewport=LAPTOP)
-    page.set_default_timeout(300_000)
+def _use_page(browser: Any, server: Served, seconds: float) -> tuple[float, ...]:
+    page = _new_page(browser)
     page.goto(server.url, wait_until="commit")
-    usable = page.wait_for_function(_DRAWN, polling=50).json_value()
-    wait_until_drawn(page)
+    usable, complete = page.evaluate("Promise.all([usable, complete])")
     page.wait_for_timeout(1000)
     page.evaluate(_PROBES)
     first = page.get_by_role("button", name="Run", exact=True).evaluate("button => press(button, 'Running')")
@@ -101,7 +130,7 @@ def _use_page(browser: Any, server: Served, seconds: float) -> tuple[float, floa
     rate, kept = page.evaluate("seconds => watch(seconds)", seconds)
     stop = page.get_by_role("button", name="Stop").evaluate("button => press(button, 'Finished')")
     page.close()
-    return usable, first, rate, kept, stop
+    return usable, complete, first, rate, kept, stop
 
 
 async def _a_class(server: Served, size: int, seconds: float) -> list[Row]:

@@ -1,9 +1,17 @@
 """The workbench as a served page, with a header and a theme switch."""
 
+import asyncio
+from functools import cache, partial
+from importlib.resources import files
+from typing import Any
+
 import panel as pn
 import panel_material_ui as pmui
+from bokeh.document import Document
 from panel.io.resources import get_dist_path
+from panel.io.state import set_curdoc
 from panel.util import edit_readonly
+from panel_material_ui.base import BASE_TEMPLATE
 
 from orbitour_dashboard.state import Session
 from orbitour_dashboard.state.link import follow_link, keep_link
@@ -34,32 +42,51 @@ _PAGE = {
     "& .MuiAppBar-root .MuiSvgIcon-root": {"color": "#fff"},
 }
 
-# Each Material widget has the whole page laid out again, plots and all, whenever it appears or changes size.
-# CSS places the widgets anyway, and a plot watches its own size, so a widget may look after itself alone.
-# Bokeh also lays the page out anew for every single change in a message; once a frame is enough.
-_TEMPLATE = """{% extends "base.html" %}{% block postamble %}{{ super() }}
-<script>
-  const widget = Bokeh.require("base").default_resolver?.get("panel.models.esm.ReactComponent")
-  if (widget) Object.defineProperty(widget.prototype.default_view.prototype, "is_managed", {value: false})
-
-  const layout = Bokeh.require("models/layouts/layout_dom").LayoutDOMView
-  const invalidate = layout.prototype.invalidate_layout
-  layout.prototype.invalidate_layout = function () {
-    if (this.parent instanceof layout) return invalidate.call(this)
-    this._frame ??= requestAnimationFrame(() => {
-      this._frame = null
-      if (this.el.isConnected) invalidate.call(this)
-    })
-  }
-</script>
-{% endblock %}"""
+DOWNLOAD_SECONDS = 0.3
+"""How long a deferred page leaves the server free to send the browser its scripts."""
 
 
-def page() -> pmui.Page:
-    """One visitor's page."""
-    if pn.state.curdoc is not None:
+def page(*, defer: bool = False) -> pmui.Page:
+    """One visitor's page.
+
+    With `defer`, a server sends the page empty, and fills it while the browser starts its scripts.
+    """
+    served = pmui.Page(
+        title="Orbitour", theme_config=THEME, sx=_PAGE, template=_template(), busy_indicator=None
+    )
+    # The page follows a busy flag that all sessions share, which would wake each at any other's click.
+    with edit_readonly(served):
+        served.busy = False
+    document = pn.state.curdoc
+    on_a_server = document is not None and document.session_context is not None
+    if on_a_server:
         # A slow browser's session is made anew when it connects, and would take its styles from Panel's site.
-        pn.state.curdoc.template_variables.setdefault("dist_url", get_dist_path())
+        document.template_variables.setdefault("dist_url", get_dist_path())
+        document.template_variables["material_bundle"] = pmui.Page._render_esm(server=True)
+    if defer and on_a_server:
+        document.add_next_tick_callback(partial(_fill_after_download, served, document))
+    else:
+        _fill(served)
+    return served
+
+
+@cache
+def _template() -> Any:
+    folder = files("orbitour_dashboard") / "frontend"
+    source, shortcuts = ((folder / name).read_text("utf-8") for name in ("page.html", "shortcuts.js"))
+    return BASE_TEMPLATE.environment.from_string(source, {"shortcuts": shortcuts})
+
+
+async def _fill_after_download(served: pmui.Page, document: Document) -> None:
+    """The session stays locked meanwhile, so a quick browser waits for the whole page."""
+    await asyncio.sleep(DOWNLOAD_SECONDS)
+    with set_curdoc(document), document.models.freeze():
+        _fill(served)
+        for update in document.session_callbacks:  # Panel leaves these for later, when the lock is gone.
+            update.callback()
+
+
+def _fill(served: pmui.Page) -> None:
     session = Session()
     message = Message()
     with message.catching():
@@ -67,23 +94,13 @@ def page() -> pmui.Page:
     workbench = Workbench(session)
     workbench.tabs.menu.param.update(sx=_HEADER_TABS, margin=(0, 24))
     workbench.tabs.body.margin = (8, 10)
-    served = pmui.Page(
-        title="Orbitour",
-        header=[workbench.tabs.menu],
-        main=[stack(message, workbench.tabs.body, Keeper(session, message))],
-        theme_config=THEME,
-        sx=_PAGE,
-        template=_TEMPLATE,
-        busy_indicator=None,
+    served.param.update(
+        header=[workbench.tabs.menu], main=[stack(message, workbench.tabs.body, Keeper(session, message))]
     )
-    # The page follows a busy flag that all sessions share, which would wake each at any other's click.
-    with edit_readonly(served):
-        served.busy = False
     session.dark = served.dark_theme
     served.param.watch(lambda event: session.param.update(dark=event.new), "dark_theme")
     if pn.state.location is not None:
         keep_link(session, pn.state.location)
-    return served
 
 
 def _query() -> dict[str, str]:

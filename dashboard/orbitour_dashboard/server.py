@@ -9,6 +9,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import panel as pn
+from bokeh.settings import settings
 from panel.io.server import get_server
 from tornado.websocket import WebSocketClosedError
 
@@ -32,10 +34,13 @@ def serve(port: int, address: str, origins: Sequence[str], show: bool = False, *
         raise InputError(f"There is no file {users}. Check --basic-auth or PANEL_BASIC_AUTH.")
     if users or login.get("oauth_provider"):
         login["cookie_secret"] = login.get("cookie_secret") or secrets.token_urlsafe(32)
+    pn.config.browser_info = False
+    settings.perform_document_validation.set_value(False)
+    settings.perform_error_diagnostics.set_value(False)
     host = "localhost" if address in ("0.0.0.0", "::") else address
     try:
         server = get_server(
-            {"/": page},
+            {"/": lambda: page(defer=True)},
             port=port,
             address=address,
             websocket_origin=[*origins, *(f"{name}:{port}" for name in ("localhost", "127.0.0.1", host))],

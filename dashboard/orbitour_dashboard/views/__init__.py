@@ -3,7 +3,7 @@
 To add a tab, write a function of the session that returns a view, and list it in `tabs.TABS`. A problem's
 tab is a `frame.ProblemTab`; `removal/__init__.py` is the example. The pieces to build from:
 
-    live.Live            redraws when parameters change, but only while it can be seen
+    live.live            redraws when parameters change, but only while it can be seen
     plot.Plot            a plot that follows parameters and keeps the zoom; `of_result`, `of_course`
     text.Text, Message   HTML that follows parameters; the place where an InputError is shown
     legs.LegTable        a table whose chosen row is `bench.leg`

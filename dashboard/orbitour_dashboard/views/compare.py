@@ -13,7 +13,7 @@ from orbitour_dashboard.plots.summary import SUMMARY_PLOTS
 from orbitour_dashboard.state import Entry, Session, builtin
 from orbitour_dashboard.state.contrast import contrast
 from orbitour_dashboard.views.layout import beside, button, line, stack
-from orbitour_dashboard.views.live import Live
+from orbitour_dashboard.views.live import live
 from orbitour_dashboard.views.plot import Plot
 from orbitour_dashboard.views.runs import RunChoice
 from orbitour_dashboard.views.side import Side
@@ -44,12 +44,12 @@ class Compare(Viewer):
             beside(
                 Plot(self._convergence, *courses, session.param.listed, height=250),
                 stack(
-                    line(race, Live(self._stop, self._enable_stop, session.param.listed, *courses)),
+                    line(race, live(self._stop, self._enable_stop, session.param.listed, *courses)),
                     heading("Settings that differ"),
                     differences,
                 ),
             ),
-            Live(self._plots, self._lay_out_plots, self.left.param.entry),
+            live(self._plots, self._lay_out_plots, self.left.param.entry),
             beside(*(side.table() for side in sides)),
         )
 

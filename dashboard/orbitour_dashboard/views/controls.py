@@ -70,8 +70,8 @@ class RunControls(Viewer):
             further.disabled = bench.running or bench.result is None
         self._status.object = status(entry) if entry else bar(0, "Ready.")
 
-    def __panel__(self) -> Live:
-        return self._live
+    def __panel__(self) -> Any:
+        return self._live.view
 
 
 def status(entry: Entry) -> str:

@@ -11,7 +11,7 @@ from orbitour_dashboard.reporting import report
 from orbitour_dashboard.state import Bench
 from orbitour_dashboard.views.file_input import FileInput
 from orbitour_dashboard.views.layout import button, download, line, stack
-from orbitour_dashboard.views.live import Live
+from orbitour_dashboard.views.live import live
 from orbitour_dashboard.views.text import Message, heading
 
 _LINK = (
@@ -32,7 +32,7 @@ class Files(Viewer):
         self._upload = FileInput("Upload a plan", **_LOOK)
         self._upload.param.watch(lambda event: self._message.show(event.new), "refusal", onlychanged=False)
         self._upload.param.watch(self._on_upload, "value")
-        downloads = Live(self._downloads, self._offer, bench.param.result, bench.session.param.listed)
+        downloads = live(self._downloads, self._offer, bench.param.result, bench.session.param.listed)
         take_up = self._message.guard(lambda: bench.take_up(bench.plan_on_show()))
         self._view = stack(
             heading("Download the result on show", "The report is one page that opens without a network."),

@@ -31,6 +31,16 @@ def beside(*items: Any, shares: tuple[int, ...] = (), least: int = 330) -> pn.Ro
     return line(*cells, styles={"flex-wrap": "wrap", "column-gap": "12px"})
 
 
+def later(build: Builder) -> pn.Column:
+    """A lesser part of the first screen. A page that is still opening draws the rest before it builds this."""
+    place, document = stack(), pn.state.curdoc
+    if document is None or document.session_context is None or pn.state.loaded:
+        place.append(build())
+    else:
+        pn.state.onload(lambda: place.append(build()))
+    return place
+
+
 def button(label: str, action: Callable[[], object], **options: Any) -> pmui.Button:
     style = {"variant": "outlined", "size": "small", "margin": 4, "align": "center", **options}
     return pmui.Button(label=label, on_click=lambda _: action(), **style)

@@ -10,7 +10,7 @@ from panel.viewable import Viewer
 
 from orbitour_dashboard.markup import column_title
 from orbitour_dashboard.state import Bench
-from orbitour_dashboard.views.live import Live
+from orbitour_dashboard.views.live import live
 
 _STYLE = """
 .tabulator { font-size: 13px !important; }
@@ -38,7 +38,7 @@ class LegTable(Viewer):
             stylesheets=[_STYLE],
         )
         self.table.param.watch(self._on_selection, "selection")
-        self._live = Live(self.table, self._refresh, bench.param.result)
+        self._view = live(self.table, self._refresh, bench.param.result)
 
     def _refresh(self) -> None:
         result = self._bench.result
@@ -59,5 +59,5 @@ class LegTable(Viewer):
     def _on_selection(self, event: Any) -> None:
         self._bench.leg = event.new[0] if event.new else None
 
-    def __panel__(self) -> Live:
-        return self._live
+    def __panel__(self) -> Any:
+        return self._view

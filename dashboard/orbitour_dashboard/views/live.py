@@ -8,12 +8,13 @@ from typing import Any
 import panel as pn
 
 
-class Live(pn.Column):
-    """Holds `content`, a view or a list, and calls `refresh` now and whenever a `param.Parameter` changes."""
+class Live:
+    """Calls `refresh` now and whenever a `param.Parameter` changes, for as long as `view` can be seen."""
 
-    def __init__(self, content: Any, refresh: Callable[[], object], *parameters: Any, **layout: Any) -> None:
-        items = content if isinstance(content, list) else [content]
-        super().__init__(*items, **{"sizing_mode": "stretch_width", "margin": 0, **layout})
+    def __init__(self, view: Any, refresh: Callable[[], object], *parameters: Any) -> None:
+        self.view = pn.panel(view)
+        # The view carries the mark itself: a layout around each would cost every page that opens.
+        self.view._lives = [*_lives(self.view), self]
         self._refresh = refresh
         self._covers: set[int] = set()
         self._stale = False
@@ -36,6 +37,15 @@ class Live(pn.Column):
                 self.update()
 
 
+def live(view: Any, refresh: Callable[[], object], *parameters: Any) -> Any:
+    """The view, made `Live`."""
+    return Live(view, refresh, *parameters).view
+
+
+def _lives(view: Any) -> list[Live]:
+    return getattr(view, "_lives", [])
+
+
 def tie(one: Any, other: Any) -> None:
     """Keep two `param.Parameter`s at the same value, whichever is set."""
 
@@ -50,6 +60,7 @@ def tie(one: Any, other: Any) -> None:
 
 def set_visible(layout: Any, visible: bool) -> None:
     """Show or hide a layout, and with that wake or rest everything `Live` in it."""
-    for live in layout.select(Live):
-        live.cover(layout, not visible)
+    for view in layout.select():
+        for part in _lives(view):
+            part.cover(layout, not visible)
     layout.visible = visible

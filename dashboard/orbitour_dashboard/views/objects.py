@@ -7,7 +7,7 @@ from panel.viewable import Viewer
 
 from orbitour_dashboard.state import Bench
 from orbitour_dashboard.views.layout import stack
-from orbitour_dashboard.views.live import Live
+from orbitour_dashboard.views.live import live
 from orbitour_dashboard.views.picker import ObjectPicker
 from orbitour_dashboard.views.upload import CatalogUpload
 
@@ -21,7 +21,7 @@ class ObjectsView(Viewer):
         self.picker.param.watch(self._on_pick, "selected")
         upload = CatalogUpload()
         upload.param.watch(lambda event: bench.use_catalog(event.new), "catalog")
-        picker = Live(self.picker, self._follow, bench.param.scenario, bench.session.param.dark)
+        picker = live(self.picker, self._follow, bench.param.scenario, bench.session.param.dark)
         self._view = stack(upload, picker, margin=(6, 0))
 
     def _from_bench(self) -> dict[str, Any]:

@@ -12,7 +12,8 @@ from orbitour_dashboard import markup
 from orbitour_dashboard.plots.chart import Chart, Layer, described
 from orbitour_dashboard.plots.figure import source_data, to_figure
 from orbitour_dashboard.state import Bench
-from orbitour_dashboard.views.live import Live
+from orbitour_dashboard.views.layout import stack
+from orbitour_dashboard.views.live import live
 from orbitour_dashboard.views.text import html
 
 NO_PLAN = "No plan yet."
@@ -38,7 +39,7 @@ class Plot(Viewer):
         self._chart: Chart | None = None
         self._pane = pn.pane.Bokeh(sizing_mode="stretch_width", height=height, margin=0, autodispatch=False)
         self._empty = html(visible=False)
-        self._live = Live([self._pane, self._empty], self._refresh, *parameters)
+        self._view = live(stack(self._pane, self._empty), self._refresh, *parameters)
 
     @classmethod
     def of_result(
@@ -113,8 +114,8 @@ class Plot(Viewer):
             setattr(figure, name, shared)
         return figure
 
-    def __panel__(self) -> Live:
-        return self._live
+    def __panel__(self) -> Any:
+        return self._view
 
 
 def _emptied(chart: Chart) -> Chart:

@@ -9,7 +9,7 @@ from panel.viewable import Viewer
 
 from orbitour_dashboard.state import Entry, Session
 from orbitour_dashboard.views.forms import FIELD
-from orbitour_dashboard.views.live import Live
+from orbitour_dashboard.views.live import live
 
 
 class RunChoice(Viewer):
@@ -28,7 +28,7 @@ class RunChoice(Viewer):
         super().__init__(value=value)
         self._entries = entries
         self._select = pmui.Select(label=label, **FIELD)
-        self._live = Live(self._select, self._refresh, session.param.listed, self.param.value, *more)
+        self._view = live(self._select, self._refresh, session.param.listed, self.param.value, *more)
         self._select.param.watch(self._on_choice, "value")
 
     def _refresh(self) -> None:
@@ -43,5 +43,5 @@ class RunChoice(Viewer):
         if chosen is not self.value:
             self.value = chosen
 
-    def __panel__(self) -> Live:
-        return self._live
+    def __panel__(self) -> Any:
+        return self._view

@@ -10,8 +10,8 @@ from orbitour.problems import solver_types
 from orbitour_dashboard.state import Bench, builtin
 from orbitour_dashboard.views.controls import RunControls
 from orbitour_dashboard.views.forms import FIELD, SettingsForm, other_keys
-from orbitour_dashboard.views.layout import Fold, line, stack
-from orbitour_dashboard.views.live import Live
+from orbitour_dashboard.views.layout import Fold, later, line, stack
+from orbitour_dashboard.views.live import live
 
 OWN_SCENARIO = "Your own objects"
 
@@ -22,16 +22,17 @@ class Setup(Viewer):
         self._bench = bench
         self._scenario = pmui.Select(label="Scenario", **FIELD)
         self._solver = pmui.Select(label="Solver", options=list(solver_types(bench.problem)), **FIELD)
-        self._tuning = stack()
         limits = SettingsForm(bench.limits, bench.limits.essential)
         self._view = stack(
-            Live(self._scenario, self._show_scenario, bench.param.source, bench.param.scenario),
+            live(self._scenario, self._show_scenario, bench.param.source, bench.param.scenario),
             Fold("Objective and rules", self._rules),
             self._solver,
             line(*(field.view for field in limits.fields.values())),
             RunControls(bench, more),
-            Live(self._tuning, self._show_solver, bench.param.solver),
+            later(self._tuning),
         )
+        self._show_solver()
+        bench.param.watch(self._show_solver, "solver")
         self._scenario.param.watch(self._on_scenario, "value")
         self._solver.param.watch(self._on_solver, "value")
 
@@ -54,19 +55,24 @@ class Setup(Viewer):
             helper_text=f"{bench.source}: {selected}" if bench.source else selected,
         )
 
-    def _show_solver(self) -> None:
-        bench, solver = self._bench, self._bench.solver
+    def _show_solver(self, *_: Any) -> None:
+        solver = self._bench.solver
         summary = (type(solver).__doc__ or "").strip().partition("\n")[0]
         self._solver.param.update(value=solver.key, helper_text=summary)
 
+    def _tuning(self) -> Any:
+        bench, place = self._bench, stack()
+
         def rest() -> Any:
+            solver = bench.solver
             iterations = SettingsForm(bench.limits, other_keys(bench.limits, bench.limits.essential))
             return stack(iterations, SettingsForm(solver, other_keys(solver, solver.essential), sliders=True))
 
-        self._tuning[:] = [
-            SettingsForm(solver, solver.essential, sliders=True),
-            Fold("More solver settings", rest),
-        ]
+        def show() -> None:
+            essentials = SettingsForm(bench.solver, bench.solver.essential, sliders=True)
+            place[:] = [essentials, Fold("More solver settings", rest)]
+
+        return live(place, show, bench.param.solver)
 
     def _rules(self) -> Any:
         first = self._bench.scenario.essential
@@ -75,10 +81,10 @@ class Setup(Viewer):
     def _other_rules(self) -> Any:
         return self._form(other_keys(self._bench.scenario, self._bench.scenario.essential))
 
-    def _form(self, keys: list[str]) -> Live:
+    def _form(self, keys: list[str]) -> Any:
         bench = self._bench
         form = SettingsForm(bench.scenario, keys)
-        return Live(form, lambda: form.param.update(settings=bench.scenario), bench.param.scenario)
+        return live(form, lambda: form.param.update(settings=bench.scenario), bench.param.scenario)
 
     def __panel__(self) -> Any:
         return self._view

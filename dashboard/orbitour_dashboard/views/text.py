@@ -10,7 +10,7 @@ from panel.viewable import Viewer
 
 from orbitour import InputError
 from orbitour_dashboard import markup
-from orbitour_dashboard.views.live import Live
+from orbitour_dashboard.views.live import live
 
 
 def html(text: str = "", **options: Any) -> pn.pane.HTML:
@@ -30,10 +30,10 @@ class Text(Viewer):
     def __init__(self, write: Callable[[], str], *parameters: Any, **options: Any) -> None:
         super().__init__()
         self.pane = html(**options)
-        self._live = Live(self.pane, lambda: self.pane.param.update(object=write()), *parameters)
+        self._view = live(self.pane, lambda: self.pane.param.update(object=write()), *parameters)
 
-    def __panel__(self) -> Live:
-        return self._live
+    def __panel__(self) -> Any:
+        return self._view
 
 
 class Message(Viewer):

@@ -10,7 +10,7 @@ from orbitour import InputError
 from orbitour.catalog.narrowing import measures
 from orbitour.catalog.numbers import to_number
 from orbitour_dashboard.views.layout import line
-from orbitour_dashboard.views.live import Live
+from orbitour_dashboard.views.live import live
 from orbitour_dashboard.views.picker.fields import field_look
 from orbitour_dashboard.views.picker.selection import Selection
 from orbitour_dashboard.views.text import Message
@@ -35,7 +35,7 @@ class Filters(Viewer):
         self._inputs = [self._name, *(widget for pair in self._ends.values() for widget in pair)]
         for widget in self._inputs:
             widget.param.watch(self._apply, "value")
-        self._view = Live(
+        self._view = live(
             line(*self._inputs, styles={"flex-wrap": "wrap"}), self._show, selection.param.shown
         )
 
@@ -60,7 +60,7 @@ class Filters(Viewer):
             for widget, extreme in zip(self._ends[key], (min, max), strict=True):
                 widget.placeholder = format(extreme(values, default=0), style)
 
-    def __panel__(self) -> Live:
+    def __panel__(self) -> Any:
         return self._view
 
 

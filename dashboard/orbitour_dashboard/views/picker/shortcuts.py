@@ -12,7 +12,7 @@ from orbitour.catalog.ids import format_ids
 from orbitour.orbits.dates import calendar_date
 from orbitour.search.parsing import parse_value
 from orbitour_dashboard.views.layout import line
-from orbitour_dashboard.views.live import Live
+from orbitour_dashboard.views.live import live
 from orbitour_dashboard.views.picker.fields import field_look
 from orbitour_dashboard.views.picker.presets import presets
 from orbitour_dashboard.views.picker.selection import Selection
@@ -36,7 +36,7 @@ class Shortcuts(Viewer):
         for widget, take in inputs.items():
             widget.param.watch(lambda event, take=take: self._take(take, event.new), "value")
         follows = [selection.param[name] for name in ("selected", "shown", "date")]
-        self._view = Live(line(*inputs, styles={"flex-wrap": "wrap"}), self._show, *follows)
+        self._view = live(line(*inputs, styles={"flex-wrap": "wrap"}), self._show, *follows)
 
     def _take(self, take: Any, value: str) -> None:
         if not self._showing:
@@ -73,5 +73,5 @@ class Shortcuts(Viewer):
         finally:
             self._showing = False
 
-    def __panel__(self) -> Live:
+    def __panel__(self) -> Any:
         return self._view

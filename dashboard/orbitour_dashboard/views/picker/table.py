@@ -14,7 +14,7 @@ from orbitour.catalog.narrowing import measures
 from orbitour.orbits.dates import to_datetime
 from orbitour_dashboard.markup import column_title
 from orbitour_dashboard.plots.palette import colour
-from orbitour_dashboard.views.live import Live
+from orbitour_dashboard.views.live import live
 from orbitour_dashboard.views.picker.selection import Selection
 
 _FORMATS = {
@@ -52,7 +52,7 @@ class ObjectTable(Viewer):
             },
         )
         self._table.param.watch(self._take, "selection")
-        self._view = Live(
+        self._view = live(
             self._table, self._show, *(selection.param[n] for n in ("shown", "selected", "date"))
         )
 
@@ -94,5 +94,5 @@ class ObjectTable(Viewer):
             ids = self._selection.shown_ids
             self._selection.pick(ids[row] for row in event.new)
 
-    def __panel__(self) -> Live:
+    def __panel__(self) -> Any:
         return self._view

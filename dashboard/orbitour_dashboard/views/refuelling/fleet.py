@@ -15,7 +15,7 @@ from orbitour_dashboard.state import Bench
 from orbitour_dashboard.state.fleet import TARGET_KEYS, edit_servicer, edit_targets
 from orbitour_dashboard.views.forms import SettingsForm
 from orbitour_dashboard.views.layout import beside, stack
-from orbitour_dashboard.views.live import Live
+from orbitour_dashboard.views.live import live
 from orbitour_dashboard.views.text import Message, heading
 
 _RULES = {
@@ -37,8 +37,8 @@ _STYLE = """
 def fleet_view(bench: Bench) -> Any:
     def rules(title: str) -> Any:
         form = SettingsForm(bench.scenario, _RULES[title])
-        live = Live(form, lambda: form.param.update(settings=bench.scenario), bench.param.scenario)
-        return stack(heading(title), live)
+        following = live(form, lambda: form.param.update(settings=bench.scenario), bench.param.scenario)
+        return stack(heading(title), following)
 
     def set_target(id_: str, key: str, text: str) -> None:
         edit_targets(bench, {id_: {key: text}})
@@ -87,7 +87,7 @@ class _Sheet(Viewer):
             stylesheets=[_STYLE],
         )
         self._table.on_edit(self._on_edit)
-        self._live = Live(stack(self._message, self._table), self._refresh, bench.param.edited)
+        self._view = live(stack(self._message, self._table), self._refresh, bench.param.edited)
 
     def _refresh(self) -> None:
         if not (frame := self._rows()).equals(self._table.value):
@@ -98,8 +98,8 @@ class _Sheet(Viewer):
             self._take(self._table.value.iat[event.row, 0], event.column, str(event.value or "").strip())
         self._refresh()
 
-    def __panel__(self) -> Live:
-        return self._live
+    def __panel__(self) -> Any:
+        return self._view
 
 
 def _servicers(bench: Bench) -> pd.DataFrame:

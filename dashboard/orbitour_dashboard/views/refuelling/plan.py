@@ -8,9 +8,9 @@ from orbitour_dashboard.plots import refuelling as plots
 from orbitour_dashboard.plots.summary import short_table
 from orbitour_dashboard.state import Bench
 from orbitour_dashboard.views.forms import SettingsForm
-from orbitour_dashboard.views.layout import LazyTabs, beside, stack
+from orbitour_dashboard.views.layout import LazyTabs, beside, later, stack
 from orbitour_dashboard.views.legs import LegTable
-from orbitour_dashboard.views.live import Live
+from orbitour_dashboard.views.live import live
 from orbitour_dashboard.views.plot import Plot
 from orbitour_dashboard.views.search import convergence_plot
 from orbitour_dashboard.views.text import Text, heading
@@ -51,7 +51,7 @@ def plan_view(bench: Bench) -> Any:
         plot(plots.belt, MAIN_HEIGHT),
         convergence_plot(bench, MAIN_HEIGHT),
     )
-    return stack(beside(*main, least=290), LazyTabs(details))
+    return stack(beside(*main, least=290), later(lambda: LazyTabs(details)))
 
 
 def search_view(bench: Bench) -> Any:
@@ -66,4 +66,4 @@ def search_view(bench: Bench) -> Any:
         switches[:] = [beside(*columns, least=290)]
 
     plots_row = beside(stack(convergence_plot(bench, 300), heat), weights)
-    return stack(plots_row, Live(switches, show_switches, bench.param.solver))
+    return stack(plots_row, live(switches, show_switches, bench.param.solver))

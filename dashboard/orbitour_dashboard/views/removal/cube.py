@@ -17,7 +17,7 @@ from orbitour_dashboard.plots.cube import alignment, pair_slice
 from orbitour_dashboard.state import Bench
 from orbitour_dashboard.views.forms import FIELD, SettingsForm
 from orbitour_dashboard.views.layout import beside, line, stack
-from orbitour_dashboard.views.live import Live
+from orbitour_dashboard.views.live import live
 from orbitour_dashboard.views.plot import Plot
 from orbitour_dashboard.views.text import Text
 
@@ -44,7 +44,7 @@ class CubeExplorer(Viewer):
             pmui.AutocompleteInput(label=label, min_characters=0, case_sensitive=False, **FIELD)
             for label in ("From object", "To object")
         ]
-        choice = Live(line(*self._ends), self._follow_scenario, bench.param.edited)
+        choice = live(line(*self._ends), self._follow_scenario, bench.param.edited)
         for end in self._ends:
             end.param.watch(self._on_choice, "value")
         bench.param.watch(self._follow_leg, "leg")

@@ -9,7 +9,7 @@ from orbitour_dashboard import plots
 from orbitour_dashboard.state import Bench
 from orbitour_dashboard.state.idea import Idea, order_of, parse_order
 from orbitour_dashboard.views.layout import beside, button, line, stack
-from orbitour_dashboard.views.live import Live
+from orbitour_dashboard.views.live import live
 from orbitour_dashboard.views.plot import Plot
 from orbitour_dashboard.views.text import Message, heading
 
@@ -29,7 +29,7 @@ class IdeaEditor(Viewer):
             button("Use as the start", guard(self._search_on)),
             button("Reset", guard(self._reset)),
         )
-        editor = Live(self._text, self._offer, bench.param.result)
+        editor = live(self._text, self._offer, bench.param.result)
         self._view = beside(
             stack(heading("Edit the order", _HELP), editor, buttons, self._message),
             Plot.of_result(bench, plots.raan, height=420),

@@ -8,7 +8,7 @@ from orbitour_dashboard import markup, plots
 from orbitour_dashboard.plots.chart import described
 from orbitour_dashboard.plots.summary import short_table
 from orbitour_dashboard.state import Bench
-from orbitour_dashboard.views.layout import LazyTabs, beside, line, stack, switch
+from orbitour_dashboard.views.layout import LazyTabs, beside, later, line, stack, switch
 from orbitour_dashboard.views.legs import LegTable
 from orbitour_dashboard.views.plot import NO_PLAN, Plot
 from orbitour_dashboard.views.search import convergence_plot
@@ -28,15 +28,16 @@ class PlanView(Viewer):
         raan = Plot(
             self._raan, bench.param.result, bench.param.leg, self._relative.param.value, height=MAIN_HEIGHT
         )
+        self._view = stack(
+            beside(raan, convergence_plot(bench, MAIN_HEIGHT), shares=(7, 4)), later(self._details)
+        )
+
+    def _details(self) -> Any:
         details = LazyTabs(
             {"Missions": self._missions, "Legs": self._legs, "Timeline and costs": self._costs},
             sizing_mode="stretch_width",
         )
-        self._view = stack(
-            beside(raan, convergence_plot(bench, MAIN_HEIGHT), shares=(7, 4)),
-            line(details.menu, self._relative),
-            details.body,
-        )
+        return stack(line(details.menu, self._relative), details.body)
 
     def _raan(self) -> Any:
         result, leg = self._bench.result, self._bench.leg

@@ -16,7 +16,7 @@ from orbitour_dashboard.state.sweeps import Extent
 from orbitour_dashboard.views.controls import bar
 from orbitour_dashboard.views.forms import FIELD
 from orbitour_dashboard.views.layout import button, line, stack
-from orbitour_dashboard.views.live import Live, set_visible
+from orbitour_dashboard.views.live import live, set_visible
 from orbitour_dashboard.views.studies.sweep import Sweep
 from orbitour_dashboard.views.text import Message, html
 
@@ -45,7 +45,7 @@ class Design(Viewer):
         self._stop = button("Stop study", desk.stop, **wide)
         controls = stack(line(self._run, self._stop), self._status, self._message, margin=(4, 2))
         self._view = stack(
-            self._choice, Live(controls, self._refresh, desk.param.job, desk.param.finished), self._forms
+            self._choice, live(controls, self._refresh, desk.param.job, desk.param.finished), self._forms
         )
         self._on_choice()
 

@@ -18,7 +18,7 @@ from orbitour_dashboard.plots.study import study_bands, study_boxes, study_heat_
 from orbitour_dashboard.state.study import StudyDesk
 from orbitour_dashboard.views.forms import FIELD
 from orbitour_dashboard.views.layout import beside, button, download, line, stack
-from orbitour_dashboard.views.live import Live, set_visible
+from orbitour_dashboard.views.live import live, set_visible
 from orbitour_dashboard.views.plot import Plot
 from orbitour_dashboard.views.text import Message, Text
 
@@ -45,7 +45,7 @@ class Findings(Viewer):
             styles={"flex-wrap": "wrap"},
         )
         self._found = stack()
-        offer_axes = Live(self._axes_line, self._offer_axes, results)
+        offer_axes = live(self._axes_line, self._offer_axes, results)
         self._found[:] = [
             actions,
             message,
@@ -56,7 +56,7 @@ class Findings(Viewer):
                 shares=(4, 3),
             ),
         ]
-        reveal = Live(self._found, lambda: set_visible(self._found, self._any_done), results)
+        reveal = live(stack(self._found), lambda: set_visible(self._found, self._any_done), results)
         self._view = stack(Text(self._account, results, desk.param.remark, margin=(8, 6, 0, 6)), reveal)
 
     @property

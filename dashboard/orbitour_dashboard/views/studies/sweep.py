@@ -13,7 +13,7 @@ from orbitour_dashboard.state import Bench
 from orbitour_dashboard.state.sweeps import Extent, study_of, suggestion, sweepable
 from orbitour_dashboard.views.forms import FIELD, SettingsForm
 from orbitour_dashboard.views.layout import line, stack
-from orbitour_dashboard.views.live import Live
+from orbitour_dashboard.views.live import live
 from orbitour_dashboard.views.text import html
 
 _ROWS, _FILLED_ROWS = 3, 2
@@ -41,7 +41,7 @@ class Sweep:
             SettingsForm(bench.limits, ["seconds", "iterations"]),
         )
         self.view = stack(
-            Live(self._solver, self._follow, bench.param.solver, bench.param.scenario),
+            live(self._solver, self._follow, bench.param.solver, bench.param.scenario),
             *(line(*row) for row in self._rows),
             html(markup.help_text(_HELP), margin=(2, 8)),
             *(line(*(field.view for field in form.fields.values())) for form in forms),
