@@ -12,10 +12,12 @@ from tornado.websocket import websocket_connect
 
 
 class Visitor:
-    """Loads the page, can press its buttons, and notes when new plot data arrives."""
+    """Loads the page, can press its buttons, and notes when its plots and its status line change."""
 
     def __init__(self, socket: Any) -> None:
-        self.updates: list[float] = []
+        self.running = False
+        self.plotted: list[float] = []
+        self.updated: list[float] = []
         self._socket = socket
         self._document: asyncio.Future[Any] = asyncio.Future()
         self._reader = asyncio.create_task(self._read())
@@ -63,8 +65,12 @@ class Visitor:
                 continue
             if not self._document.done() and frame.startswith('{"doc"'):
                 self._document.set_result(json.loads(frame))
-            elif "ColumnDataChanged" in frame:
-                self.updates.append(time.monotonic())
+                continue
+            self.running |= "Running" in frame
+            if "ColumnDataChanged" in frame:
+                self.plotted.append(time.monotonic())
+            if "ColumnDataChanged" in frame or "Running" in frame:
+                self.updated.append(time.monotonic())
 
 
 def _mappings(value: Any) -> Iterator[dict[str, Any]]:

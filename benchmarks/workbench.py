@@ -133,25 +133,31 @@ def _use_page(browser: Any, server: Served, seconds: float) -> tuple[float, ...]
     return usable, complete, first, rate, kept, stop
 
 
-async def _a_class(server: Served, size: int, seconds: float) -> list[Row]:
-    visitors = [await Visitor.arrive(server.url, f"seconds=300&seed={seed}") for seed in range(size)]
+async def _a_class(server: Served, query: str, size: int, seconds: float) -> list[str]:
+    """All open the link at once, and then all press Run."""
+    opened = time.monotonic()
+    links = (f"{query}&seconds=300&iterations=none&seed={seed}" for seed in range(size))
+    visitors = await asyncio.gather(*(Visitor.arrive(server.url, link) for link in links))
+    arrived = time.monotonic() - opened
     for visitor in visitors:
         visitor.press("Run")
-    await _all_updated(visitors)
+    await _all_running(visitors)
     start, peak = time.monotonic(), 0.0
     while time.monotonic() < start + seconds:
         await asyncio.sleep(0.5)
         peak = max(peak, _megabytes(server))
     end = time.monotonic()
-    moments = [[start, *(when for when in visitor.updates if when > start), end] for visitor in visitors]
-    gaps = [later - earlier for own in moments for earlier, later in pairwise(own)]
     for visitor in visitors:
         visitor.leave()
-    waits = f"longest {max(gaps):.1f} s, median {statistics.median(gaps):.1f} s"
-    return [
-        (f"{size} sessions solving: wait between plot updates, over {seconds:g} s", "≤ 2 s", waits),
-        (f"{size} sessions solving: the server's memory", "≤ 2,000 MB", f"{peak:,.0f} MB"),
-    ]
+
+    def waits(moments: list[list[float]]) -> str:
+        within = [[start, *(when for when in own if start < when < end), end] for own in moments]
+        gaps = [later - earlier for own in within for earlier, later in pairwise(own)]
+        return f"{statistics.median(gaps):.1f} s, longest {max(gaps):.1f} s"
+
+    updates = waits([visitor.updated for visitor in visitors])
+    plots = waits([visitor.plotted for visitor in visitors])
+    return [f"{arrived:.0f} s", updates, plots, f"{peak:,.0f} MB"]
 
 
 async def _coming_and_going(server: Served, count: int) -> list[Row]:
@@ -160,7 +166,7 @@ async def _coming_and_going(server: Served, count: int) -> list[Row]:
         for _ in range(visits):
             visitor = await Visitor.arrive(server.url)
             visitor.press("Run")
-            await _all_updated([visitor])
+            await _all_running([visitor])
             visitor.leave()
         await asyncio.sleep(20)
         levels.append(_megabytes(server))
@@ -168,10 +174,9 @@ async def _coming_and_going(server: Served, count: int) -> list[Row]:
     return [(what, "back to its level", f"{levels[1]:,.0f} MB, from {levels[0]:,.0f} MB")]
 
 
-async def _all_updated(visitors: list[Visitor]) -> None:
-    """Wait until each has had progress: its first update only clears the plots."""
+async def _all_running(visitors: list[Visitor]) -> None:
     async with asyncio.timeout(200):
-        while not all(len(visitor.updates) > 1 for visitor in visitors):
+        while not all(visitor.running for visitor in visitors):
             await asyncio.sleep(0.05)
 
 

@@ -1,5 +1,6 @@
 """One line in the list of runs: a run in progress, a finished one, an upload or a reference plan."""
 
+import time
 from dataclasses import replace
 
 import param
@@ -25,6 +26,7 @@ class Entry(param.Parameterized):
         self.scenario = scenario
         self.stop = stop
         self.reference = reference
+        self._seen, self._looked = self.progress, time.monotonic()
 
     @classmethod
     def of(cls, label: str, result: Result, *, reference: bool = False) -> "Entry":
@@ -41,9 +43,13 @@ class Entry(param.Parameterized):
         job = self.job
         if job is None:
             return
+        before, self._looked = self._looked, time.monotonic()
         if not job.wait(0):
-            if job.progress is not self.progress:
+            if job.progress is not self._seen:
                 self.param.update(self._snapshot(job))
+            elif not (job.control.paused or self.progress.compiling):
+                # In a crowd one iteration may take seconds. The clock shows that the run goes on.
+                self.progress = replace(self.progress, seconds=self.progress.seconds + self._looked - before)
         elif job.result is not None:
             self.param.update(result=job.result, course=Course.of(job.result), job=None)
         else:  # A solver that fails half-way still leaves its best plan.
@@ -51,6 +57,7 @@ class Entry(param.Parameterized):
 
     def _snapshot(self, job: Job) -> dict[str, object]:
         progress, history = job.progress, job.history.to_dataset()
+        self._seen = progress
         course = replace(self.course, history=history, changes=progress.changes, arrays=progress.arrays)
         values = {"progress": progress, "course": course}
         if progress.plan is not None and (self.result is None or progress.plan is not self.result.plan):

@@ -87,7 +87,7 @@ def status(entry: Entry) -> str:
     if progress.compiling:
         return bar(0, "Compiling the solver: only the first time, up to a minute…")
     if not (progress.iterations or job.control.paused):
-        return bar(0, "Starting…")
+        return bar(0, f"Starting · {progress.seconds:.0f} s" if progress.seconds >= 1 else "Starting…")
     state = "Paused" if job.control.paused else "Running"
     return bar(progress.fraction, f"{state} · {progress.seconds:,.1f} s · {_count(progress.iterations)}")
 

@@ -32,7 +32,7 @@ def beside(*items: Any, shares: tuple[int, ...] = (), least: int = 330) -> pn.Ro
 
 
 def later(build: Builder) -> pn.Column:
-    """A lesser part of the first screen. A page that is still opening draws the rest before it builds this."""
+    """A lesser part of the first screen, which a page that is still opening builds after the rest."""
     place, document = stack(), pn.state.curdoc
     if document is None or document.session_context is None or pn.state.loaded:
         place.append(build())

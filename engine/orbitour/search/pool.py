@@ -12,7 +12,9 @@ from typing import TypeVar
 T = TypeVar("T")
 R = TypeVar("R")
 
+_FULL_TURNS = 8
 _thread = threading.local()
+_queueing: set[int] = set()
 
 
 @cache
@@ -38,7 +40,18 @@ def _pool() -> ThreadPoolExecutor:
 
 def on_workers(function: Callable[[T], R], items: Iterable[T]) -> list[R]:
     """Call `function` on each item in the pool. Keep a batch short, and do not nest: others are waiting."""
-    return list((map if getattr(_thread, "alone", False) else _pool().map)(function, items))
+    if getattr(_thread, "alone", False):
+        return list(map(function, items))
+    _queueing.add(threading.get_ident())
+    try:
+        return list(_pool().map(function, items))
+    finally:
+        _queueing.discard(threading.get_ident())
+
+
+def share_of_a_turn() -> float:
+    """How much of its usual batch a run should send now, so that in a crowd all have their turn soon."""
+    return min(_FULL_TURNS / (len(_queueing) + 1), 1.0)
 
 
 @contextmanager

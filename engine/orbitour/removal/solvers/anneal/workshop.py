@@ -3,6 +3,7 @@
 Work is a generator that yields, for each step, the count of moves tried or a plan for the judge.
 """
 
+import math
 from collections.abc import Generator
 from typing import NamedTuple, TypeVar
 
@@ -20,7 +21,7 @@ from orbitour.removal.solvers.anneal.plans import on_time, to_plan
 from orbitour.removal.solvers.anneal.scale import guess_leg_dv, scale_of
 from orbitour.removal.solvers.anneal.schedule import Stage, between, prices_at
 from orbitour.removal.solvers.anneal.walk import walk
-from orbitour.search.pool import on_workers, worker_count
+from orbitour.search.pool import on_workers, share_of_a_turn, worker_count
 
 T = TypeVar("T")
 Work = Generator[int | RemovalPlan, None, T]
@@ -79,7 +80,7 @@ class Workshop:
         prices, leave = prices_at(stage, scale, rules), stage.leave_in_selection * scale.effort
         parts = -(-moves // _MOVES_A_TASK)
         each = moves // parts
-        batch = worker_count() * (_MOVES_A_STEP // max(each, 2000))
+        batch = math.ceil(share_of_a_turn() * worker_count() * (_MOVES_A_STEP // max(each, 2000)))
         fitness = np.zeros(len(chains))
         for _ in range(parts):
             for first in range(0, len(chains), batch):

@@ -1,13 +1,14 @@
 """What an ant sees of the transfers ahead: the cost cube, or one given duration for each leg."""
 
 import threading
-from functools import lru_cache
+from collections import deque
+from collections.abc import Callable, Hashable
 from typing import NamedTuple
+from weakref import WeakValueDictionary
 
 import numpy as np
 
 from orbitour.errors import InputError
-from orbitour.orbits.drift import ORBIT
 from orbitour.removal.cube import MAX_DENSE_BYTES, compute_cube
 from orbitour.removal.rules import RemovalRules
 from orbitour.removal.solvers.limits import legal_transfers, limits_of
@@ -18,6 +19,8 @@ TYPICAL_DV = 100.0
 _LEVELS_AN_E_FOLD = 256
 _CELLS_A_TASK = 1_000_000
 _building = threading.Lock()
+_in_use: WeakValueDictionary[Hashable, np.ndarray] = WeakValueDictionary()
+_last: deque[np.ndarray] = deque(maxlen=2)  # A cube and its candidate lists wait here for the next run.
 
 
 class Sight(NamedTuple):
@@ -48,20 +51,28 @@ def cube_sight(rules: RemovalRules, step: float, candidates: int = 0) -> Sight:
             f"limit of {MAX_DENSE_BYTES / 1e6:.0f}. Use the solver anneal, fewer objects or more step_days."
         )
     departures = limits.opens + limits.stay + step * np.arange(dates)
-    with _building:
-        levels = _levels(rules.orbits.tobytes(), departures.tobytes(), durations.tobytes(), limits.circular)
+    key = rules.orbits.tobytes(), departures.tobytes(), durations.tobytes(), limits.circular
+    levels = _shared(key, lambda: _levels(rules.orbits, departures, durations, limits.circular))
     sight = Sight(durations, levels, float(step))
-    return sight._replace(nearest=_nearest(levels, candidates)) if 0 < candidates < count else sight
+    if 0 < candidates < count:
+        return sight._replace(nearest=_shared((key, candidates), lambda: _nearest(levels, candidates)))
+    return sight
 
 
-@lru_cache(maxsize=1)
-def _levels(orbits: bytes, departures: bytes, durations: bytes, circular: bool) -> np.ndarray:
-    records = np.frombuffer(orbits, ORBIT).copy()
-    dates, days = np.frombuffer(departures).copy(), np.frombuffer(durations).copy()
-    levels = np.empty((len(dates), len(records), len(records), len(days)), np.uint16)
+def _shared(key: Hashable, build: Callable[[], np.ndarray]) -> np.ndarray:
+    """One array for all the runs that ask for it, so that a class pays its time and memory once."""
+    with _building:
+        if (array := _in_use.get(key)) is None:
+            array = _in_use[key] = build()
+        _last.append(array)
+    return array
+
+
+def _levels(orbits: np.ndarray, dates: np.ndarray, days: np.ndarray, circular: bool) -> np.ndarray:
+    levels = np.empty((len(dates), len(orbits), len(orbits), len(days)), np.uint16)
     size = 4 * _CELLS_A_TASK // levels[:, 0].size + 1
-    for row in range(0, len(records), size):
-        dv = compute_cube(records[row : row + size], records, dates, days, circular).clip(LEAST_DV, _MOST_DV)
+    for row in range(0, len(orbits), size):
+        dv = compute_cube(orbits[row : row + size], orbits, dates, days, circular).clip(LEAST_DV, _MOST_DV)
         levels[:, row : row + size] = np.rint(np.log(dv) * _LEVELS_AN_E_FOLD).transpose(2, 0, 1, 3)
     return levels
 
