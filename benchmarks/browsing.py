@@ -13,6 +13,9 @@ from typing import IO, Any, NamedTuple
 
 SERVE = (sys.executable, "-m", "orbitour_dashboard")
 LAPTOP = {"width": 1366, "height": 768}
+_COMPLETE = """() => [...Bokeh.index.all_views()]
+    .filter(view => view.model.css_classes?.includes("later"))
+    .every(view => view.child_views.length && view.has_finished())"""
 
 
 class Served(NamedTuple):
@@ -66,7 +69,8 @@ def chromium(playwright: Any) -> Any:
 
 
 def wait_until_drawn(page: Any) -> None:
-    """Wait for a page of the workbench to have its buttons and its plots."""
+    """Wait for a page of the workbench to have all its parts."""
     page.get_by_role("tab").first.wait_for()
     page.wait_for_function("() => window.Bokeh?.documents[0]?.is_idle")
     page.locator("#loader").wait_for(state="hidden")
+    page.wait_for_function(_COMPLETE)

@@ -9,7 +9,7 @@ from orbitour import Result
 from orbitour_dashboard.plots.palette import colour
 
 STYLE = """
-.tiles { display: flex; flex-wrap: wrap; gap: 4px 36px; }
+.tiles { display: flex; flex-wrap: wrap; gap: 4px min(36px, 3.6%); }
 .tile span { display: block; font-size: 12px; opacity: .75; }
 .tile b { font-size: 23px; font-weight: 500; white-space: nowrap; font-variant-numeric: tabular-nums; }
 .tile.broken b { color: #e5484d; }

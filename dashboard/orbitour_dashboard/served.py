@@ -73,8 +73,8 @@ def page(*, defer: bool = False) -> pmui.Page:
 @cache
 def _template() -> Any:
     folder = files("orbitour_dashboard") / "frontend"
-    source, shortcuts = ((folder / name).read_text("utf-8") for name in ("page.html", "shortcuts.js"))
-    return BASE_TEMPLATE.environment.from_string(source, {"shortcuts": shortcuts})
+    source, patches = ((folder / name).read_text("utf-8") for name in ("page.html", "patches.js"))
+    return BASE_TEMPLATE.environment.from_string(source, {"patches": patches})
 
 
 async def _fill_after_download(served: pmui.Page, document: Document) -> None:

@@ -17,6 +17,7 @@ from tornado.websocket import WebSocketClosedError
 from orbitour import InputError, Stop, solve
 from orbitour.problems import SCENARIO_TYPES
 from orbitour_dashboard.jobs.caps import Caps
+from orbitour_dashboard.memory import Sweeper
 from orbitour_dashboard.served import page
 from orbitour_dashboard.state import builtin
 
@@ -24,6 +25,7 @@ GRACE_MS = 8000
 """How long a session outlives its tab, so that a short break in the network costs no run."""
 
 _WARM_AFTER_SECONDS = 3.0
+_sweeper = Sweeper()
 
 
 def serve(port: int, address: str, origins: Sequence[str], show: bool = False, **login: Any) -> None:
@@ -34,13 +36,11 @@ def serve(port: int, address: str, origins: Sequence[str], show: bool = False, *
         raise InputError(f"There is no file {users}. Check --basic-auth or PANEL_BASIC_AUTH.")
     if users or login.get("oauth_provider"):
         login["cookie_secret"] = login.get("cookie_secret") or secrets.token_urlsafe(32)
-    pn.config.browser_info = False
-    settings.perform_document_validation.set_value(False)
-    settings.perform_error_diagnostics.set_value(False)
+    _skip_unused_work()
     host = "localhost" if address in ("0.0.0.0", "::") else address
     try:
         server = get_server(
-            {"/": lambda: page(defer=True)},
+            {"/": _visit},
             port=port,
             address=address,
             websocket_origin=[*origins, *(f"{name}:{port}" for name in ("localhost", "127.0.0.1", host))],
@@ -60,13 +60,25 @@ def serve(port: int, address: str, origins: Sequence[str], show: bool = False, *
     except ValueError as error:
         raise InputError(f"{error}. Check --allow-websocket-origin and the login options.") from None
     print(f"Orbitour is at http://{host}:{server.port}/ (Ctrl-C stops it)", flush=True)
-    # Bokeh collects garbage whenever a session ends. That need not search the libraries each time.
+    # Garbage is collected whenever a session ends. That need not search the libraries each time.
     gc.freeze()
     gc.set_threshold(50_000, 10, 10)
     server.io_loop.asyncio_loop.set_exception_handler(_report_unless_closed)
     server.start()
     server.io_loop.call_later(_WARM_AFTER_SECONDS, threading.Thread(target=_warm, daemon=True).start)
     server.io_loop.start()
+
+
+def _visit() -> Any:
+    pn.state.on_session_destroyed(_sweeper.sweep_soon)
+    return page(defer=True)
+
+
+def _skip_unused_work() -> None:
+    """The process serves this page alone, so it need not check each visitor's copy for programming errors."""
+    pn.config.browser_info = False
+    settings.perform_document_validation.set_value(False)
+    settings.perform_error_diagnostics.set_value(False)
 
 
 def _report_unless_closed(loop: Any, context: dict[str, Any]) -> None:

@@ -10,6 +10,10 @@ COLUMN = """([title, layer, name]) => {
     return view ? [...view.model.renderers.at(layer).data_source.data[name]] : []
 }"""
 
+# A table is drawn again when the page around it has settled, which would close a cell being edited.
+TABLES_AT_REST = """() => [...Bokeh.index.all_views()].filter(view => view.tabulator)
+    .every(view => !view._initializing && !view.is_drawing && view._resize_flush === null)"""
+
 
 def wait_for_column(page, title, layer, name, test):
     page.wait_for_function(f"wanted => ({test})(({COLUMN})(wanted))", arg=[title, layer, name])
@@ -20,6 +24,7 @@ def open_view(page, name):
 
 
 def edit(page, field, row, text):
+    page.wait_for_function(TABLES_AT_REST)
     page.locator(f'.tabulator-cell[tabulator-field="{field}"]:visible').nth(row).click()
     page.locator(".tabulator-editing input").fill(text)
     page.keyboard.press("Enter")
@@ -46,7 +51,7 @@ def test_an_edited_fleet_is_solved_and_kept_in_the_address(visit):
     expect(page.get_by_text("6,580 kg")).to_be_visible()
 
 
-def test_a_switch_reaches_the_running_search_and_the_curve_is_drawn(visit):
+def test_a_switch_reaches_the_running_search_and_the_curve_and_the_comparison_are_drawn(visit):
     page = visit("scenario=geo14&view=Search&seconds=300")
     page.get_by_role("button", name="Run", exact=True).click()
     wait_for_column(page, "Operator weights", -2, "text", "texts => texts[0]?.includes('uses')")
@@ -57,3 +62,7 @@ def test_a_switch_reaches_the_running_search_and_the_curve_is_drawn(visit):
     open_view(page, "Fuel against days")
     page.get_by_role("button", name="Work out the curve").click()
     wait_for_column(page, "Fuel against days", 0, "y", "fuel => fuel[0] > 3 * fuel[5]")
+    open_view(page, "Compare")
+    expect(page.locator(".tiles:visible").first).to_contain_text("3,624.31 kg")
+    expect(page.locator(".tiles:visible")).to_have_count(2)
+    expect(page.locator(".bk-Figure:visible")).to_have_count(5)

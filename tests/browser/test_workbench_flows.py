@@ -225,3 +225,5 @@ def test_panel_serve_opens_the_same_page(page):
         page.goto(server.url + "planner")
         wait_until_drawn(page)
         expect(page.locator(".tiles")).to_contain_text("123 of 123")
+        shown(page, "Start temperature")
+        page.goto("about:blank")  # Or it would report the server's end.

@@ -1,5 +1,6 @@
 """Benches, sessions, links and kept runs, without a browser."""
 
+import threading
 import time
 
 import pytest
@@ -80,6 +81,30 @@ def test_closing_the_session_ends_even_a_paused_run(bench):
     bench.session.close()
     assert job.wait(300)
     assert job.result.seconds < 500
+
+
+def test_the_clock_runs_on_while_a_run_waits_for_its_turn_and_stands_in_a_pause(bench):
+    turn = threading.Event()
+
+    class Queueing(Greedy):
+        def search(self, run):
+            turn.wait(60)
+            yield from super().search(run)
+
+    def seconds_shown_later():
+        time.sleep(0.05)
+        entry.poll()
+        return entry.progress.seconds
+
+    began = time.monotonic()
+    entry = bench.run(solver=Queueing())
+    entry.poll()
+    assert 0 < seconds_shown_later() < (shown := seconds_shown_later()) <= time.monotonic() - began
+    entry.job.control.pause()
+    assert seconds_shown_later() == shown
+    entry.job.control.resume()
+    turn.set()
+    assert finished(entry).result.legal
 
 
 def test_deleting_a_run_in_progress_frees_the_bench(bench):

@@ -118,9 +118,10 @@ def _frame(
 def _levels(marks: Mapping[str, float], span: list[float]) -> list[Layer]:
     costs = np.array(list(marks.values()), float)
     left, right = np.full(len(costs), span[0]), np.full(len(costs), span[1])
+    names = [f"{name}  " for name in marks]  # Clear of the dot that ends a run on the line.
     return [
         segments(left, costs, right, costs, color=GREY, line_dash="dashed", line_width=2),
-        labels(right, costs, list(marks), text_color=GREY, text_align="right", text_baseline="bottom"),
+        labels(right, costs, names, text_color=GREY, text_align="right", text_baseline="bottom"),
     ]
 
 

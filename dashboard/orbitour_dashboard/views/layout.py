@@ -33,7 +33,7 @@ def beside(*items: Any, shares: tuple[int, ...] = (), least: int = 330) -> pn.Ro
 
 def later(build: Builder) -> pn.Column:
     """A lesser part of the first screen, which a page that is still opening builds after the rest."""
-    place, document = stack(), pn.state.curdoc
+    place, document = stack(css_classes=["later"]), pn.state.curdoc
     if document is None or document.session_context is None or pn.state.loaded:
         place.append(build())
     else:

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xarray as xr
-from scipy.special import stdtr
 
 from orbitour.errors import InputError
 from orbitour.search.result import Result
@@ -49,6 +48,8 @@ def _against(case: pd.Series, best: pd.Series) -> str:
         return "within noise"
     if not sum(variances):
         return "worse"
+    from scipy.special import stdtr  # Not at the top: it would slow the start of every server.
+
     freedom = sum(variances) ** 2 / (
         variances[0] ** 2 / (case["runs"] - 1) + variances[1] ** 2 / (best["runs"] - 1)
     )

@@ -2,6 +2,7 @@ import itertools
 import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ from orbitour.removal.solvers.anneal.chain import clone, routes_of
 from orbitour.removal.solvers.anneal.energy import rescore
 from orbitour.removal.solvers.anneal.launches import Launches
 from orbitour.removal.solvers.anneal.model import build_model, quick_dv
+from orbitour.removal.solvers.anneal.solver import Anneal
 from orbitour.removal.solvers.anneal.workshop import Workshop
 
 GTOC9 = load_scenario("gtoc9")
@@ -60,6 +62,21 @@ def test_a_short_run_beats_the_theses_and_jpl():
     result = solve(GTOC9, stop=Stop(iterations=80_000_000))
     assert result.legal
     assert result.cost < 731
+
+
+def test_in_a_crowd_turns_are_shorter_and_the_plan_is_the_same():
+    def run(_):
+        steps = []
+        result = solve(
+            "gtoc9-m12", Anneal(population=50), stop=Stop(iterations=500_000), on_progress=steps.append
+        )
+        return result.plan, len(steps)
+
+    plan, steps = run(0)
+    with ThreadPoolExecutor(30) as crowd:
+        plans, counts = zip(*crowd.map(run, range(30)), strict=True)
+    assert all(other == plan for other in plans)
+    assert max(counts) > steps
 
 
 @pytest.mark.parametrize("seed", range(12))

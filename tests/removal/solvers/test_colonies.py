@@ -1,4 +1,5 @@
 import itertools
+import weakref
 
 import numpy as np
 import pytest
@@ -181,3 +182,16 @@ def test_what_is_beyond_the_ants_is_sent_to_anneal(m1, key):
     crowd = m1.objects.isel(id=np.arange(600) % 14).assign_coords(id=list(map(str, range(600))))
     with pytest.raises(InputError, match="anneal"):
         run(m1.copy(crowd, end_mjd2000=40_000), key)
+
+
+def test_runs_share_a_cube_and_its_candidate_lists_while_any_uses_them():
+    def sight(name):
+        return cube_sight(load_scenario(name), 20, candidates=5)
+
+    first, other, again = sight("gtoc9-m1"), sight("gtoc9-m12"), sight("gtoc9-m1")
+    assert again.levels is first.levels
+    assert again.nearest is first.nearest
+    assert other.nearest.shape[1:] == (26, 5)
+    unused = weakref.ref(other.levels)
+    del other
+    assert unused() is None

@@ -139,7 +139,7 @@ def _apart(at: np.ndarray, marks: np.ndarray, letters: int) -> list[int]:
     span, kept = max(np.ptp(at.real), np.ptp(at.imag)), list[int]()
     for place in range(1, len(at)):
         gaps = np.append(at[kept], np.delete(marks, place)) - at[place]
-        if not ((abs(gaps.real) < (0.015 + 0.018 * letters) * span) & (abs(gaps.imag) < 0.045 * span)).any():
+        if not ((abs(gaps.real) < (0.02 + 0.025 * letters) * span) & (abs(gaps.imag) < 0.045 * span)).any():
             kept.append(place)
     return kept
 

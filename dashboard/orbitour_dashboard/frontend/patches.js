@@ -1,18 +1,27 @@
-// Work that Panel and Bokeh do in the browser, and this page does without. Each shortcut leans on their
-// internals, so one that no longer fits is reported and left out: the page is then slow, and still right.
-for (const shortcut of [startMaterialEarly, layOutOnceAFrame, skipCssVisuals]) {
+// Repairs to Panel and Bokeh in the browser, and work of theirs that this page does without. Each leans on
+// their internals. One that no longer fits is reported as an error, which fails the browser tests.
+for (const patch of [startMaterialEarly, settleEachMessage, layOutOnceAFrame, skipCssVisuals, rewatchTableStyles]) {
   try {
-    shortcut()
+    patch()
   } catch (error) {
-    console.error(`Orbitour's ${shortcut.name} does not fit these versions of Panel and Bokeh.`, error)
+    console.error(`Orbitour's ${patch.name} does not fit these versions of Panel and Bokeh.`, error)
   }
+}
+
+function viewOf(model) {
+  return Bokeh.require("base").default_resolver.get(model).prototype.default_view.prototype
+}
+
+// A saved page has none.
+function materialBundle() {
+  return document.getElementById("material-bundle")?.href
 }
 
 // Panel would fetch the Material widgets only after the document, and parse them in JavaScript first.
 // Bokeh would fetch every alphabet of the font only after it has drawn the plots, and draw them again.
 function startMaterialEarly() {
-  const bundle = document.getElementById("material-bundle")?.href
-  if (!bundle) return // A saved page has no server to ask.
+  const bundle = materialBundle()
+  if (!bundle) return
   const shim = window.importShim
   const load = (url, ...rest) => new URL(url, document.baseURI).href === bundle ? import(bundle) : shim(url, ...rest)
   window.importShim = Object.assign(load, shim)
@@ -22,12 +31,24 @@ function startMaterialEarly() {
   }))
 }
 
+// A widget writes each value back once it has drawn it. If the server's next message came in between, that
+// would undo the message: Run could stay disabled after a run that ends at once.
+function settleEachMessage() {
+  if (!materialBundle()) return
+  const session = Bokeh.require("client/session").ClientSession.prototype
+  const handle = session.handle
+  addEventListener("DOMContentLoaded", () => setTimeout(async () => {
+    const {flushSync} = (await import(materialBundle())).default.react_dom
+    session.handle = function (message) { flushSync(() => handle.call(this, message)) }
+  }))
+}
+
 // The whole page, plots and all, is laid out again for each widget that appears and each change in a message.
 // CSS places the widgets anyway, so a widget may look after itself. The rest waits for the next frame in
 // which no widget is half drawn.
 function layOutOnceAFrame() {
   const PATIENCE_MS = 2000
-  const widget = Bokeh.require("base").default_resolver.get("panel.models.esm.ReactComponent").prototype.default_view.prototype
+  const widget = viewOf("panel.models.esm.ReactComponent")
   const compute = widget.compute_layout
   const waiting = new Map() // For each view, whether its styles have changed as well as its size.
   let since = 0
@@ -58,4 +79,15 @@ function layOutOnceAFrame() {
 // Bokeh asks the style sheets for a --bk-* variable before each colour, font and width that it paints.
 function skipCssVisuals() {
   Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => ""
+}
+
+// The theme replaces a table's style sheets. If they were still loading, the table would wait for them for
+// ever, in a busy loop, and never fit its columns again.
+function rewatchTableStyles() {
+  const table = viewOf("panel.models.tabulator.DataTabulator")
+  const update = table._update_stylesheets
+  table._update_stylesheets = function () {
+    update.call(this)
+    if (this.tabulator) this.watch_stylesheets()
+  }
 }

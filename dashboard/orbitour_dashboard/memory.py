@@ -1,0 +1,29 @@
+"""Giving back the memory of sessions that have ended."""
+
+import asyncio
+import ctypes
+import gc
+import sys
+
+_AFTER_SECONDS = 2.0  # A session's runs have ended by then, and a class that leaves is swept up in one go.
+
+
+class Sweeper:
+    """Panel collects garbage only once sessions stop ending. Until then they pile up, and the heap that they
+    leave behind has too many holes to be returned.
+    """
+
+    def __init__(self) -> None:
+        self._due = False
+
+    def sweep_soon(self, _: object) -> None:
+        if not self._due:
+            self._due = True
+            asyncio.get_running_loop().call_later(_AFTER_SECONDS, self._sweep)
+
+    def _sweep(self) -> None:
+        self._due = False
+        gc.collect()
+        # glibc keeps freed pages until it is asked for them.
+        if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+            trim(0)
