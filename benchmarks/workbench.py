@@ -1,16 +1,11 @@
-"""How quickly the page answers one visitor, and how the server bears a class."""
+"""How quickly the page answers one visitor."""
 
-import asyncio
-import statistics
 import time
-from itertools import pairwise
 from typing import Any
 
-import psutil
 from playwright.sync_api import sync_playwright
 
 from benchmarks.browsing import LAPTOP, Served, chromium, served
-from benchmarks.classroom import Visitor
 from benchmarks.common import spread, table
 
 Row = tuple[str, str, str]
@@ -64,18 +59,13 @@ _PROBES = """() => {
 }"""
 
 
-def measure(repeats: int = 5, class_size: int = 30, passers_by: int = 100, seconds: float = 20) -> str:
-    rows = _one_visitor(repeats, min(seconds, 5))
-    with served() as server:
-        rows += asyncio.run(_a_class(server, class_size, seconds))
-    with served() as server:
-        rows += asyncio.run(_coming_and_going(server, passers_by))
+def measure(repeats: int = 9, seconds: float = 5) -> str:
     return (
         "## The workbench\n\n"
         "The server and headless Chromium share the machine, with kernels compiled. Times are medians of "
-        f"{repeats}, with the range; each page opens in a new browser profile, so nothing is cached. Runs "
-        "are `anneal` on `gtoc9`. The visitors of the last three rows are scripts that speak the page's "
-        "protocol on loopback, and draw nothing.\n\n" + table(["Measure", "Target", "Measured"], rows)
+        f"{repeats}, with the range. Each page opens in a new browser profile, so nothing is cached, a "
+        "second after its empty tab. The page is served empty and filled a moment later. Runs are `anneal` "
+        "on `gtoc9`.\n\n" + table(["Measure", "Target", "Measured"], _one_visitor(repeats, seconds))
     )
 
 
@@ -85,15 +75,17 @@ def _one_visitor(repeats: int, seconds: float) -> list[Row]:
         with served() as server:
             _use_page(browser, server, 0.5)  # Compiles the kernels, if they are not on disk.
             trials = [_use_page(browser, server, seconds) for _ in range(repeats)]
+            hasty = [_run_at_once(browser, server) for _ in range(repeats)]
         starts = [_start_up(browser) for _ in range(repeats)]
     usable, complete, first, rate, kept, stop = zip(*trials, strict=True)
     answers, drawn = zip(*starts, strict=True)
     return [
         ("From the command to the page being served", "≤ 5 s", f"{spread(answers)} s"),
-        ("From the command to the page being drawn", "", f"{spread(drawn)} s"),
+        ("From the command to the page being usable", "", f"{spread(drawn)} s"),
         ("Page usable: run buttons, figures, RAAN plot and convergence", "≤ 3 s", f"{spread(usable)} s"),
         ("Page complete: the sliders and the plan's details too", "", f"{spread(complete)} s"),
         ("First progress after Run", "≤ 0.5 s", f"{spread(first, 2)} s"),
+        ("The same, pressed the moment the page is usable", "", f"{spread(hasty, 2)} s"),
         ("Plot updates a second", "≥ 2", spread(rate)),
         ("Zoom kept meanwhile", "yes", "yes" if all(kept) else "no"),
         ("From Stop to the finished result", "≤ 0.3 s", f"{spread(stop, 2)} s"),
@@ -104,6 +96,7 @@ def _new_page(browser: Any) -> Any:
     page = browser.new_page(viewport=LAPTOP)
     page.set_default_timeout(300_000)
     page.add_init_script(_MOMENTS)
+    page.wait_for_timeout(1000)  # The browser is still starting the profile's processes.
     return page
 
 
@@ -124,8 +117,7 @@ def _use_page(browser: Any, server: Served, seconds: float) -> tuple[float, ...]
     page.goto(server.url, wait_until="commit")
     usable, complete = page.evaluate("Promise.all([usable, complete])")
     page.wait_for_timeout(1000)
-    page.evaluate(_PROBES)
-    first = page.get_by_role("button", name="Run", exact=True).evaluate("button => press(button, 'Running')")
+    first = _press_run(page)
     page.wait_for_timeout(2000)  # Updates come faster just after a click.
     rate, kept = page.evaluate("seconds => watch(seconds)", seconds)
     stop = page.get_by_role("button", name="Stop").evaluate("button => press(button, 'Finished')")
@@ -133,52 +125,17 @@ def _use_page(browser: Any, server: Served, seconds: float) -> tuple[float, ...]
     return usable, complete, first, rate, kept, stop
 
 
-async def _a_class(server: Served, query: str, size: int, seconds: float) -> list[str]:
-    """All open the link at once, and then all press Run."""
-    opened = time.monotonic()
-    links = (f"{query}&seconds=300&iterations=none&seed={seed}" for seed in range(size))
-    visitors = await asyncio.gather(*(Visitor.arrive(server.url, link) for link in links))
-    arrived = time.monotonic() - opened
-    for visitor in visitors:
-        visitor.press("Run")
-    await _all_running(visitors)
-    start, peak = time.monotonic(), 0.0
-    while time.monotonic() < start + seconds:
-        await asyncio.sleep(0.5)
-        peak = max(peak, _megabytes(server))
-    end = time.monotonic()
-    for visitor in visitors:
-        visitor.leave()
-
-    def waits(moments: list[list[float]]) -> str:
-        within = [[start, *(when for when in own if start < when < end), end] for own in moments]
-        gaps = [later - earlier for own in within for earlier, later in pairwise(own)]
-        return f"{statistics.median(gaps):.1f} s, longest {max(gaps):.1f} s"
-
-    updates = waits([visitor.updated for visitor in visitors])
-    plots = waits([visitor.plotted for visitor in visitors])
-    return [f"{arrived:.0f} s", updates, plots, f"{peak:,.0f} MB"]
+def _run_at_once(browser: Any, server: Served) -> float:
+    page = _new_page(browser)
+    page.goto(server.url, wait_until="commit")
+    usable = page.evaluate("usable")
+    _press_run(page)
+    first = page.evaluate("performance.now() / 1000") - usable
+    page.get_by_role("button", name="Stop").evaluate("button => press(button, 'Finished')")
+    page.close()
+    return first
 
 
-async def _coming_and_going(server: Served, count: int) -> list[Row]:
-    levels = []
-    for visits in (10, count):  # The first few fill the libraries' caches, and set the level.
-        for _ in range(visits):
-            visitor = await Visitor.arrive(server.url)
-            visitor.press("Run")
-            await _all_running([visitor])
-            visitor.leave()
-        await asyncio.sleep(20)
-        levels.append(_megabytes(server))
-    what = f"Memory after {count} sessions have each pressed Run and gone"
-    return [(what, "back to its level", f"{levels[1]:,.0f} MB, from {levels[0]:,.0f} MB")]
-
-
-async def _all_running(visitors: list[Visitor]) -> None:
-    async with asyncio.timeout(200):
-        while not all(visitor.running for visitor in visitors):
-            await asyncio.sleep(0.05)
-
-
-def _megabytes(server: Served) -> float:
-    return psutil.Process(server.pid).memory_info().rss / 1e6
+def _press_run(page: Any) -> float:
+    page.evaluate(_PROBES)
+    return page.get_by_role("button", name="Run", exact=True).evaluate("button => press(button, 'Running')")

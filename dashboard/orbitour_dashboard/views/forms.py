@@ -115,7 +115,9 @@ class _Field:
 
 
 def _widget(parameter: Any, sliders: bool) -> Any:
-    unit = "YYYY-MM-DD or MJD2000" if isinstance(parameter, Date) else getattr(parameter, "unit", "")
+    if isinstance(parameter, Date):
+        return pmui.TextInput(label=f"{parameter.label} (date or MJD2000)", placeholder="YYYY-MM-DD", **FIELD)
+    unit = getattr(parameter, "unit", "")
     label = f"{parameter.label} ({unit})" if unit else parameter.label
     if isinstance(parameter, param.Selector):
         return pmui.Select(label=label, options=list(parameter.objects), **FIELD)
