@@ -16,7 +16,7 @@ from panel_material_ui.base import BASE_TEMPLATE
 from orbitour_dashboard.state import Session
 from orbitour_dashboard.state.link import follow_link, keep_link
 from orbitour_dashboard.views.keeper import Keeper
-from orbitour_dashboard.views.layout import stack
+from orbitour_dashboard.views.layout import later, stack
 from orbitour_dashboard.views.tabs import TABS
 from orbitour_dashboard.views.text import Message
 from orbitour_dashboard.workbench import Workbench
@@ -94,9 +94,8 @@ def _fill(served: pmui.Page) -> None:
     workbench = Workbench(session)
     workbench.tabs.menu.param.update(sx=_HEADER_TABS, margin=(0, 24))
     workbench.tabs.body.margin = (8, 10)
-    served.param.update(
-        header=[workbench.tabs.menu], main=[stack(message, workbench.tabs.body, Keeper(session, message))]
-    )
+    keeper = later(lambda: Keeper(session, message))
+    served.param.update(header=[workbench.tabs.menu], main=[stack(message, workbench.tabs.body, keeper)])
     session.dark = served.dark_theme
     served.param.watch(lambda event: session.param.update(dark=event.new), "dark_theme")
     if pn.state.location is not None:

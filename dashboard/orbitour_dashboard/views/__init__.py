@@ -8,5 +8,5 @@ tab is a `frame.ProblemTab`; `removal/__init__.py` is the example. The pieces to
     text.Text, Message   HTML that follows parameters; the place where an InputError is shown
     legs.LegTable        a table whose chosen row is `bench.leg`
     forms.SettingsForm   widgets for any `Settings`
-    layout               `LazyTabs`, `Fold`, `beside`, `button`
+    layout               `LazyTabs`, `Fold`, `later`, `beside`, `button`
 """

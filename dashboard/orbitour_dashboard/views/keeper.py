@@ -28,7 +28,7 @@ class Keeper(JSComponent):
         }
       })
       // Widgets miss changes that arrive while they are first being drawn.
-      const report = () => view.model.document.is_idle ? model.found = stored() : setTimeout(report, 50)
+      const report = () => view.root.has_finished() ? model.found = stored() : setTimeout(report, 50)
       report()
     }
     function stored() {
@@ -60,8 +60,10 @@ class Keeper(JSComponent):
             except InputError as error:
                 self._message.show(str(error), "warning")
         for entry in {entry.problem: entry for entry in self._stored}.values():
-            session.bench(entry.problem).shown = entry
+            if (bench := session.bench(entry.problem)).latest is None:
+                bench.shown = entry
         session.param.watch(self._store, "listed")
+        self._store(None)  # A quick visitor may have finished a run already.
 
     def _store(self, _: Any) -> None:
         entries = self._session.entries

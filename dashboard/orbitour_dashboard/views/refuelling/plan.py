@@ -49,7 +49,7 @@ def plan_view(bench: Bench) -> Any:
     main = (
         plot(plots.planes, MAIN_HEIGHT),
         plot(plots.belt, MAIN_HEIGHT),
-        convergence_plot(bench, MAIN_HEIGHT),
+        later(lambda: convergence_plot(bench, MAIN_HEIGHT)),
     )
     return stack(beside(*main, least=290), later(lambda: LazyTabs(details)))
 

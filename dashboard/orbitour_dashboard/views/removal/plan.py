@@ -28,9 +28,8 @@ class PlanView(Viewer):
         raan = Plot(
             self._raan, bench.param.result, bench.param.leg, self._relative.param.value, height=MAIN_HEIGHT
         )
-        self._view = stack(
-            beside(raan, convergence_plot(bench, MAIN_HEIGHT), shares=(7, 4)), later(self._details)
-        )
+        convergence = later(lambda: convergence_plot(bench, MAIN_HEIGHT))
+        self._view = stack(beside(raan, convergence, shares=(7, 4)), later(self._details))
 
     def _details(self) -> Any:
         details = LazyTabs(
