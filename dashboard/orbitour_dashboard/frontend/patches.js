@@ -1,6 +1,8 @@
 // Repairs to Panel and Bokeh in the browser, and work of theirs that this page does without. Each leans on
 // their internals. One that no longer fits is reported as an error, which fails the browser tests.
-for (const patch of [startMaterialEarly, settleEachMessage, layOutOnceAFrame, skipCssVisuals, rewatchTableStyles]) {
+for (const patch of [
+  startMaterialEarly, settleEachMessage, layOutOnceAFrame, skipCssVisuals, rewatchTableStyles, clearWholeCanvas,
+]) {
   try {
     patch()
   } catch (error) {
@@ -89,5 +91,13 @@ function rewatchTableStyles() {
   table._update_stylesheets = function () {
     update.call(this)
     if (this.tabulator) this.watch_stylesheets()
+  }
+}
+
+// Bokeh clears a plot from half a pixel inside its edge. On a clear background, traces of old labels stay there.
+function clearWholeCanvas() {
+  Bokeh.require("core/util/canvas").CanvasLayer.prototype.clear = function () {
+    const {x, y, width, height} = this.bbox
+    this.ctx.clearRect(x - 1, y - 1, width + 2, height + 2)
   }
 }
