@@ -1,5 +1,5 @@
 // Repairs to Panel and Bokeh in the browser, and work of theirs that this page does without. Each leans on
-// their internals. One that no longer fits is reported as an error, which fails the browser tests.
+// their internals. One that throws is left out and reported, which fails the browser tests.
 for (const patch of [
   startMaterialEarly, settleEachMessage, layOutOnceAFrame, skipCssVisuals, rewatchTableStyles, clearWholeCanvas,
 ]) {
