@@ -7,6 +7,8 @@ each section with `<!-- name -->` and `<!-- end -->`.
 import argparse
 import importlib
 import re
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 
 from benchmarks.common import DOCS
 
@@ -21,7 +23,9 @@ def main() -> None:
     if strangers := set(chosen) - set(names):
         parser.error(f"no benchmark called {', '.join(strangers)}; choose from {', '.join(names)}")
     for name in chosen:
-        section = importlib.import_module(f"benchmarks.{name}").measure().strip()
+        # Each in a new process: Linux would count one benchmark's peak memory in all that follow.
+        with ProcessPoolExecutor(1, get_context("spawn")) as process:
+            section = process.submit(importlib.import_module(f"benchmarks.{name}").measure).result().strip()
         print(section, end="\n\n", flush=True)
         before, marker, rest = PAGE.read_text().partition(f"<!-- {name} -->\n")
         PAGE.write_text(f"{before}{marker}{section}\n{rest[rest.index('<!-- end -->') :]}")

@@ -10,7 +10,7 @@ import timeit
 
 import numpy as np
 
-from benchmarks.common import spread, table
+from benchmarks.common import SEEDS, spread, table
 from orbitour import cost_cube, load_scenario
 from orbitour.orbits.constants import MU
 from orbitour.removal.cube import compute_cube
@@ -18,13 +18,14 @@ from orbitour.removal.cube import compute_cube
 PACE = """
 from benchmarks.common import warm_runs
 from orbitour import Stop
-for run in warm_runs("gtoc9", "anneal", Stop(iterations=100_000_000), (1, 2, 3)):
-    print(run.iterations / run.seconds / 1e6)
+(run,) = warm_runs("gtoc9", "anneal", Stop(iterations=100_000_000), [{seed}])
+print(run.iterations / run.seconds / 1e6)
 """
 
 
 def measure() -> str:
-    one, two = ([float(line) for line in _python("-c", PACE, ORBITOUR_WORKERS=n).split()] for n in "12")
+    paces = [float(_python("-c", PACE.format(seed=seed), ORBITOUR_WORKERS=n)) for seed in SEEDS for n in "12"]
+    one, two = paces[::2], paces[1::2]
     ours, plain = _cube_seconds()
     rows = [
         ("`anneal` on one core, million moves/s", spread(one), ""),
@@ -38,7 +39,8 @@ def measure() -> str:
     return f"""
 ## Speed
 
-Moves are counted over whole runs of 100 million on `gtoc9`, seeds 1–3. The cube has 123 × 123 × 591 × 5
+Moves are counted over whole runs of 100 million on `gtoc9`, on one core and on two in turn.
+The cube has 123 × 123 × 591 × 5
 cells and is built on both cores; the NumPy version broadcasts the same formula, one origin at a time, and
 must give the same cells.
 
