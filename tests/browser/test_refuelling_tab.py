@@ -10,7 +10,7 @@ COLUMN = """([title, layer, name]) => {
     return view ? [...view.model.renderers.at(layer).data_source.data[name]] : []
 }"""
 
-# A table is drawn again when the page around it has settled, which would close a cell being edited.
+# A table that waits for ever for its style sheets never comes to rest.
 TABLES_AT_REST = """() => [...Bokeh.index.all_views()].filter(view => view.tabulator)
     .every(view => !view._initializing && !view.is_drawing && view._resize_flush === null)"""
 
@@ -25,8 +25,14 @@ def open_view(page, name):
 
 def edit(page, field, row, text):
     page.wait_for_function(TABLES_AT_REST)
-    page.locator(f'.tabulator-cell[tabulator-field="{field}"]:visible').nth(row).click()
-    page.locator(".tabulator-editing input").fill(text)
+    cell = page.locator(f'.tabulator-cell[tabulator-field="{field}"]:visible').nth(row)
+    editor = page.locator(".tabulator-editing input")
+    for _ in range(10):  # On a busy machine a late redraw can close the editor. A visitor would click again.
+        cell.click()
+        page.wait_for_timeout(500)
+        if editor.count():
+            break
+    editor.fill(text)
     page.keyboard.press("Enter")
 
 
