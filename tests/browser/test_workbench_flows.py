@@ -158,10 +158,10 @@ def test_runs_are_compared_raced_renamed_and_kept_over_a_reload(visit):
         "figures('Orbit').length == 3 && new Set(figures('Orbit').map(f => f.x_range)).size == 2",
     )
     button(page, "Race these two").click()
-    shown(page, "Run 4 ·")
+    expect(page.get_by_label("Name").locator("visible=true").last).to_have_value("Run 4 · greedy")
+    until(page, "sessionStorage.length == 4")  # The race is over, and the server has no more to say.
     type_into(page, "Name", "<b>x</b>")
     shown(page, "<b>x</b>")
-    until(page, "sessionStorage.length == 4")
     button(page, "Delete").click()
     until(page, "sessionStorage.length == 3")
 
