@@ -162,6 +162,7 @@ def test_runs_are_compared_raced_renamed_and_kept_over_a_reload(visit):
     until(page, "sessionStorage.length == 4")  # The race is over, and the server has no more to say.
     type_into(page, "Name", "<b>x</b>")
     shown(page, "<b>x</b>")
+    until(page, "sessionStorage.length == 4")
     button(page, "Delete").click()
     until(page, "sessionStorage.length == 3")
 
