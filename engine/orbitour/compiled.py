@@ -42,6 +42,11 @@ def inline(function: F) -> F:
     return cast(F, _Inline(function))
 
 
+def subroutine(function: F) -> F:
+    """A `hot` function that only kernels call. It is not merged into them, so it is compiled just once."""
+    return cast(F, _Inline(function, forceinline=False))
+
+
 def in_order(function: F) -> F:
     """An `inline` function whose sums keep their order, which keeps a short loop from being vectorised."""
     return cast(F, _Inline(function, fastmath=_FAST_MATH - {"reassoc"}))
@@ -54,7 +59,7 @@ class _Inline(registry.CPUDispatcher):
     """
 
     def __init__(self, function: Callable[..., Any], **options: Any) -> None:
-        options |= {"nopython": True, "forceinline": True, "no_cpython_wrapper": True}
+        options = {"nopython": True, "forceinline": True, "no_cpython_wrapper": True} | options
         super().__init__(function, locals={}, targetoptions=_KERNEL | _HOT | options)
 
     @cached_property

@@ -144,11 +144,11 @@ def launch_mass(costs: LegCosts, budget: Budget) -> float:
     return costs.final_kg * budget.ratio + budget.kg
 
 
-def even_launch_mass(costs: LegCosts, dv: float, size: float) -> float:
+def even_launch_mass(costs: LegCosts, dv: Any, size: Any) -> Any:
     """The launch mass of `size` average visits, which need not be whole, joined by legs of `dv`.
 
     It is final·eᵘ + size·kg·(eᵘ − 1)/u, with u the logarithm of all mass ratios: the kits leave evenly.
     """
     u = (size - 1) * dv / costs.exhaust_speed + size * np.log(costs.visits["ratio"].mean())
-    u = min(max(u, 1e-9), 50.0)
-    return float(costs.final_kg * np.exp(u) + costs.visits["kg"].mean() * size * np.expm1(u) / u)
+    u = np.clip(u, 1e-9, 50.0)
+    return costs.final_kg * np.exp(u) + costs.visits["kg"].mean() * size * np.expm1(u) / u

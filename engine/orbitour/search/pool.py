@@ -3,8 +3,9 @@
 import os
 import sys
 import threading
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import cache
 from typing import TypeVar
@@ -51,7 +52,7 @@ def on_workers(function: Callable[[T], R], items: Iterable[T]) -> list[R]:
     if getattr(_thread, "alone", False):
         return list(map(function, items))
     with _queued():
-        return list(_pool().map(function, items))
+        return _start(function, list(items))()
 
 
 def in_batches(function: Callable[[T], R], items: Sequence[T], size: int) -> Iterator[list[R]]:
@@ -61,16 +62,40 @@ def in_batches(function: Callable[[T], R], items: Sequence[T], size: int) -> Ite
     at the end of each, and all of them while the caller deals with it.
     """
     batches = [items[first : first + size] for first in range(0, len(items), size)]
-    ahead: list[Future[R]] = []
+    ahead: Callable[[], list[R]] | None = None
     for batch, following in zip(batches, [*batches[1:], []], strict=True):
         if not ahead and (_queueing or getattr(_thread, "alone", False)):
             yield on_workers(function, batch)
             continue
         with _queued():
-            futures = ahead or [_pool().submit(function, item) for item in batch]
-            ahead = [_pool().submit(function, item) for item in following] if len(_queueing) == 1 else []
-            results = [future.result() for future in futures]
+            outcomes = ahead or _start(function, batch)
+            ahead = _start(function, following) if following and len(_queueing) == 1 else None
+            results = outcomes()
         yield results
+
+
+def _start(function: Callable[[T], R], items: Sequence[T]) -> Callable[[], list[R]]:
+    """Set the workers on the items. The answer waits for them, and returns the outcomes.
+
+    Each worker takes item after item by itself. A task for each would wake the caller each time, which holds
+    the GIL and so sends a worker to sleep; and a virtual machine takes up to 0.5 ms to wake an idle core.
+    """
+    waiting, outcomes = iter(range(len(items))), {}
+
+    def work() -> None:
+        for place in waiting:
+            outcomes[place] = function(items[place])
+
+    def collect() -> list[R]:
+        try:
+            for task in tasks:
+                task.result()
+        finally:
+            deque(waiting, 0)  # After an error or Ctrl-C, no further item is begun.
+        return [outcomes[place] for place in range(len(items))]
+
+    tasks = [_pool().submit(work) for _ in range(min(worker_count(), len(items)))]
+    return collect
 
 
 @contextmanager

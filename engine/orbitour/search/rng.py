@@ -4,6 +4,8 @@ import numpy as np
 
 from orbitour.compiled import inline
 
+_QUANTILES = -np.log((np.arange(512) + 0.5) / 512)
+
 
 def streams(generator: np.random.Generator, count: int) -> np.ndarray:
     """`count` independent streams, one to a row; a row fills a cache line, so threads do not share one."""
@@ -30,3 +32,9 @@ def uniform(stream: np.ndarray) -> float:
 def below(stream: np.ndarray, count: int) -> int:
     """A whole number from 0 to `count` − 1."""
     return int((np.int64(_bits(stream) >> np.uint64(33)) * count) >> 31)
+
+
+@inline
+def exponential(stream: np.ndarray) -> float:
+    """One of 512 quantiles of the exponential law: above r with the probability exp(−r)."""
+    return _QUANTILES[below(stream, len(_QUANTILES))]

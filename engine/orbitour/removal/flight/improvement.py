@@ -11,9 +11,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from orbitour.orbits.elements import TURN
+from orbitour.removal.flight.judge import with_gaps_filled
 from orbitour.removal.flight.legs import DatedLeg, LegDesigner
 from orbitour.removal.flight.schedule import Schedule, best_dates, on_ticks
-from orbitour.removal.flight.timing import best_mixture, fine_round, finished, leg_weights, merit, verdict
+from orbitour.removal.flight.timing import (
+    NO_DESIGN_M_S,
+    best_mixture,
+    fine_round,
+    finished,
+    leg_weights,
+    merit,
+    verdict,
+)
 from orbitour.removal.judge import judge
 from orbitour.search.pool import alone, on_workers, worker_count
 
@@ -52,7 +61,19 @@ class Improvement:
 
     def _adopt(self, schedule: Schedule) -> None:
         self.schedule = schedule
-        self._estimate = judge(self._estimating, schedule.plan(self._estimating))
+        self._estimate = self._estimated_merit(schedule)
+
+    def _estimated_merit(self, schedule: Schedule) -> float:
+        rules, plan, legs = (
+            self._estimating,
+            schedule.plan(self._estimating),
+            schedule.by_mission(lambda leg: leg),
+        )
+
+        def designed(mission: int, leg: int) -> float:
+            return min(self._designer.dv(legs[mission][leg]), NO_DESIGN_M_S)
+
+        return merit(with_gaps_filled(rules, plan, judge(rules, plan), designed))
 
     def _weigh(self) -> None:
         rules, schedule = self._designer.rules, self.schedule
@@ -88,8 +109,7 @@ class Improvement:
             for start, stop in windows:
                 part = self._proposed(trial.part(start, stop), weights[start:stop], step / shrink)
                 trial = trial.with_part(start, part)
-            estimate = judge(self._estimating, trial.plan(self._estimating))
-            if merit(estimate) > merit(self._estimate) + hope * self._per_m_s:
+            if self._estimated_merit(trial) > self._estimate + hope * self._per_m_s:
                 return None
         if (
             np.array_equal(trial.places, self.schedule.places)

@@ -1,18 +1,19 @@
 """The judge of flown plans: it propagates every leg afresh, and hands the Δv to the judge of all plans."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import fields
 from itertools import pairwise
 from typing import Any
 
 from orbitour.errors import InputError
+from orbitour.removal.evaluation import RemovalEvaluation
 from orbitour.removal.flight.evaluation import FlownEvaluation, FlownLeg
 from orbitour.removal.flight.objects import object_states
 from orbitour.removal.flight.plan import MOST_BURNS, Burns, FlownPlan
 from orbitour.removal.flight.verification import Replay, replay
 from orbitour.removal.judge import judge
-from orbitour.removal.plan import Visit
+from orbitour.removal.plan import RemovalPlan, Visit
 from orbitour.removal.rules import RemovalRules
 from orbitour.search.problem import Violation
 
@@ -41,6 +42,7 @@ def judge_flown(rules: RemovalRules, plan: FlownPlan) -> FlownEvaluation:
         missions.append(legs)
     dv = [[leg.dv_m_s if leg.replay else leg.estimated_dv_m_s for leg in legs] for legs in missions]
     verdict = judge(rules, plan.decisions, dv)
+    estimate = with_gaps_filled(rules, plan.decisions, estimate, lambda mission, leg: dv[mission][leg])
     figures: dict[str, Any] = {field.name: getattr(verdict, field.name) for field in fields(verdict)}
     figures["violations"] = (*broken, *verdict.violations)
     return FlownEvaluation(
@@ -49,6 +51,22 @@ def judge_flown(rules: RemovalRules, plan: FlownPlan) -> FlownEvaluation:
         legs=tuple(leg for legs in missions for leg in legs),
         exhaust_speed=rules.exhaust_speed,
     )
+
+
+def with_gaps_filled(
+    rules: RemovalRules, plan: RemovalPlan, estimate: RemovalEvaluation, known: Callable[[int, int], float]
+) -> RemovalEvaluation:
+    """The estimate, with the `known` Δv (by mission and leg) for each leg that it calls impossible.
+
+    `fly` may make a transfer shorter than an estimate can price, and such a leg would count as free.
+    """
+    legs = [mission.legs_dv for mission in estimate.missions]
+    if not any(math.inf in row for row in legs):
+        return estimate
+    filled = [
+        [dv if dv < math.inf else known(m, k) for k, dv in enumerate(row)] for m, row in enumerate(legs)
+    ]
+    return judge(rules, plan, filled)
 
 
 def _in_order(origin: Visit, target: Visit, burns: Burns) -> bool:

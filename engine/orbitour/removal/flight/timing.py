@@ -24,6 +24,7 @@ Working = Generator[int, None, R]
 
 ROUNDS = ((1 / 12, 9), (1 / 16, 6), (1 / 48, 3), (1 / 14, 10), (1 / 64, 3))
 """The step of each round's shifts, in orbits, and how many of them go each way."""
+NO_DESIGN_M_S = 5000.0
 _RESCUE_SHIFTS = np.arange(-4, 5) * 0.265625  # d
 _LEGS_PER_WORKER = 4
 _OVERFLOW_WEIGHT = 30.0
@@ -48,7 +49,7 @@ def finished(work: Working[R]) -> R:
 
 def verdict(designer: LegDesigner, schedule: Schedule) -> RemovalEvaluation:
     """The judge's verdict with the designed Δv. A leg without a design counts as a very dear one."""
-    dv = schedule.by_mission(lambda leg: min(designer.dv(leg), 5000.0))
+    dv = schedule.by_mission(lambda leg: min(designer.dv(leg), NO_DESIGN_M_S))
     return judge(designer.rules, schedule.plan(designer.rules), dv)
 
 

@@ -20,23 +20,27 @@ _SWEEPS = 130
 _FEWEST_MOVES = 6000  # For a chain in a sweep: with fewer, Python's share of the time shows.
 _LARGEST_POPULATION = 400
 _MOVES_BETWEEN_INTERIM_PLANS = 150_000  # For each object.
+_MOST_INTERIM_PLANS = 10
 _LEARNING = 7.0  # An object that every chain leaves throughout would gain e to this power in weight.
 _WEIGHT_FACTORS = (0.5, 9.0)
-_REBUILD_UNTIL = 0.4
 QUICK_QUENCH, _LONGEST_QUENCH = 1500, 10_000  # Moves for each object.
 
 
 class Cooler:
     """Cools within a share of the run's budget. `settings` is the solver, read afresh at every sweep."""
 
+    hot, cold = schedule.HOT, schedule.COLD
+    moves_a_chain = 550  # For each object and each other chain.
+    rebuild_until = 0.4
+
     def __init__(self, runner: ChainRunner, run: Run, settings: Any) -> None:
         self._runner, self._run, self._settings = runner, run, settings
-        self._true_weight = runner.instance.weight.copy()
         # Moves a second; the first is a guess.
         self._paces = deque([5e6 * worker_count() / runner.move_work], maxlen=31)
         phasing = run.scenario.transfers.model.phasing
         self._kinds = schedule.SEARCH_MOVES_WITH_PHASING if phasing else schedule.SEARCH_MOVES
-        self.stage = schedule.HOT
+        self._fewest_moves = int(_FEWEST_MOVES / runner.move_work)
+        self.stage = self.hot
         self.leaders: list[Chain] = []
         """Copies of the fittest chains after the last whole sweep."""
 
@@ -50,16 +54,14 @@ class Cooler:
         """Cool new chains, from the hot end of the schedule or, with less `warmth`, from further down."""
         runner, began = self._runner, self._run.fraction
         chains = [make_chain() for _ in range(self._population(share))]
-        runner.instance.weight[:] = self._true_weight
+        runner.instance.weight[:] = runner.true_weight
         done = culled = unseen = 0.0
         while done < 1:
             cooled = 1 - warmth * (1 - done)
             self.stage = self._stage_at(cooled)
-            moves = max(
-                int(share * self.budget / (_SWEEPS * len(chains))), int(_FEWEST_MOVES / runner.move_work)
-            )
+            moves = max(int(share * self.budget / (_SWEEPS * len(chains))), self._fewest_moves)
             seconds = self._run.seconds
-            fitness = yield from runner.sweep(chains, self.stage, moves, self._kinds)
+            fitness = yield from self._sweep(chains, self.stage, moves)
             self._paces.append(moves * len(chains) / max(self._run.seconds - seconds, 1e-6))
             before, done = done, (self._run.fraction - began) / share
             chains = [chains[place] for place in np.argsort(fitness, kind="stable")]
@@ -70,11 +72,21 @@ class Cooler:
                 chains[-1 - place] = self._offspring(chains[place], cooled)
             culled %= 1
             unseen += moves * len(chains)
-            if unseen > _MOVES_BETWEEN_INTERIM_PLANS * runner.objects and cooled > 0.5 and done < 0.9:
+            due = max(
+                _MOVES_BETWEEN_INTERIM_PLANS * runner.objects, share * self.budget / _MOST_INTERIM_PLANS
+            )
+            if unseen > due and cooled > 0.5 and done < 0.9:
                 unseen = 0
-                yield from runner.quench(self.leaders, self.stage, QUICK_QUENCH)
+                yield from self.quench(self.leaders, QUICK_QUENCH)
         effort = min(max(int(share * self.budget / runner.free_objects / 50), QUICK_QUENCH), _LONGEST_QUENCH)
-        return (yield from runner.quench(self.leaders, self.stage, effort))
+        return (yield from self.quench(self.leaders, effort))
+
+    def quench(self, chains: list[Chain], effort: int) -> Work[Solution]:
+        """The best plan that copies of the chains come to from the present stage."""
+        return self._runner.quench(chains, self.stage, effort)
+
+    def _sweep(self, chains: list[Chain], stage: Stage, moves: int) -> Work[np.ndarray]:
+        return self._runner.sweep(chains, stage, moves, self._kinds)
 
     @property
     def _fullness(self) -> float:
@@ -86,18 +98,18 @@ class Cooler:
 
     def _reweight(self, chains: list[Chain], progress: float) -> None:
         """Raise the weight of the objects that chains tend to leave, so that missions form around them."""
-        instance = self._runner.instance
+        instance, true_weight = self._runner.instance, self._runner.true_weight
         left = np.mean([chain.objects["row"] == LEFT for chain in chains], axis=0)
         owed = instance.ceiling > 0 if not instance.by_value else np.isinf(instance.ceiling)
         if owed.any():
-            factors = instance.weight[owed] / self._true_weight[owed]
+            factors = instance.weight[owed] / true_weight[owed]
             factors *= np.exp(_LEARNING * self._fullness**3 * progress * (left[owed] - left[owed].mean()))
-            instance.weight[owed] = self._true_weight[owed] * factors.clip(*_WEIGHT_FACTORS)
+            instance.weight[owed] = true_weight[owed] * factors.clip(*_WEIGHT_FACTORS)
 
     def _offspring(self, parent: Chain, cooled: float) -> Chain:
         runner = self._runner
         if (
-            cooled < _REBUILD_UNTIL
+            cooled < self.rebuild_until
             and not len(runner.fixed_rows)
             and runner.random.random() > (1 - self._settings.replanting) * self._fullness**2
         ):
@@ -108,9 +120,9 @@ class Cooler:
 
     def _population(self, share: float) -> int:
         """A larger budget is split evenly between more chains and longer ones."""
-        pairs = round(math.sqrt(share * self.budget / self._runner.free_objects / 550) / 2)
+        pairs = round(math.sqrt(share * self.budget / self._runner.free_objects / self.moves_a_chain) / 2)
         return self._settings.population or min(max(2 * pairs, 2), _LARGEST_POPULATION)
 
     def _stage_at(self, fraction: float) -> Stage:
-        hot = schedule.HOT._replace(temperature=self._settings.start_temperature)
-        return between(hot, schedule.COLD._replace(temperature=self._settings.end_temperature), fraction)
+        hot = self.hot._replace(temperature=self._settings.start_temperature)
+        return between(hot, self.cold._replace(temperature=self._settings.end_temperature), fraction)

@@ -187,7 +187,23 @@ def fitness(instance: Instance, chain: Chain, penalties: Penalties, leave: float
         late = _sum_legs(instance.limits, chain.visits[row], 1, mission.size)[0]
         late += _overlap(instance.limits, chain, row, row) / 2
         total += mission.effort + penalties.day * late + penalties.kg * mission.overflow
+    return total + leaving_energy(instance, chain, leave)
+
+
+@inline
+def leaving_energy(instance: Instance, chain: Chain, leave: float) -> float:
+    total = 0.0
     for body, entry in enumerate(chain.objects):
         if entry.row == LEFT:
             total += min(leave * instance.weight[body], instance.ceiling[body])
     return total
+
+
+@inline
+def raise_surcharges(instance: Instance, chain: Chain, penalties: Penalties, forgetting: float) -> None:
+    """An object grows dearer to leave for as long as it is left, so that missions form around awkward ones."""
+    for body, entry in enumerate(chain.objects):
+        entry.surcharge *= 1 - forgetting
+        if entry.row == LEFT and not (instance.by_value and instance.ceiling[body] < np.inf):
+            entry.surcharge += penalties.surcharge
+        entry.penalty = min(penalties.leave * instance.weight[body] + entry.surcharge, instance.ceiling[body])

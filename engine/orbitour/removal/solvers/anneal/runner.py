@@ -4,7 +4,7 @@ Work is a generator that yields, for each step, the count of moves tried or a pl
 """
 
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple, TypeVar
 
@@ -40,6 +40,10 @@ class Solution(NamedTuple):
     verdict: RemovalEvaluation
 
 
+def rank_of(solution: Solution) -> tuple[float, ...]:
+    return solution.verdict.rank
+
+
 class ChainRunner:
     def __init__(
         self, scenario: RemovalScenario, random: np.random.Generator, candidates: np.ndarray | None = None
@@ -49,9 +53,12 @@ class ChainRunner:
         self._ids = scenario.objects["id"].values[self.candidates]
         self.move_work = scenario.transfers.model.work
         self.instance = build_instance(scenario, self.candidates)
+        self.true_weight = self.instance.weight.copy()
         # How many objects a plan has, and what its legs cost: guesses, until there is a plan to learn from.
         self.objects = scenario.remove or len(self.candidates)
-        self.leg_dv = guess_leg_dv(self.instance, self.objects / len(self.candidates), random)
+        self.leg_dv = self.guessed_dv = guess_leg_dv(
+            self.instance, self.objects / len(self.candidates), random
+        )
         self.fixed_rows: np.ndarray = np.zeros(0, int)
         self._fixed_objects = 0
         self._scales: dict[tuple[float, float], Scale] = {}
@@ -93,7 +100,14 @@ class ChainRunner:
         dates = limits.opens + shares[:, None] * (limits.last_arrival - limits.opens)
         return self.chain_on(on_time(limits, list(zip(bodies, dates, strict=True))))
 
-    def sweep(self, chains: list[Chain], stage: Stage, moves: int, kinds: np.ndarray) -> Work[np.ndarray]:
+    def sweep(
+        self,
+        chains: list[Chain],
+        stage: Stage,
+        moves: int,
+        kinds: np.ndarray,
+        walker: Callable[..., float] = walk,
+    ) -> Work[np.ndarray]:
         """Walk every chain for about `moves` moves, and return their fitness.
 
         A chain's walk is cut into the same tasks on any number of workers, so its course is the same too.
@@ -114,7 +128,7 @@ class ChainRunner:
         for _ in range(parts):
             walks: list[float] = []
             for some in in_batches(
-                lambda chain: walk(instance, chain, penalties, kinds, each, leave), chains, batch
+                lambda chain: walker(instance, chain, penalties, kinds, each, leave), chains, batch
             ):
                 walks += some
                 yield each * len(some)
@@ -142,7 +156,7 @@ class ChainRunner:
                 yield from self.sweep(
                     chains, schedule.FROZEN._replace(stride=stride), moves, schedule.SETTLE_MOVES
                 )
-            best = min((self.judged(routes_of(chain)) for chain in chains), key=lambda one: one.verdict.rank)
+            best = min((self.judged(routes_of(chain)) for chain in chains), key=rank_of)
             if not self._tighten(best.verdict):
                 break
         if best.verdict.legal:  # Any other is mended before it is shown.

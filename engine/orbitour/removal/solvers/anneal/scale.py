@@ -28,8 +28,9 @@ class Scale(NamedTuple):
 def scale_of(instance: Instance, leg_dv: float, size: float) -> Scale:
     """The scale of missions of `size` objects whose legs cost `leg_dv`."""
     limits, objective, leg_dv = instance.limits, instance.limits.objective, max(leg_dv, 1.0)
-    mass = min(even_launch_mass(instance.costs, leg_dv, size), limits.dry + size * limits.kit + limits.tank)
-    kg = leg_dv * kg_per_dv(instance.costs, float(mass))
+    full = limits.dry + size * limits.kit + limits.tank
+    mass = float(min(even_launch_mass(instance.costs, leg_dv, size), full))
+    kg = leg_dv * kg_per_dv(instance.costs, mass)
     squared = 2 * max(mass - limits.dry, kg) * kg
     effort = objective.per_dv * leg_dv + objective.per_kg * kg + objective.per_kg2 * squared
     visits = instance.costs.visits
@@ -47,7 +48,7 @@ def leaving_penalty(scale: Scale, legs: float) -> float:
 def even_campaign(instance: Instance, objects: int, missions: int, leg_dv: float) -> tuple[float, float]:
     """Each tank's overflow in kg, and the cost, if missions were of one size and legs cost `leg_dv`."""
     limits, size = instance.limits, objects / missions
-    load = even_launch_mass(instance.costs, leg_dv, size) - limits.dry
+    load = float(even_launch_mass(instance.costs, leg_dv, size)) - limits.dry
     by_launch_mass = limits.objective.per_kg and limits.objective.base  # Otherwise J decides the missions.
     cost = limits.dry + load if by_launch_mass else mission_meur(limits, load)
     return max(load - limits.kit * size - limits.tank, 0.0), missions * cost

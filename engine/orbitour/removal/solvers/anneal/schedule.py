@@ -53,7 +53,12 @@ COLD =    Stage(0.4,       11,   21,          0.05,     7,   4,   2.0,   18)
 SETTLED = Stage(0.01,      25,   25,          0.07,     30,  100, 0.1,   12)
 # Time outranks the tank, which outranks completeness, and any object may be tried anywhere.
 FROZEN =  Stage(1e-4,      1e4,  1e4,         0.07,     1e10, 1e8, 0.05, 1e4)
+# On the grid no rule of time can be broken, and no move shifts a date.
+GRID_HOT =     Stage(4.5,  4.6,  11,          0.065,    1,   4,   1,     14)
+GRID_COLD =    Stage(0.4,  11,   21,          0.065,    1,   4,   1,     14)
+GRID_SETTLED = Stage(0.05, 20,   20,          0.065,    1,   30,  1,     14)
 # fmt: on
+RETIMED = COLD._replace(temperature=0.2, leave=40, stride=0.6)
 WARM = between(HOT, COLD, 0.5)
 
 _ORDER = {moves.SWAP: 3, moves.REVERSE: 2, moves.ROTATE: 3, moves.RELOCATE: 3}
@@ -63,4 +68,8 @@ SETTLE_MOVES = _move_table({moves.SHIFT: 20, moves.SHIFT_RUN: 30} | _ORDER | _CO
 # Where a leg's Δv swings with its dates, small shifts teach a hot chain little, and new visits more.
 SEARCH_MOVES_WITH_PHASING = _move_table(
     {moves.SHIFT: 2, moves.SHIFT_RUN: 3} | _ORDER | _COVER | {moves.EXCHANGE: 14, moves.ATTRACT: 18}
+)
+GRID_MOVES = _move_table(
+    {moves.SWAP: 1, moves.REVERSE: 3, moves.ROTATE: 1}
+    | {moves.DROP: 3, moves.EXCHANGE: 3, moves.ATTRACT: 12, moves.DISPLACE: 4}
 )

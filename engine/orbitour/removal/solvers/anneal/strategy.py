@@ -11,9 +11,11 @@ from orbitour.removal.solvers.anneal import schedule
 from orbitour.removal.solvers.anneal.chain import Chain, routes_of
 from orbitour.removal.solvers.anneal.cooling import QUICK_QUENCH, Cooler
 from orbitour.removal.solvers.anneal.crossover import crossed
-from orbitour.removal.solvers.anneal.mission_count import MissionCounts, still_owed
+from orbitour.removal.solvers.anneal.grid.cooling import GridCooler
+from orbitour.removal.solvers.anneal.grid.table import build_table, table_work
+from orbitour.removal.solvers.anneal.mission_count import MissionCounts, still_owed, wants_all
 from orbitour.removal.solvers.anneal.plans import to_routes
-from orbitour.removal.solvers.anneal.runner import ChainRunner, Solution, Work
+from orbitour.removal.solvers.anneal.runner import ChainRunner, Solution, Work, rank_of
 from orbitour.removal.solvers.timing.polish import polished
 from orbitour.search.solver import Run
 
@@ -23,6 +25,12 @@ _SHORTEST_COOLING = 6000  # Moves for each object.
 # Coolings differ more by luck than by length. A budget that allows `_COOLINGS` of `_FULL_COOLING` moves for
 # each pair of objects is spent so, and a larger one buys mostly more of them.
 _FULL_COOLING, _COOLINGS, _LENGTHENING, _LARGEST_SHARE = 1300, 14, 0.3, 0.6
+_MOVES_FOR_A_TABLE = 1.5  # For each pair and date: the least budget in which a table of legs pays.
+_GRID_SCRATCH_UNTIL, _GRID_REHEATS_UNTIL, _GRID_WARMTHS = 0.8, 0.95, (0.4, 0.55)
+# On the grid, a budget of k times `_GRID_COOLING` moves for each pair buys k to this power coolings.
+_SHORTEST_GRID_COOLING, _GRID_COOLING, _MORE_COOLINGS = 130, 1000, 0.4
+_HASTY_LEGS = 1.12  # Those of a first, short cooling, against the guess.
+_GRID_FROM = 30  # Objects. Fewer are solved as well without it, which spares its compilation.
 _PARTIAL_COOLING = 1000  # Moves for each pair of the objects that may move.
 _WARMTHS, _RESIZE_ABOVE, _LAST_WARMTH = (0.4, 0.8), 0.55, 0.15
 _CROSSOVERS, _VENTURES, _FEWEST_PARENTS = 0.6, 0.35, 3
@@ -31,7 +39,7 @@ _QUICK_BELOW = 400  # Objects up to which a polish is over before anyone waits f
 
 class Strategy:
     def __init__(self, run: Run, settings: Any) -> None:
-        self._run = run
+        self._run, self._settings = run, settings
         self._runner = ChainRunner(run.scenario, run.random)
         self.cooler = Cooler(self._runner, run, settings)
         self._counts = MissionCounts(run.scenario, self._runner.instance, run.random)
@@ -49,15 +57,10 @@ class Strategy:
             yield from self._admit(runner.judged(routes))
             yield from self._reheat_until(_START_PLAN_UNTIL)
         share = _SHORTEST_COOLING * runner.objects / self.cooler.budget
-        while share < self._full_share() / 6:
+        while share < self._full_share() / 6 and not self._grid_pays():
             yield from self._cool_from_scratch(share)
             share *= 3
-        ventures = cycle([False, False, True])
-        while share := self._share_until(max(_SCRATCH_UNTIL, self._full_share()), self._full_share()):
-            yield from self._cool_from_scratch(share, venture=next(ventures))
-        if not self._elite:
-            yield from self._cool_from_scratch(1 - _SCRATCH_UNTIL)
-        yield from self._reheat_until(_REHEATS_UNTIL)
+        yield from self._search_on_grid() if self._grid_pays() else self._search_with_dates()
         while True:
             if runner.objects < _QUICK_BELOW:
                 yield polished(run.scenario, self._elite[0].plan)
@@ -74,12 +77,52 @@ class Strategy:
             chains = cooler.leaders or [
                 runner.initial_chain(self._counts.first(runner.objects, runner.leg_dv))
             ]
-            yield from self._admit((yield from runner.quench(chains, cooler.stage, QUICK_QUENCH)))
+            yield from self._admit((yield from cooler.quench(chains, QUICK_QUENCH)))
 
     @property
     def left_objects_behind(self) -> bool:
         """Whether even the best plan so far lacks objects that the rules ask for."""
         return bool(self._elite) and self._elite[0].verdict.shortfall > 0
+
+    def _search_with_dates(self) -> Work[None]:
+        ventures = cycle([False, False, True])
+        while share := self._share_until(max(_SCRATCH_UNTIL, self._full_share()), self._full_share()):
+            yield from self._cool_from_scratch(share, venture=next(ventures))
+        if not self._elite:
+            yield from self._cool_from_scratch(1 - _SCRATCH_UNTIL)
+        yield from self._reheat_until(_REHEATS_UNTIL)
+
+    def _grid_pays(self) -> bool:
+        scenario, runner = self._run.scenario, self._runner
+        if not self._elite or not wants_all(scenario) or scenario.budget_meur is not None:
+            return False
+        least = _MOVES_FOR_A_TABLE * table_work(runner.instance)
+        return runner.objects >= _GRID_FROM and self.cooler.budget > least
+
+    def _search_on_grid(self) -> Work[None]:
+        """Coolings from scratch, then reheats. Here they keep gaining from length, so there are only a few."""
+        run, runner, with_dates = self._run, self._runner, self.cooler
+        table = yield from build_table(
+            runner.instance, runner.guessed_dv, run.scenario.transfers.model.phasing
+        )
+        self.cooler = GridCooler(runner, run, self._settings, table)
+        pairs, rest = runner.objects**2 / with_dates.budget, max(_GRID_SCRATCH_UNTIL - run.fraction, 0.1)
+        full = rest / max(round((rest / (_GRID_COOLING * pairs)) ** _MORE_COOLINGS), 1)
+        # The plan so far is so hasty that its legs and its number of missions would mislead.
+        runner.leg_dv, self._counts = (
+            runner.guessed_dv,
+            MissionCounts(run.scenario, runner.instance, run.random),
+        )
+        self._counts.full_work = full / self._full_share()
+        # Short coolings first, for plans to show and to choose the number of missions by.
+        for share in [full / 7**3, full / 7**2, full / 7]:
+            if share > _SHORTEST_GRID_COOLING * pairs:
+                yield from self._cool_from_scratch(share)
+        while share := self._share_until(_GRID_SCRATCH_UNTIL, full):
+            yield from self._cool_from_scratch(share)
+        while share := self._share_until(_GRID_REHEATS_UNTIL, full / 2):
+            yield from self._reheat(0, share, run.random.uniform(*_GRID_WARMTHS))
+        self.cooler = with_dates
 
     def _full_share(self) -> float:
         share = _FULL_COOLING * max(self._runner.objects, 30) ** 2 / self.cooler.budget
@@ -92,10 +135,10 @@ class Strategy:
 
     def _cool_from_scratch(self, share: float, *, venture: bool = False) -> Work[None]:
         runner, counts = self._runner, self._counts
-        if self._elite:
+        if self._elite and (counts.tried or self._run.start is not None):
             count = counts.next(self._elite[0].verdict, 0.4, venture=venture)
         else:
-            count = counts.first(runner.objects, runner.leg_dv)
+            count = counts.first(runner.objects, _HASTY_LEGS * runner.leg_dv)
         solution = yield from self.cooler.cool(partial(runner.initial_chain, count), share)
         counts.record(solution.verdict, share / self._full_share())
         yield from self._admit(solution)
@@ -138,7 +181,7 @@ class Strategy:
             child = yield from self.cooler.cool(
                 partial(runner.chain_on, parent.routes), share, random.uniform(*_WARMTHS)
             )
-        self._elite[0] = min(parent, child, key=_rank)
+        self._elite[0] = min(parent, child, key=rank_of)
 
     def _reheat(self, place: int, share: float, warmth: float) -> Work[None]:
         parent = self._elite[place]
@@ -151,7 +194,7 @@ class Strategy:
         if count != len(parent.routes):
             self._counts.record(child.verdict, share / self._full_share())
         if child.verdict.rank < parent.verdict.rank or not parent.verdict.legal:
-            self._elite[place] = min(parent, (yield from self._completed(child)), key=_rank)
+            self._elite[place] = min(parent, (yield from self._completed(child)), key=rank_of)
             self._sort_elite()
 
     def _admit(self, solution: Solution) -> Work[None]:
@@ -159,7 +202,7 @@ class Strategy:
         self._sort_elite()
 
     def _sort_elite(self) -> None:
-        self._elite.sort(key=_rank)
+        self._elite.sort(key=rank_of)
         self._runner.learn_from(self._elite[0].verdict)
 
     def _completed(self, solution: Solution) -> Work[Solution]:
@@ -171,10 +214,6 @@ class Strategy:
             spares = min(math.ceil(still_owed(runner.scenario, solution.verdict) / objects_a_spare), room)
             if spares > 0:
                 chains = [runner.resized(solution.routes, len(solution.routes) + spares) for _ in range(2)]
-                solution = min(solution, (yield from runner.quench(chains, stage, QUICK_QUENCH)), key=_rank)
+                solution = min(solution, (yield from runner.quench(chains, stage, QUICK_QUENCH)), key=rank_of)
         yield solution.plan
         return solution
-
-
-def _rank(solution: Solution) -> tuple[float, ...]:
-    return solution.verdict.rank

@@ -1,22 +1,18 @@
 """The Metropolis walk of one chain."""
 
-import math
-
 import numpy as np
 
 from orbitour.compiled import hot, inline
 from orbitour.removal.solvers.anneal.chain import DRAFTS, LEFT, Chain, Penalties
 from orbitour.removal.solvers.anneal.drafts import commit
-from orbitour.removal.solvers.anneal.energy import change_of_energy, fitness, rescore
+from orbitour.removal.solvers.anneal.energy import change_of_energy, fitness, raise_surcharges, rescore
 from orbitour.removal.solvers.anneal.instance import Instance
 from orbitour.removal.solvers.anneal.moves import NOBODY, Proposal, propose
-from orbitour.search.rng import below
+from orbitour.search.rng import below, exponential
 
 _MOVES_AN_OBJECT = 40  # Between two adjustments of the penalties.
 _BURST = 12  # Moves of one kind on one mission in a row, so that the processor predicts their branches.
 _FORGETTING = 0.005
-# A rise of r temperatures is accepted with the probability exp(−r): these are that law's quantiles.
-_RISES = -np.log((np.arange(512) + 0.5) / 512)
 
 
 @hot
@@ -47,12 +43,8 @@ def _free_row(chain: Chain) -> int:
 
 @inline
 def _adjust_penalties(instance: Instance, chain: Chain, penalties: Penalties) -> None:
-    """Raise a penalty for as long as its fault lasts, so that missions form around the awkward objects."""
-    for body, entry in enumerate(chain.objects):
-        entry.surcharge *= 1 - _FORGETTING
-        if entry.row == LEFT and not (instance.by_value and instance.ceiling[body] < math.inf):
-            entry.surcharge += penalties.surcharge
-        entry.penalty = min(penalties.leave * instance.weight[body] + entry.surcharge, instance.ceiling[body])
+    """Raise a penalty for as long as its fault lasts."""
+    raise_surcharges(instance, chain, penalties, _FORGETTING)
     totals = chain.totals[0]
     broken = totals.spend > instance.limits.budget
     for row in range(len(chain.missions) - DRAFTS):
@@ -64,7 +56,7 @@ def _adjust_penalties(instance: Instance, chain: Chain, penalties: Penalties) ->
 def _try_move(instance: Instance, chain: Chain, penalties: Penalties, kind: int, row: int) -> None:
     proposal = propose(instance, chain, penalties, kind, row, below(chain.stream, chain.missions[row].size))
     if proposal.drafts:
-        allowed = penalties.temperature * _RISES[below(chain.stream, len(_RISES))]
+        allowed = penalties.temperature * exponential(chain.stream)
         if change_of_energy(instance, chain, penalties, proposal, allowed) <= allowed:
             _accept(chain, proposal)
 

@@ -37,7 +37,7 @@ def polish(
     cost = campaign_cost(limits, legs, order, first, dv)
     for _ in range(_MOST_ROUNDS):
         weights = np.concatenate(
-            [_slopes(limits, legs, order[m], first[m], dv[m]) for m in itinerary.missions]
+            [leg_slopes(limits, legs, order[m], first[m], dv[m]) for m in itinerary.missions]
         )
         masses = itinerary.masses(dv)
         dates = _shifted(legs, order, first, masses, weights, limits, arrive, depart, shift, longer_stays)
@@ -50,7 +50,7 @@ def polish(
 
 
 @kernel
-def _slopes(
+def leg_slopes(
     limits: Limits, legs: LegCosts, order: np.ndarray, first: np.ndarray, dv: np.ndarray
 ) -> np.ndarray:
     """What a little more Δv on each leg of a mission costs. For small shifts this makes J a sum over legs."""
