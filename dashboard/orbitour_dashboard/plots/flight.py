@@ -46,8 +46,7 @@ def flown_dv(result: Result, leg: int | None = None) -> Chart:
         [(one.dv_m_s, one.estimated_dv_m_s) for one in legs.values()], posinf=0
     ).T
     tips = [
-        f"{one.name} · {f'flown {one.dv_m_s:,.1f} m/s' if one.replay else 'not flown'} · "
-        f"estimated {one.estimated_dv_m_s:,.1f} m/s"
+        f"{one.name} · {f'{one.dv_m_s:,.1f} m/s flown' if one.replay else 'not flown'} · {one.estimate_text}"
         for one in legs.values()
     ]
     picked = chosen(max(legs) + 1, leg)[list(legs)]

@@ -227,7 +227,7 @@ def test_more_time_finds_the_order_and_the_phase_that_the_first_flight_lacks(est
     scenario = estimated.scenario.select(muddled.sequences[0])
     designer = LegDesigner(scenario)
     improvement = Improvement(designer, Schedule.of(scenario, muddled), np.random.default_rng(0))
-    for _ in range(120 // worker_count() + 1):
+    for _ in range(60 // worker_count() + 1):
         improvement.batch()
     improved = fly(Result(scenario, improvement.schedule.plan(scenario)))
     assert improved.legal
@@ -238,6 +238,13 @@ def test_more_time_finds_the_order_and_the_phase_that_the_first_flight_lacks(est
 def test_a_short_time_for_improvements_does_not_cut_the_flight_short(estimated, flown):
     assert fly(estimated, seconds=1e-3).plan == flown.plan
     assert fly(estimated, seconds=0.5).cost <= flown.cost
+
+
+def test_a_flown_leg_too_short_for_the_estimate_is_not_free_in_the_estimated_cost():
+    best = load_result("gtoc9-flown").evaluation
+    assert any(leg.estimated_dv_m_s == math.inf for leg in best.legs)
+    assert best.estimate.dv_m_s == pytest.approx(best.dv_m_s, rel=0.015)
+    assert best.estimate.cost == pytest.approx(best.cost, rel=0.01)
 
 
 def test_a_legs_profile_closes_the_gaps_and_marks_each_burn(flown):

@@ -111,7 +111,7 @@ class FlightView(Viewer):
             )
         table = self._state.result.evaluation.burn_table([leg])
         summary = (
-            f"{leg.dv_m_s:,.1f} m/s flown, {leg.estimated_dv_m_s:,.1f} m/s estimated, in "
+            f"{leg.dv_m_s:,.1f} m/s flown, {leg.estimate_text}, in "
             f"{leg.target.arrive - leg.origin.depart:.2f} d. It misses by {leg.replay.miss_m:,.1f} m."
         )
         return markup.help_text(summary) + markup.table(table[_BURN_COLUMNS])

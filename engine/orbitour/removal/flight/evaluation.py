@@ -44,13 +44,22 @@ class FlownLeg:
         return sum(burn.size for burn in self.burns) if self.replay else math.nan
 
     @property
+    def estimate_text(self) -> str:
+        if self.estimated_dv_m_s == math.inf:
+            return "impossible by the estimate"
+        return f"{self.estimated_dv_m_s:,.1f} m/s estimated"
+
+    @property
     def name(self) -> str:
         return f"Mission {self.mission}, leg {self.origin.id} → {self.target.id}"
 
 
 @dataclass(frozen=True)
 class FlownEvaluation(RemovalEvaluation):
-    """Masses and costs from the burns. `estimate` is the verdict on the same dates without them."""
+    """Masses and costs from the burns. `estimate` is the verdict on the same dates without them.
+
+    A flown leg that the estimate calls impossible counts there with its burns.
+    """
 
     estimate: RemovalEvaluation
     legs: tuple[FlownLeg, ...]

@@ -31,7 +31,7 @@ _REACH = 12  # Shifts each way, in a proposal of dates.
 _NOISE = 0.015
 _HOPE_M_S = 12.0  # How much dearer a new order may look.
 _LAST_HOPE_M_S = 0.5  # For each leg: what the finest round may still gain.
-_REWEIGH = 100  # Batches.
+_REWEIGH = 50  # Batches.
 
 
 class Improvement:
@@ -45,11 +45,11 @@ class Improvement:
         self._adopt(schedule)
 
     def batch(self) -> int:
-        """Make a trial on each core, and return how many."""
+        """Make a few trials, and return how many. They differ in length, so each core has more than one."""
         if self._batches % _REWEIGH == 0:
             self._weigh()
         self._batches += 1
-        base, trials = self.schedule, on_workers(self._trial, self._random.spawn(worker_count()))
+        base, trials = self.schedule, on_workers(self._trial, self._random.spawn(2 * worker_count()))
         for trial in filter(None, trials):
             merged = _merged(base, self.schedule, trial)
             if merged is not None and (new := verdict(self._designer, merged)).rank < self._verdict.rank:
