@@ -188,8 +188,7 @@ def _least_days(rules: RemovalRules, objects: int, missions: int) -> float:
 
 
 def _least_cost(rules: RemovalRules, objects: int, missions: int) -> float:
-    kit_kg = rules.kit_mass_kg * (rules.disposal == "kit")
-    kits = kit_kg * max(objects, missions) / missions
+    kits = rules.transfers.spacecraft.kit_kg * max(objects, missions) / missions
     return missions * (rules.base_cost_meur + mass_cost(rules, rules.dry_mass_kg + kits))
 
 

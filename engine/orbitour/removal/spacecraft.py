@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from orbitour.orbits.constants import DAY, EARTH_RADIUS, G0
+from orbitour.orbits.constants import EARTH_RADIUS, G0
 from orbitour.orbits.leg_costs import HEAVIEST, VISIT_COST
-from orbitour.orbits.rocket import mass_ratio
+from orbitour.orbits.rocket import days_per_kg, mass_ratio
 from orbitour.orbits.towing import perigee_lowering_dv, spiral_dv
 from orbitour.removal.settings import RemovalSettings
 
@@ -28,7 +28,7 @@ class Spacecraft:
         """Lowered by the margin, which is the same as raising every Δv."""
         self._proximity_dv, self.disposal_dv = settings.proximity_dv_m_s, settings.servicer_disposal_dv_m_s
         self._dry_kg, self._electric = settings.dry_mass_kg, settings.propulsion == "electric"
-        self._days_per_kg = settings.isp_s * G0 / (settings.thrust_n * settings.duty * DAY)
+        self._days_per_kg = days_per_kg(settings.isp_s * G0, settings.thrust_n, settings.duty)
         self._tows = settings.disposal == "tow"
         self.kit_kg = 0.0 if self._tows else float(settings.kit_mass_kg)
         self.final_kg = min(self._dry_kg * self._ratio(self.disposal_dv), HEAVIEST)
