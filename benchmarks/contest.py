@@ -1,6 +1,7 @@
 """GTOC9 as it is flown: the reference plans, and short searches.
 
 ORBITOUR_ESA_TABLE may name ESA's table, which does not come with Orbitour. The default is the built-in one.
+ORBITOUR_PLANS may name a folder that gets the flown plans, for a check by other means.
 """
 
 import os
@@ -8,9 +9,10 @@ import resource
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 from benchmarks.common import spread, table, warm_runs
-from orbitour import Stop, fly, load_scenario
+from orbitour import Result, Stop, fly, load_scenario
 from orbitour.removal.fields import generated_field
 
 TABLE = os.environ.get("ORBITOUR_ESA_TABLE") or None
@@ -27,7 +29,7 @@ def measure() -> str:
             found = warm_runs(
                 scenario.copy(**rules), "anneal", Stop(seconds=seconds_each), range(1, seeds + 1)
             )
-            flown = [fly(result) for result in found]
+            flown = [kept(fly(result), f"short-{len(rows)}-{result.seed}") for result in found]
             costs = (spread(result.cost for result in results) for results in (found, flown))
             how = "`drifting`, transfers ≥ 3 d" if rules else "`multi-impulse`"
             rows.append(
@@ -42,6 +44,12 @@ under the contest's rules, and `fly` follows. Seeds 1–5, and 1–3 on the gene
 
 {table(["Objects", "Estimate", "Seconds", "Estimated J, MEUR", "Flown J, MEUR", "Legal once flown"], rows)}
 """
+
+
+def kept(result: Result, name: str) -> Result:
+    if folder := os.environ.get("ORBITOUR_PLANS"):
+        result.save(Path(folder) / f"{name}.json")
+    return result
 
 
 def command() -> tuple[float, float]:

@@ -1,36 +1,26 @@
-"""GTOC9 with five and ten minutes of search, then `fly --seconds`. See `contest` for ESA's table."""
+"""GTOC9 with ten minutes of search and five of `fly --seconds`. See `contest` for ESA's table."""
 
-from benchmarks.common import table
-from benchmarks.contest import ON_TABLE, TABLE
-from orbitour import Result, Stop, fly, load_scenario, solve
+from benchmarks.common import table, warm_runs
+from benchmarks.contest import ON_TABLE, TABLE, kept
+from orbitour import Stop, fly, load_scenario
 
-MOVES_BY_SEED = {1: 4_500_000_000, 2: 2_250_000_000, 3: 2_250_000_000}
-FLY_SECONDS = 30
+SOLVE_SECONDS, FLY_SECONDS, SEEDS = 600, 300, (1, 2, 3)
 
 
 def measure() -> str:
-    scenario = load_scenario("gtoc9-contest", TABLE)
-    runs = (solve(scenario, stop=Stop(iterations=moves), seed=seed) for seed, moves in MOVES_BY_SEED.items())
-    return section([(found, fly(found, seconds=FLY_SECONDS)) for found in runs])
-
-
-def section(pairs: list[tuple[Result, Result]]) -> str:
-    rows = [
-        (
-            found.seed,
-            f"{found.iterations / 1e9:g}",
-            len(flown.plan.missions),
-            f"{found.cost:.2f}",
-            f"{flown.cost:.2f}",
-            "yes" if flown.legal else "NO",
-        )
-        for found, flown in pairs
-    ]
+    scenario, rows = load_scenario("gtoc9-contest", TABLE), []
+    for seed in SEEDS:
+        (found,) = warm_runs(scenario, "anneal", Stop(seconds=SOLVE_SECONDS), [seed])
+        plain, improved = fly(found), kept(fly(found, seconds=FLY_SECONDS), f"long-{seed}")
+        costs = [f"{result.cost:.2f}" for result in (found, plain, improved)]
+        moves, legal = f"{found.iterations / 1e9:.1f}", "yes" if improved.legal else "NO"
+        rows.append((seed, moves, len(improved.plan.missions), *costs, legal))
+    header = ["Seed", "Billion moves", "Missions", "Estimated J", "After `fly` alone", "Flown J", "Legal"]
     return f"""
-## GTOC9, flown, after five and ten minutes
+## GTOC9, flown, in a quarter of an hour
 
-`solve gtoc9-contest --iterations N`, and then `fly --seconds {FLY_SECONDS}`, {ON_TABLE}.
-Two free cores make 4.5 billion moves in about ten minutes.
+`solve gtoc9-contest --seconds {SOLVE_SECONDS}`, and then `fly --seconds {FLY_SECONDS}`, {ON_TABLE}.
+J is in MEUR.
 
-{table(["Seed", "Billion moves", "Missions", "Estimated J, MEUR", "Flown J, MEUR", "Legal"], rows)}
+{table(header, rows)}
 """

@@ -29,6 +29,11 @@ def compile_models() -> None:
         scenario.transfers.node_alignment(0, 1, scenario.window[0])
 
 
+def compile_grid() -> None:
+    """`anneal` has further kernels for a large campaign."""
+    solve("gtoc9-m123", stop=Stop(iterations=2_000_000))
+
+
 def compile_choice_of_targets() -> None:
     """Refuelling has further kernels for the best K, and for a proof under a deadline."""
     scenario = load_scenario("geo14").select("1-4").copy(refuel=2, deadline_days=8)
@@ -40,6 +45,7 @@ if __name__ == "__main__":
     compile_models()
     for small in SMALL_SCENARIOS:
         run_every_solver(small)
+    compile_grid()
     compile_choice_of_targets()
     print("Compiling fly", flush=True)
     fly("gtoc9-jpl")

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import cache
+from itertools import zip_longest
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -63,7 +64,7 @@ def in_batches(function: Callable[[T], R], items: Sequence[T], size: int) -> Ite
     """
     batches = [items[first : first + size] for first in range(0, len(items), size)]
     ahead: Callable[[], list[R]] | None = None
-    for batch, following in zip(batches, [*batches[1:], []], strict=True):
+    for batch, following in zip_longest(batches, batches[1:]):
         if not ahead and (_queueing or getattr(_thread, "alone", False)):
             yield on_workers(function, batch)
             continue

@@ -60,7 +60,7 @@ def test_ordering_matches_brute_force():
 
 def test_a_short_run_beats_the_theses_and_jpl():
     assert solve("gtoc9-m1", stop=Stop(iterations=4_000_000)).cost < 76.8
-    result = solve(GTOC9, stop=Stop(iterations=80_000_000))
+    result = solve(GTOC9, stop=Stop(iterations=40_000_000))
     assert result.legal
     assert result.cost < 731
 

@@ -201,7 +201,7 @@ def leaving_energy(instance: Instance, chain: Chain, leave: float) -> float:
 
 @inline
 def raise_surcharges(instance: Instance, chain: Chain, penalties: Penalties, forgetting: float) -> None:
-    """An object grows dearer to leave for as long as it is left, so that missions form around awkward ones."""
+    """Leaving an object grows dearer for as long as it is left, so missions form around awkward ones."""
     for body, entry in enumerate(chain.objects):
         entry.surcharge *= 1 - forgetting
         if entry.row == LEFT and not (instance.by_value and instance.ceiling[body] < np.inf):

@@ -57,7 +57,7 @@ class Strategy:
             yield from self._admit(runner.judged(routes))
             yield from self._reheat_until(_START_PLAN_UNTIL)
         share = _SHORTEST_COOLING * runner.objects / self.cooler.budget
-        while share < self._full_share() / 6 and not self._grid_pays():
+        while share < self._full_share() / 6 and not (self._elite and self._grid_pays()):
             yield from self._cool_from_scratch(share)
             share *= 3
         yield from self._search_on_grid() if self._grid_pays() else self._search_with_dates()
@@ -94,32 +94,32 @@ class Strategy:
 
     def _grid_pays(self) -> bool:
         scenario, runner = self._run.scenario, self._runner
-        if not self._elite or not wants_all(scenario) or scenario.budget_meur is not None:
+        if not wants_all(scenario) or scenario.budget_meur is not None:
             return False
         least = _MOVES_FOR_A_TABLE * table_work(runner.instance)
         return runner.objects >= _GRID_FROM and self.cooler.budget > least
 
     def _search_on_grid(self) -> Work[None]:
-        """Coolings from scratch, then reheats. Here they keep gaining from length, so there are only a few."""
+        """Coolings from scratch, then reheats. Here they keep gaining from length, so they are few."""
         run, runner, with_dates = self._run, self._runner, self.cooler
-        table = yield from build_table(
-            runner.instance, runner.guessed_dv, run.scenario.transfers.model.phasing
-        )
+        phasing = run.scenario.transfers.model.phasing
+        table = yield from build_table(runner.instance, runner.guessed_dv, phasing)
         self.cooler = GridCooler(runner, run, self._settings, table)
         pairs, rest = runner.objects**2 / with_dates.budget, max(_GRID_SCRATCH_UNTIL - run.fraction, 0.1)
         full = rest / max(round((rest / (_GRID_COOLING * pairs)) ** _MORE_COOLINGS), 1)
         # The plan so far is so hasty that its legs and its number of missions would mislead.
-        runner.leg_dv, self._counts = (
-            runner.guessed_dv,
-            MissionCounts(run.scenario, runner.instance, run.random),
-        )
+        runner.leg_dv = runner.guessed_dv
+        self._counts = MissionCounts(run.scenario, runner.instance, run.random)
         self._counts.full_work = full / self._full_share()
         # Short coolings first, for plans to show and to choose the number of missions by.
         for share in [full / 7**3, full / 7**2, full / 7]:
             if share > _SHORTEST_GRID_COOLING * pairs:
                 yield from self._cool_from_scratch(share)
+        ventures = cycle([False, False, False, True])
         while share := self._share_until(_GRID_SCRATCH_UNTIL, full):
-            yield from self._cool_from_scratch(share)
+            yield from self._cool_from_scratch(share, venture=next(ventures))
+        if not self._elite:
+            yield from self._cool_from_scratch(full)
         while share := self._share_until(_GRID_REHEATS_UNTIL, full / 2):
             yield from self._reheat(0, share, run.random.uniform(*_GRID_WARMTHS))
         self.cooler = with_dates

@@ -26,20 +26,20 @@ _SUMS, _CODES = ir.VectorType(_SUM, LANES), ir.VectorType(ir.IntType(8), LANES)
 def relax(
     sums: np.ndarray, out: int, source: int, step: int, codes: np.ndarray, first: int, stride: int
 ) -> None:
-    """sums[out + lane] = the least over k of sums[source + k·step + lane] + codes[first + k·stride + lane]."""
-    _relax(sums, out, source, step, codes, first, stride)  # type: ignore[call-arg]
+    """sums[out + lane] = min over k of sums[source + k·step + lane] + codes[first + k·stride + lane]."""
+    _relax(sums, out, source, step, codes, first, stride)
 
 
 @inline
 def least_sum(sums: np.ndarray, one: int, other: int) -> tuple[int, int]:
     """The least of sums[one + lane] + sums[other + lane], and the lane midway between those that have it."""
-    return _least_sum(sums, one, other)  # type: ignore[call-arg]
+    return _least_sum(sums, one, other)
 
 
 @inline
 def open_lanes(sums: np.ndarray, out: int, low: int, high: int) -> None:
     """sums[out + lane] = 0 from lane `low` to lane `high`, which fit into 16 bits, and else `UNREACHABLE`."""
-    _open_lanes(sums, out, low, high)  # type: ignore[call-arg]
+    _open_lanes(sums, out, low, high)
 
 
 def _place(builder: Any, data: Any, index: Any, vector: Any) -> Any:

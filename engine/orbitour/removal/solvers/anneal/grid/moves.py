@@ -137,10 +137,10 @@ def move_boundary(instance: Instance, dating: Dating, chain: Chain, penalties: P
     least, best, ending = math.inf, early.latest, UNREACHABLE
     for latest in range(low, high + 1):
         if latest < ends + LANES:
-            ending = min(ending, np.int64(dating.sums[before + latest - ends]))
+            ending = min(ending, int(dating.sums[before + latest - ends]))
         beginning = UNREACHABLE
         for lane in range(max(latest + gap - begins, 0), LANES):
-            beginning = min(beginning, np.int64(dating.sums[after + lane]))
+            beginning = min(beginning, int(dating.sums[after + lane]))
         total = energy(instance, dating, penalties, early.size, ending)
         total += energy(instance, dating, penalties, late.size, beginning)
         total += penalties.temperature * math.log(exponential(chain.stream))  # Gumbel's way of drawing.
