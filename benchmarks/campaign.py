@@ -53,8 +53,8 @@ def _draw(runs: dict[tuple[str, int], list[Result]]) -> Figure:
         _band(axes, results, seconds, f"{name}, {seconds} s" if name == "anneal" else name, colour)
     for (label, cost), style in zip(REFERENCES.items(), ("--", ":"), strict=True):
         axes.axhline(cost, color="0.3", linestyle=style, linewidth=1, label=label)
-    axes.set(xscale="log", yscale="log", xlabel="Time (s)", ylabel="Estimated J (MEUR)", ylim=(620, 2200))
-    ticks = [650, 700, 800, 1000, 1500, 2000]
+    axes.set(xscale="log", yscale="log", xlabel="Time (s)", ylabel="Estimated J (MEUR)", ylim=(600, 2200))
+    ticks = [600, 650, 700, 800, 1000, 1500, 2000]
     axes.set_yticks(ticks, [str(tick) for tick in ticks])
     axes.set_yticks([], minor=True)
     axes.xaxis.set_major_formatter("{x:g}")

@@ -11,6 +11,7 @@ from orbitour.removal.solvers.greedy import Greedy
 from orbitour.search.solver import Step
 from orbitour_dashboard import Workbench
 from orbitour_dashboard.state import Session
+from orbitour_dashboard.state.builtin import known_costs
 from orbitour_dashboard.state.comparison import differing_settings, runs_table
 from orbitour_dashboard.state.differences import differences
 from orbitour_dashboard.state.lessons import LESSONS
@@ -257,3 +258,9 @@ def test_in_the_colonys_lesson_each_exponent_shows_in_the_ants_mean(setting):
         "mean"
     ]
     assert mean[-50:].mean() > 1.08 * mean[100:150].mean()
+
+
+def test_jpls_cost_is_marked_only_on_the_problem_that_jpl_solved():
+    whole, contest, part = map(orbitour.load_scenario, ("gtoc9", "gtoc9-contest", "gtoc9-m1"))
+    assert list(known_costs(whole).values()) == list(known_costs(contest).values()) == [731.28]
+    assert known_costs(part) == known_costs(contest.copy(max_leg_days=60)) == {}

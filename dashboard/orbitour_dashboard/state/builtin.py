@@ -13,6 +13,7 @@ from orbitour_dashboard.registry import PROBLEMS
 from orbitour_dashboard.state.differences import differences
 
 JPL_COST_MEUR = 731.28
+_JPLS_PROBLEM = ("gtoc9", "gtoc9-contest")
 
 
 @cache
@@ -58,7 +59,7 @@ def key_of(wanted: Scenario) -> str:
 
 def known_costs(shown: Scenario) -> dict[str, float]:
     """Known costs to draw across the convergence plot of this scenario, by label."""
-    if shown.problem == "removal" and not differences(shown, _scenario("gtoc9")):
+    if shown.problem == "removal" and not all(differences(shown, _scenario(key)) for key in _JPLS_PROBLEM):
         return {"JPL 731 (flown in full dynamics)": JPL_COST_MEUR}
     for known in references().values():
         if known.bound and known.scenario.problem == shown.problem and not differences(shown, known.scenario):
