@@ -9,23 +9,27 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.common import table
+from benchmarks.common import spread, table
 from orbitour import Result, Stop, fly, load_scenario, read_catalog, solve
 from orbitour.removal.fields import generated_field
 
 MOVES = Stop(iterations=8_000_000)
+SEEDS = (1, 2, 3)
 ESTIMATES = ("drifting", "multi-impulse")
 
 
 def measure() -> str:
     rows, legs, kept = [], 0, 0
     for name, scenario in scenarios():
-        found = [
-            solve(scenario.copy(estimate=estimate), "anneal", stop=MOVES, seed=1) for estimate in ESTIMATES
-        ]
-        flights = [fly(result) for result in found]
+        errors, flights = [], []
+        for estimate in ESTIMATES:
+            found = [
+                solve(scenario.copy(estimate=estimate), "anneal", stop=MOVES, seed=seed) for seed in SEEDS
+            ]
+            flights += map(fly, found)
+            each, total = zip(*map(error, found, flights[-len(found) :]), strict=True)
+            errors += [spread(each), f"{np.median(total):+.1f} ({min(total):+.1f} to {max(total):+.1f})"]
         count, good = sum(len(one.evaluation.legs) for one in flights), sum(map(good_legs, flights))
-        errors = [text for pair in zip(found, flights, strict=True) for text in error(*pair)]
         rows.append((name, f"{good} of {count}", *errors))
         legs, kept = legs + count, kept + good
     header = [
@@ -39,9 +43,10 @@ def measure() -> str:
     return f"""
 ## Flown legs, and the estimates' accuracy
 
-`anneal` makes {MOVES.iterations:,} moves with each estimate (seed 1), and `fly` flies the plan. So each
+`anneal` makes {MOVES.iterations:,} moves with each estimate (seeds 1–3), and `fly` flies the plan. So each
 estimate is tried on the legs that a search chose by it. "A leg" is the mean of |estimated/flown − 1|, and
-"total" the same ratio of the sums, with its sign. Generated fields have GTOC9's orbits with new
+"total" the same ratio of the sums, with its sign; both are in per cent.
+Generated fields have GTOC9's orbits with new
 nodes and perigees; a real catalogue gives the best 40 of its first 600 objects with e < 0.05. In all,
 {kept:,} of {legs:,} legs converge and keep every rule.
 
@@ -75,8 +80,9 @@ def good_legs(flown: Result) -> int:
     return sum(leg.name not in places for leg in flown.evaluation.legs)
 
 
-def error(found: Result, flown: Result) -> tuple[str, str]:
+def error(found: Result, flown: Result) -> tuple[float, float]:
+    """Per cent: the mean over the legs, and of the total."""
     estimated = np.concatenate([mission.legs_dv for mission in found.evaluation.missions])
     real = np.array([leg.dv_m_s for leg in flown.evaluation.legs])
     estimated, real = estimated[real > 0], real[real > 0]
-    return f"{np.abs(estimated / real - 1).mean():.1%}", f"{estimated.sum() / real.sum() - 1:+.1%}"
+    return 100 * np.abs(estimated / real - 1).mean(), 100 * (estimated.sum() / real.sum() - 1)

@@ -1,7 +1,10 @@
 """Fit the coefficients of the multi-impulse estimate to legs that `fly` designs between random orbits.
 
-`python -m benchmarks.transfer_fit` rewrites them, in some three minutes. No plan and no catalogue goes in.
+`python -m benchmarks.transfer_fit` rewrites them, in some ten minutes. No plan or catalogue goes in.
 """
+
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,14 +15,29 @@ from orbitour.orbits.multi_impulse import COEFFICIENTS, MultiImpulse, core
 from orbitour.removal.flight.legs import DatedLeg, LegDesigner
 
 EPOCH = 9000.0
-LEGS = {"gtoc9": 15_000, "j2": 15_000}
-TERMS = 16
-SMALL_M_S = 40.0  # Errors are relative to the Δv plus this: cheap legs matter little to a campaign.
+LEGS = 15_000  # In each draw.
+# How far apart two orbits are: in one cloud, in a campaign, and on the dearest legs of a sparse field.
+CLOSE, SCATTERED, FAR = (0.04, 0.3), (0.12, 1.8), (1.2, 4.0)
 SOFTNESS = 0.02  # The loss is the absolute error, rounded off below this.
 RIDGE = 3e-4
 
 
-def random_legs(count: int, orbit_model: str, seed: int) -> tuple[RemovalScenario, list[DatedLeg]]:
+class Recipe(NamedTuple):
+    terms: int
+    small_m_s: float  # Errors are relative to the Δv plus this: the cheapest legs matter little to a plan.
+    quantile: float  # Above a half to make up for a search, which picks the legs that are underestimated.
+    draws: list[tuple[str, int, tuple[float, float]]]  # Each an orbit model, a seed, and how far apart.
+
+
+RECIPES = {
+    "osculating": Recipe(16, 40.0, 0.5, [("gtoc9", 0, SCATTERED), ("j2", 1, SCATTERED)]),
+    "mean": Recipe(32, 15.0, 0.65, [("j2", 1, SCATTERED), ("j2", 2, CLOSE), ("j2", 3, FAR)]),
+}
+
+
+def random_legs(
+    count: int, orbit_model: str, seed: int, apart: tuple[float, float] = SCATTERED
+) -> tuple[RemovalScenario, list[DatedLeg]]:
     """Pairs of orbits as close as those that plans join: many nearly polar, the rest at any inclination."""
     random = np.random.default_rng(seed)
     a = random.uniform(7000e3, 7500e3, count)
@@ -27,7 +45,7 @@ def random_legs(count: int, orbit_model: str, seed: int) -> tuple[RemovalScenari
     spans = np.log([(0.25, 30), (10, 30), (20, 200)])[random.choice(3, count, p=[0.6, 0.25, 0.15])]
     days = np.exp(random.uniform(*spans.T))
     # How far apart they are in a, i, e and Ω: one scale for the pair, and one for each element.
-    sizes = np.exp(random.uniform(np.log(0.12), np.log(1.8), count) + random.normal(0, 0.35, (4, count)))
+    sizes = np.exp(random.uniform(*np.log(apart), count) + random.normal(0, 0.35, (4, count)))
     apart_a, apart_i = sizes[0] * random.normal(0, 60e3, count), sizes[1] * random.normal(0, 0.5, count)
     a, i = np.stack([a - apart_a / 2, a + apart_a / 2]), np.stack([i - apart_i / 2, i + apart_i / 2])
     e = np.minimum(sizes[2] * random.exponential(0.007, (2, count)), np.maximum(1 - 6750e3 / a, 0))
@@ -62,9 +80,10 @@ def designed_dv(designer: LegDesigner, leg: DatedLeg) -> float:
     )
 
 
-def samples(orbit_model: str, count: int, seed: int) -> np.ndarray:
+@cache
+def samples(orbit_model: str, seed: int, apart: tuple[float, float]) -> np.ndarray:
     """A row for each leg: the designed Δv, the estimate's derived core, and the shape."""
-    scenario, legs = random_legs(count, orbit_model, seed)
+    scenario, legs = random_legs(LEGS, orbit_model, seed, apart)
     designer, numbers, rows = LegDesigner(scenario), MultiImpulse(scenario).parameters(), []
     transfers = scenario.transfers
     for leg in legs:
@@ -73,28 +92,32 @@ def samples(orbit_model: str, count: int, seed: int) -> np.ndarray:
     return np.array([row for row in rows if np.isfinite(row[0])])
 
 
-def errors(terms: np.ndarray, rows: np.ndarray) -> np.ndarray:
+def errors(terms: np.ndarray, rows: np.ndarray, small_m_s: float) -> np.ndarray:
     factor = 1 + 2 * np.maximum(rows[:, 2:] @ terms[:-1], 0) ** 2 @ terms[-1]
-    return (rows[:, 1] * factor - rows[:, 0]) / (rows[:, 0] + SMALL_M_S)
+    return (rows[:, 1] * factor - rows[:, 0]) / (rows[:, 0] + small_m_s)
 
 
-def fit(rows: np.ndarray, steps: int = 150) -> np.ndarray:
+def fit(rows: np.ndarray, recipe: Recipe, steps: int = 150) -> np.ndarray:
     """Levenberg–Marquardt on reweighted squares."""
 
+    small = recipe.small_m_s
+
+    def side(error: np.ndarray) -> np.ndarray:
+        return 2 * np.where(error < 0, recipe.quantile, 1 - recipe.quantile)
+
     def loss(terms: np.ndarray) -> float:
-        return 2 * SOFTNESS * np.hypot(errors(terms, rows), SOFTNESS).sum() + RIDGE * (terms**2).sum()
+        error = errors(terms, rows, small)
+        return 2 * SOFTNESS * side(error) @ (np.hypot(error, SOFTNESS) - SOFTNESS) + RIDGE * (terms**2).sum()
 
     random, shapes, damping = np.random.default_rng(0), rows[:, 2:], 1.0
-    terms = random.normal(0, 0.5, (shapes.shape[1] + 1, TERMS))
+    terms = random.normal(0, 0.5, (shapes.shape[1] + 1, recipe.terms))
     terms[-2] -= shapes.mean(axis=0) @ terms[:-1]  # Each term begins with its bend among the samples.
     terms[-1] /= 50
     for _ in range(steps):
-        error, heights = errors(terms, rows), np.maximum(shapes @ terms[:-1], 0)
-        weights = np.sqrt(SOFTNESS / np.hypot(error, SOFTNESS))
+        error, heights = errors(terms, rows, small), np.maximum(shapes @ terms[:-1], 0)
+        weights = np.sqrt(side(error) * SOFTNESS / np.hypot(error, SOFTNESS))
         inner = (shapes[:, :, None] * (4 * heights * terms[-1])[:, None]).reshape(len(rows), -1)
-        slopes = (
-            np.hstack([inner, 2 * heights**2]) * (weights * rows[:, 1] / (rows[:, 0] + SMALL_M_S))[:, None]
-        )
+        slopes = np.hstack([inner, 2 * heights**2]) * (weights * rows[:, 1] / (rows[:, 0] + small))[:, None]
         normal, gradient = slopes.T @ slopes, slopes.T @ (weights * error) + RIDGE * terms.ravel()
         for _ in range(10):
             step = np.linalg.solve(normal + (damping + RIDGE) * np.eye(terms.size), gradient)
@@ -106,8 +129,12 @@ def fit(rows: np.ndarray, steps: int = 150) -> np.ndarray:
 
 
 if __name__ == "__main__":
-    everything = np.vstack([samples(model, count, seed) for seed, (model, count) in enumerate(LEGS.items())])
-    held_out = np.arange(len(everything)) % 10 == 0
-    fitted = fit(everything[~held_out])
-    np.savetxt(COEFFICIENTS, fitted, "%.5f", ",", header="Made by `python -m benchmarks.transfer_fit`.")
-    print(f"Mean error on the legs held out: {np.abs(errors(fitted, everything[held_out])).mean():.2%}")
+    for kind, recipe in RECIPES.items():
+        everything = np.vstack([samples(*draw) for draw in recipe.draws])
+        held_out = np.arange(len(everything)) % 10 == 0
+        fitted = fit(everything[~held_out], recipe)
+        np.savetxt(
+            COEFFICIENTS[kind], fitted, "%.5f", ",", header="Made by `python -m benchmarks.transfer_fit`."
+        )
+        error = np.abs(errors(fitted, everything[held_out], recipe.small_m_s)).mean()
+        print(f"Mean error on the legs held out, for {kind} elements: {error:.2%}")

@@ -2,15 +2,15 @@ import math
 
 import numpy as np
 import pytest
-from benchmarks.transfer_fit import designed_dv, random_legs
+from benchmarks.transfer_fit import FAR, SCATTERED, designed_dv, random_legs
 
 from orbitour import load_scenario
 from orbitour.removal.flight.legs import LegDesigner
 
 
-@pytest.mark.parametrize("orbit_model", ["gtoc9", "j2"])
-def test_it_is_close_to_designed_legs_that_it_was_not_fitted_to(orbit_model):
-    scenario, legs = random_legs(120, orbit_model, seed=99)
+@pytest.mark.parametrize(("orbit_model", "apart"), [("gtoc9", SCATTERED), ("j2", SCATTERED), ("j2", FAR)])
+def test_it_is_close_to_designed_legs_that_it_was_not_fitted_to(orbit_model, apart):
+    scenario, legs = random_legs(120, orbit_model, seed=99, apart=apart)
     designer = LegDesigner(scenario)
     designed = np.array([designed_dv(designer, leg) for leg in legs])
     new, old = (

@@ -14,7 +14,8 @@ with the pair's means V, i and Ω̇, and the differences of e and Ω taken halfw
 The maxima say that a drift orbit is free as long as the burns that are needed anyway pass through it. The
 least Δv is found with the phase free, and then for the N on either side. The sum of squares assumes that all
 parts can share their burns perfectly. How far they cannot is a factor, fitted to the legs that `fly` designs
-between random orbits: `python -m benchmarks.transfer_fit` makes its coefficients.
+between random orbits, once for mean elements and once for GTOC9's osculating ones:
+`python -m benchmarks.transfer_fit` makes its coefficients.
 """
 
 import math
@@ -28,14 +29,14 @@ from orbitour.orbits.elements import TURN, wrapped
 from orbitour.orbits.transfer import Leg, LegRange, TransferModel
 from orbitour.resources import DATA
 
-COEFFICIENTS = DATA / "models" / "multi_impulse.csv"
+COEFFICIENTS = {kind: DATA / "models" / f"multi_impulse_{kind}.csv" for kind in ("mean", "osculating")}
 SHORTEST_DAYS = 0.2  # Three orbits: in less, a drift orbit has no meaning.
 LEAST_FACTOR, MOST_FACTOR = 0.7, 1.8
 LEAST_SHARE = 0.6  # Of the in-plane Δv, however well the ends are chosen.
 
 # A column for each term of the factor: a row for each of the `shape` values, and last the term's weight.
-_TERMS = np.loadtxt(COEFFICIENTS, np.float32, delimiter=",")
-CHECKSUM = float(np.abs(_TERMS).sum())  # New coefficients make the compiled code stale.
+_MEAN, _OSCULATING = (np.loadtxt(path, np.float32, delimiter=",") for path in COEFFICIENTS.values())
+CHECKSUM = float(np.abs(_MEAN).sum() + np.abs(_OSCULATING).sum())  # New ones make the compiled code stale.
 
 
 class DriftOrbit(NamedTuple):
@@ -126,25 +127,26 @@ def core(leg: Leg, osculating: float, fastest: float) -> tuple[float, tuple[floa
 
 
 @inline
-def _five(term: int, row: int, values: tuple[float, ...]) -> Any:
+def _five(terms: np.ndarray, term: int, row: int, values: tuple[float, ...]) -> Any:
     """Five products of a term's sum. Unlike a loop, this is worked out for all terms at once."""
     a, b, c, d, e = values
     return (
-        _TERMS[row, term] * np.float32(a)
-        + _TERMS[row + 1, term] * np.float32(b)
-        + _TERMS[row + 2, term] * np.float32(c)
-        + _TERMS[row + 3, term] * np.float32(d)
-        + _TERMS[row + 4, term] * np.float32(e)
+        terms[row, term] * np.float32(a)
+        + terms[row + 1, term] * np.float32(b)
+        + terms[row + 2, term] * np.float32(c)
+        + terms[row + 3, term] * np.float32(d)
+        + terms[row + 4, term] * np.float32(e)
     )
 
 
 @inline
-def _factor(shape: tuple[float, ...]) -> float:
+def _factor(terms: np.ndarray, shape: tuple[float, ...]) -> float:
     """1 + Σ 2·weight·max(coefficients·shape, 0)²: piecewise quadratic, and quick in single precision."""
     total = np.float32(1)
-    for term in range(_TERMS.shape[1]):
-        height = _five(term, 0, shape[:5]) + _five(term, 5, shape[5:10]) + _five(term, 10, shape[10:])
-        total += _TERMS[len(shape), term] * height * (height + abs(height))
+    for term in range(terms.shape[1]):
+        height = _five(terms, term, 0, shape[:5]) + _five(terms, term, 5, shape[5:10])
+        height += _five(terms, term, 10, shape[10:])
+        total += terms[len(shape), term] * height * (height + abs(height))
     return min(max(float(total), LEAST_FACTOR), MOST_FACTOR)
 
 
@@ -162,7 +164,8 @@ class MultiImpulse(TransferModel):
     @staticmethod
     def dv(leg: Leg, parameters: Any) -> float:
         dv, shape = core(leg, parameters.osculating, parameters.fastest)
-        return dv * _factor(shape) if leg.days >= SHORTEST_DAYS else math.inf
+        factor = _factor(_OSCULATING, shape) if parameters.osculating else _factor(_MEAN, shape)
+        return dv * factor if leg.days >= SHORTEST_DAYS else math.inf
 
     def lower_bound(self, legs: LegRange) -> np.ndarray:
         """No timing saves the change of size and of inclination."""
