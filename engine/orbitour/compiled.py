@@ -150,6 +150,19 @@ def call_pointer(_: Any, address: Any, arguments: Any) -> Any:
     return types.float64(address, arguments), generate
 
 
+@intrinsic(prefer_literal=True)
+def on_stack(_: Any, size: Any) -> Any:
+    """In a kernel, room for a constant number of floats, with no check of bounds.
+
+    The compiler knows that writing there changes no array, so it can hoist from the loop and vectorise it.
+    """
+
+    def generate(context: Any, builder: Any, *_: Any) -> Any:
+        return cgutils.alloca_once(builder, ir.DoubleType(), size=size.literal_value)
+
+    return types.CPointer(types.float64)(size), generate
+
+
 def _keep_on_disk(compiled: Any, function: Callable[..., Any], modules: Sequence[str]) -> None:
     with suppress(RuntimeError):  # Raised where no folder is writable: then every process compiles.
         compiled._cache = _Cache(function, modules)

@@ -26,6 +26,13 @@ def test_cells_are_the_judges_legs(estimate, lazy):
         assert float(cell) == pytest.approx(judged(scenario, cell), rel=1e-5, abs=1e-3)
 
 
+def test_a_cell_does_not_depend_on_how_many_departures_there_are():
+    scenario = load_scenario("gtoc9").select("23 55")
+    daily, coarse = cost_cube(scenario, 1), cost_cube(scenario, 5)
+    assert daily.sizes["departure"] > 2048
+    xr.testing.assert_allclose(daily.sel(departure=coarse.departure, duration=coarse.duration), coarse)
+
+
 def test_gtoc9s_cube_is_built_once_and_read_only():
     cube = cost_cube(load_scenario("gtoc9"))
     assert (cube.shape, cube.dtype) == ((123, 123, 591, 5), np.float32)

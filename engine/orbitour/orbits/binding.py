@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from orbitour.compiled import Specialisation
+from orbitour.compiled import Specialisation, on_stack
 from orbitour.orbits.elements import node_gap, node_gap_spread, wrapped
 from orbitour.orbits.transfer import Leg
 
@@ -22,6 +22,7 @@ IMPOSSIBLE = 1e5
 # parabola in the gap, and 0.8 for one that is a V.
 _SPREADS = 0.9
 _LOST = np.pi / 2  # The mean gap to a node that could be anywhere.
+_STRETCH = 1024  # Departures that are worked out before they go into the cube.
 _FLOAT = np.dtype(float)
 _compiling = threading.Lock()
 
@@ -80,11 +81,16 @@ def _bind(
         mass: float,
         out: np.ndarray,
     ) -> None:
+        costs = on_stack(_STRETCH)
         for row, origin in enumerate(origins):
             for column, target in enumerate(targets):
                 for length, days in enumerate(durations):
-                    for day in range(len(departures)):
-                        cost = one_leg(numbers, origin, target, departures[day], departures[day] + days, mass)
-                        out[row, column, day, length] = cost if cost < IMPOSSIBLE else np.inf
+                    for first in range(0, len(departures), _STRETCH):
+                        dates = departures[first : first + _STRETCH]
+                        for day in range(len(dates)):
+                            cost = one_leg(numbers, origin, target, dates[day], dates[day] + days, mass)
+                            costs[day] = cost if cost < IMPOSSIBLE else np.inf
+                        for day in range(len(dates)):
+                            out[row, column, first + day, length] = costs[day]
 
     return Binding(special.pointer(bounded, parameters, orbit, orbit, _FLOAT, _FLOAT, _FLOAT), fill_cube)
