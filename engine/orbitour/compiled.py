@@ -4,6 +4,7 @@ import hashlib
 import math
 import pickle
 import sys
+import zlib
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cache, cached_property
@@ -168,13 +169,32 @@ def _keep_on_disk(compiled: Any, function: Callable[..., Any], modules: Sequence
         compiled._cache = _Cache(function, modules)
 
 
-class _Index(caching.IndexDataCacheFile):
-    def _load_index(self) -> Any:
-        # numba unpickles an index before it compares the stamp, and it may name a class that has gone.
-        try:
-            return super()._load_index()
-        except (AttributeError, ImportError, EOFError, pickle.UnpicklingError):
-            return {}
+class _Files(caching.IndexDataCacheFile):
+    """One file for each signature, which begins with a hash of the sources and of its own content.
+
+    numba's separate index can outlive a failed write, and then vouches for the code of an older source.
+    """
+
+    def load(self, key: Any) -> Any:
+        with suppress(OSError, AttributeError, ImportError):  # The last two: it names a class that has gone.
+            saved = self._path(key).read_bytes()
+            seal, content = saved[:32], saved[32:]
+            if seal == self._seal(content):
+                saved_key, code = pickle.loads(content)
+                return code if saved_key == key else None
+        return None
+
+    def save(self, key: Any, code: Any) -> None:
+        content = self._dump((key, code))
+        with self._open_for_write(self._path(key)) as file:
+            file.write(self._seal(content) + content)
+
+    def _path(self, key: Any) -> Path:
+        number = zlib.crc32(repr(key).encode())
+        return Path(self._data_path(self._data_name(number)))
+
+    def _seal(self, content: bytes) -> bytes:
+        return hashlib.sha256(f"{self._version} {self._source_stamp}".encode() + content).digest()
 
 
 class _Cache(caching.FunctionCache):
@@ -183,7 +203,11 @@ class _Cache(caching.FunctionCache):
     def __init__(self, function: Callable[..., Any], modules: Sequence[str]) -> None:
         super().__init__(function)
         stamp = " ".join(map(_fingerprint, modules))
-        self._cache_file = _Index(self._cache_path, self._impl.filename_base, stamp)
+        self._cache_file = _Files(self._cache_path, self._impl.filename_base, stamp)
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(OSError):  # The disk is full, say. The next process compiles again.
+            super().save_overload(signature, compiled)
 
     def _index_key(self, signature: Any, codegen: Any) -> Any:
         # numba adds a closure's contents, which differ in every process. The stamp covers them.
