@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from orbitour import RemovalScenario, Result
+from orbitour.catalog.ids import join_ids
 from orbitour.orbits.dates import calendar_date
 from orbitour.search.settings import Date
 from orbitour_dashboard.wording import for_the_page
@@ -42,7 +43,7 @@ def shown(parameter: Any, value: Any) -> str:
     if isinstance(parameter, Date):
         return calendar_date(value)
     if isinstance(value, list):
-        return " ".join(map(str, value))
+        return join_ids(value)
     is_number = isinstance(value, int | float) and not isinstance(value, bool)
     return f"{format(value, ',.10g') if is_number else value} {getattr(parameter, 'unit', '')}".strip()
 

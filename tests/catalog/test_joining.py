@@ -42,7 +42,20 @@ def test_rows_find_their_objects_by_number_or_designator(join, text):
     found = join(text)
     np.testing.assert_allclose(found["mass_kg"], [9000, 8300, np.nan])
     assert found["i_deg"].values.tolist() == [71] * 3
-    assert "to 2 of the 3 objects. It has no row for 9." in " ".join(found.attrs["notes"])
+    assert "to 2 of the 3 objects." in " ".join(found.attrs["notes"])
+
+
+@pytest.mark.parametrize("problem", ["removal", "refuelling"])
+def test_only_the_selected_objects_are_said_to_lack_a_row(problem, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "all.csv").write_text("id,longitude_deg\n" + "\n".join(f"{n},{n}" for n in range(1, 30)))
+    (tmp_path / "ours.csv").write_text("id,mass_kg\n21,900\n23,800")
+    told = "ours.csv has no row for 2 of the 4 selected objects: 22, 24."
+    scenario = load_scenario(problem, read_catalog("all.csv", join="ours.csv"))
+    assert told in scenario.select("21-24").cautions()
+    assert "no row" not in " ".join(scenario.select("21 23").cautions())
+    assert main(["catalog", "all.csv", "--join", "ours.csv", "--ids", "21-24"]) == 0
+    assert [line for line in capsys.readouterr().err.splitlines() if "no row" in line] == [f"Note: {told}"]
 
 
 def test_a_joined_mass_meets_the_catalogues_area(join):

@@ -1,10 +1,15 @@
+import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from orbitour import InputError, load_scenario, narrow
+from orbitour import InputError, load_scenario, narrow, trade_curve
 from orbitour.catalog import parse_catalog, parse_ids, select
-from orbitour.catalog.ids import format_ids
+from orbitour.catalog.ids import format_ids, join_ids
+from orbitour_dashboard.state.fleet import edit_targets
+from orbitour_dashboard.state.link import await_upload, link_of
+from orbitour_dashboard.state.session import Session
+from orbitour_dashboard.state.typed_order import order_of, parse_order
 
 OBJECTS = parse_catalog(
     b"""id,name,altitude_km,e,i_deg,raan_deg
@@ -64,3 +69,75 @@ def test_typed_ranges_are_written_out_within_the_limit():
 @given(st.lists(st.integers(0, 12).map(str), unique=True))
 def test_formatted_ids_select_themselves(ids):
     assert select(GTOC9, format_ids(ids))["id"].values.tolist() == ids
+
+
+AWKWARD = [
+    "Stage C",
+    "Stage",
+    "C",
+    "upper, left",
+    "1-3",
+    "1",
+    "2",
+    "3",
+    "007",
+    "7",
+    'the "big" one',
+    "a;b",
+    "v1.2",
+]
+
+
+def with_ids(ids):
+    objects = GTOC9.isel(id=range(len(ids)))
+    return objects.assign_coords(id=np.array(ids, dtype=object))
+
+
+@settings(max_examples=200, derandomize=True, deadline=None)
+@given(st.lists(st.text("012a -.,;\"'[", min_size=1, max_size=4).map(str.strip).filter(bool), unique=True))
+@example(AWKWARD)
+def test_any_ids_outlive_being_written_as_text(ids):
+    objects = with_ids(ids)
+    assert parse_ids(join_ids(ids)) == ids
+    for text in (join_ids(ids, ","), format_ids(ids, ids)):
+        assert select(objects, text)["id"].values.tolist() == parse_ids(text, ids) == ids
+
+
+@pytest.mark.parametrize(
+    ("text", "ids"),
+    [
+        ("Stage C", ["Stage C"]),
+        ("C Stage", ["C", "Stage"]),
+        ("upper, left", ["upper, left"]),
+        ("Stage C,1-3,007", ["Stage C", "1-3", "007"]),
+        ("['Stage C', '2']", ["Stage C", "2"]),
+        ('"2 3"', ["2", "3"]),
+    ],
+)
+def test_a_setting_and_a_selection_read_typed_ids_alike(text, ids):
+    scenario = load_scenario("removal", with_ids(AWKWARD))
+    assert scenario.select(text).ids == scenario.apply({"required": text}).required == ids
+
+
+def test_a_trade_table_and_a_typed_order_count_each_id_once():
+    scenario = load_scenario("removal", with_ids(AWKWARD[:1] + AWKWARD[3:5])).copy(remove=3)
+    trade = trade_curve(scenario, "count", [3], solver="greedy")
+    assert sorted(parse_ids(trade.table()["objects"][0])) == sorted(scenario.ids)
+    assert parse_order(order_of(trade[3].plan), scenario) == trade[3].plan.sequences
+
+
+def test_a_link_keeps_awkward_ids():
+    belt = with_ids(AWKWARD).assign(a_km=("id", [42165.0] * 13), need_kg=("id", [50.0] * 13))
+    chosen = ["Stage C", "upper, left", "1-3", "007", "v1.2"]
+    ours, theirs = Session(), Session()
+    ours.tab = "refuelling"
+    state = ours.state("refuelling")
+    state.use_catalog(belt)
+    state.select(chosen)
+    state.scenario.apply({"required": chosen[:4]})
+    edit_targets(state, {"v1.2": {"need_kg": 80}})
+    query, told = link_of(ours), []
+    await_upload(other := theirs.state("refuelling"), query, told.append)
+    other.use_catalog(belt)
+    assert (told[-1], other.scenario.ids, other.scenario.required) == ("", state.scenario.ids, chosen[:4])
+    assert other.scenario.objects["need_kg"].sel(id="v1.2") == 80

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from orbitour import RefuellingScenario, Stop
+from orbitour.catalog.ids import join_ids
 from orbitour.orbits.dates import calendar_date
 from orbitour.problems import solver_types
 from orbitour.search.problem import Scenario
@@ -99,7 +100,7 @@ def _labelled(values: Mapping[str, Any], declared: Mapping[str, Any]) -> dict[st
 
 def _text(value: Any) -> str:
     if isinstance(value, list):
-        return " ".join(map(str, value)) or "–"
+        return join_ids(value) or "–"
     if isinstance(value, bool):
         return "on" if value else "off"
     return "–" if value in (None, "") else f"{value:.12g}" if isinstance(value, float) else str(value)

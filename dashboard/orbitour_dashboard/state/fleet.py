@@ -46,8 +46,8 @@ def follow_fleet_query(state: ProblemState, query: Mapping[str, str]) -> None:
         return
     for name, text in query.items():
         match name.split("."):
-            case ["target", id_, key]:
-                edit_targets(state, {id_: {key: text}})
+            case ["target", *id_, key] if id_:  # An id may have points of its own.
+                edit_targets(state, {".".join(id_): {key: text}})
             case ["servicer", number, key]:
                 if number not in map(str, range(1, state.scenario.servicers + 1)):
                     raise InputError(f"There is no servicer {number!r}. Count them from 1.")

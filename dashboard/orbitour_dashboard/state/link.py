@@ -15,6 +15,7 @@ import xarray as xr
 
 from orbitour import InputError, load_scenario
 from orbitour.catalog import select
+from orbitour.catalog.ids import join_ids
 from orbitour.problems import SCENARIO_TYPES
 from orbitour.search.problem import Scenario
 from orbitour.search.settings import Settings
@@ -46,7 +47,7 @@ def link_of(session: Session) -> dict[str, str]:
         query |= {"problem": state.problem, "upload": name, "objects": fingerprint(state.catalog)}
         original = _rules_for_any(state)
     if state.scenario.ids != original.ids:
-        ids = ",".join(state.scenario.ids)
+        ids = join_ids(state.scenario.ids, ",")
         query["ids"] = ids if len(ids) <= MAX_IDS_TEXT else _TOO_MANY
     query |= _changes(state.scenario, original, "rule.")
     if len(urlencode(fleet := fleet_query(state.scenario))) <= MAX_IDS_TEXT:
@@ -183,7 +184,7 @@ def _changes(settings: Settings, defaults: Settings, prefix: str) -> dict[str, s
 
 def _text(value: Any) -> str:
     if isinstance(value, list):
-        return ",".join(map(_text, value))
+        return ",".join(join_ids([item]) if isinstance(item, str) else _text(item) for item in value)
     return (
         "none" if value is None else str(value).removesuffix(".0") if isinstance(value, float) else str(value)
     )

@@ -6,6 +6,7 @@ import param
 
 from orbitour import InputError, RemovalPlan, RemovalScenario
 from orbitour.catalog import parse_ids
+from orbitour.catalog.ids import join_ids
 from orbitour.removal.judge import listed
 from orbitour.removal.solvers.timing import ExactTiming
 from orbitour.search.solver import Run, Step
@@ -27,7 +28,7 @@ class TypedOrder(ExactTiming):
 
 
 def order_of(plan: RemovalPlan) -> str:
-    return "\n".join(" ".join(sequence) for sequence in plan.sequences)
+    return "\n".join(map(join_ids, plan.sequences))
 
 
 def parse_order(text: str, scenario: RemovalScenario) -> list[list[str]]:
@@ -35,7 +36,7 @@ def parse_order(text: str, scenario: RemovalScenario) -> list[list[str]]:
     missions = []
     seen: dict[str, int] = {}
     for number, line in enumerate(text.splitlines(), 1):
-        ids = parse_ids(line)
+        ids = parse_ids(line, scenario.index)
         if strangers := [id_ for id_ in ids if id_ not in scenario.index]:
             raise InputError(f"Line {number}: the scenario has no object {listed(strangers)}. Check the ids.")
         for id_ in ids:

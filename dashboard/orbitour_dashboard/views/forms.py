@@ -9,6 +9,7 @@ import param
 from panel.viewable import Viewer
 
 from orbitour import InputError
+from orbitour.catalog.ids import join_ids
 from orbitour.orbits.dates import to_datetime
 from orbitour.search.settings import Date, Settings
 from orbitour_dashboard import markup
@@ -151,7 +152,7 @@ def _slider(parameter: Any, label: str, low: float, high: float) -> Any:
 
 def _as_text(parameter: Any, value: Any) -> str:
     if isinstance(value, list):
-        return " ".join(_as_text(parameter, item) for item in value)
+        return " ".join(join_ids([x]) if isinstance(x, str) else _as_text(parameter, x) for x in value)
     if isinstance(parameter, Date) and value is not None:
         return str(to_datetime(value))[:16].replace("T", " ").removesuffix(" 00:00")
     return "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)

@@ -9,6 +9,7 @@ from panel.custom import JSComponent
 from panel.viewable import Viewer
 
 from orbitour import InputError, Stop
+from orbitour.catalog import parse_ids
 from orbitour.catalog.numbers import to_number
 from orbitour.files.tables import to_csv
 from orbitour.trades import Trade, runners_up, trade_curve
@@ -183,7 +184,7 @@ def _rows(trade: Trade) -> list[list[str]]:
             about = row.objects
         else:
             about = (
-                for_the_page(row.remark) or f"{len(row.objects.split())} objects in {row.plan_days:,.1f} d"
+                for_the_page(row.remark) or f"{len(parse_ids(row.objects))} objects in {row.plan_days:,.1f} d"
             )
         cost = "–" if np.isnan(row.cost) else f"{row.cost:,.{decimals}f}"
         rows.append([f"{point.value:g}", cost, about, "Open" * (point.result is not None)])

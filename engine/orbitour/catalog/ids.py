@@ -1,7 +1,7 @@
 """Ids as people type them, and choosing objects by them."""
 
 import re
-from collections.abc import Container, Iterable
+from collections.abc import Collection, Container, Iterable, Iterator
 
 import xarray as xr
 
@@ -13,6 +13,8 @@ _AS_FLOAT = re.compile(r"[0-9]{1,15}\.0+|[0-9]\.[0-9]+[eE]\+0[0-9]")
 _DESIGNATOR = re.compile(r"([0-9]{4}|[0-9]{2})-?([ 0-9]{2}[0-9]) *([A-Z]{1,3})")
 _RANGE = re.compile(r"([0-9]{1,9})-([0-9]{1,9})")
 _RANGE_SIGN = re.compile(r"(?<=[0-9]) ?(?:[-–—]|\.\.) ?(?=[0-9])")
+_IN_QUOTES = re.compile(r"""(?<![^\s,;\[])("(?:[^"]|"")++"|'[^']++')(?![^\s,;\]])""")
+_BARE_ID = re.compile(r"\w(\S*\w)?")
 
 
 def plain_id(text: str) -> str:
@@ -37,33 +39,43 @@ def catalogue_number(text: str) -> str:
     return plain_id(text)
 
 
-def parse_ids(text: str) -> list[str]:
+def parse_ids(text: str, known: Collection[str] = ()) -> list[str]:
     """The ids in a text, with ranges written out.
 
     Parameters
     ----------
     text : str
-        Such as "3, 007; 20-25".
+        Such as "3, 007; 20-25". An id in quotation marks is taken letter for letter.
+    known : collection of str, optional
+        The ids that exist. One of them needs no quotation marks if it stands alone between commas.
     """
     ids: list[str] = []
-    for word in _words(text):
-        span = _span(word)
+    for word, is_literal in _terms(text, set(known)):
+        span = None if is_literal else _span(word)
         if len(ids) + len(span or ()) > MAX_RECORDS:
             raise InputError(f"With {word} there are over {MAX_RECORDS:,} ids. Give a shorter range.")
-        ids += map(str, span) if span else [plain_id(word)]
+        ids += map(str, span) if span else [word if is_literal else plain_id(word)]
     return ids
 
 
-def format_ids(ids: Iterable[str]) -> str:
-    """Text for `select`, with runs of three or more numbers as ranges."""
+def join_ids(ids: Iterable[object], separator: str = " ") -> str:
+    """Text from which `parse_ids` and `select` get these ids back, with quotation marks where needed."""
+    return separator.join(_written(str(id_)) for id_ in ids)
+
+
+def format_ids(ids: Iterable[str], known: Container[str] = ()) -> str:
+    """Text for `select`. Runs of three or more numbers become ranges, unless a `known` id looks like one."""
     runs: list[list[str]] = []
     for id_ in ids:
         last = runs[-1][-1] if runs else ""
-        if _RANGE.fullmatch(f"{last}-{id_}") and int(id_) == int(last) + 1:
+        if _RANGE.fullmatch(f"{last}-{id_}") and id_ == str(int(last) + 1) and last == plain_id(last):
             runs[-1].append(id_)
         else:
             runs.append([id_])
-    return ", ".join(f"{run[0]}-{run[-1]}" if run[2:] else ", ".join(run) for run in runs)
+    return ", ".join(
+        span if run[2:] and (span := f"{run[0]}-{run[-1]}") not in known else join_ids(run, ", ")
+        for run in runs
+    )
 
 
 def select(objects: xr.Dataset, ids: str | Iterable[object]) -> xr.Dataset:
@@ -74,26 +86,45 @@ def select(objects: xr.Dataset, ids: str | Iterable[object]) -> xr.Dataset:
     objects : xarray.Dataset
         The catalogue.
     ids : str or iterable
-        A list, or text such as "3, 7, 20-25". A range takes those of its ids that exist.
+        A list, or text such as "3, 7, 20-25". A range takes those of its ids that exist. An id with a space
+        or a comma goes in quotation marks.
     """
     places = {id_: place for place, id_ in enumerate(objects["id"].values.tolist())}
-    if isinstance(ids, str):
-        parts = map(str.strip, re.split(r"[,;\n]", ids))  # A part may be one id with spaces in it.
-        words = [word for part in parts for word in ([part] if part in places else _words(part))]
-    else:
-        words = [str(id_) for id_ in ids]
+    terms = _terms(ids, places) if isinstance(ids, str) else [(str(id_), False) for id_ in ids]
     chosen: dict[str, int] = {}
     missing = []
-    for word in dict.fromkeys(words):
+    for word in dict.fromkeys(word for word, _ in terms):
         found = _known(word, places) or _in_range(word, places)
         chosen.update((id_, places[id_]) for id_ in found)
         if not found:
             missing.append(word)
     if missing:
         listed = ", ".join(map(quoted, missing[:8])) + (" and more" if missing[8:] else "")
-        examples = ", ".join(list(places)[:3])
+        examples = join_ids(list(places)[:3], ", ")
         raise InputError(f"The catalogue has no object with the id {listed}. Its ids are like {examples}.")
     return objects.isel(id=list(chosen.values()))
+
+
+def _written(id_: str) -> str:
+    is_bare = _BARE_ID.fullmatch(id_) and _words(id_) == [plain_id(id_)] and not _span(id_)
+    return id_ if is_bare else '"{}"'.format(id_.replace('"', '""'))
+
+
+def _terms(text: str, known: Collection[str]) -> Iterator[tuple[str, bool]]:
+    """Each id or range of a text, and whether it is to be taken letter for letter."""
+    if text.strip() in known and not all(word in known for word in _words(text)):
+        yield text.strip(), True
+        return
+    for place, piece in enumerate(_IN_QUOTES.split(text)):
+        if place % 2:
+            piece = piece[1:-1].replace('""', '"') if piece[0] == '"' else piece[1:-1]
+            # Some shells leave the quotation marks around a whole list.
+            is_list = known and any(_known(word, known) or _span(word) for word in _words(piece))
+            if piece in known or not is_list:
+                yield piece, True
+                continue
+        for part in map(str.strip, re.split(r"[,;\n]", piece)):
+            yield from [(part, True)] if part in known else ((word, word in known) for word in _words(part))
 
 
 def _words(text: str) -> list[str]:

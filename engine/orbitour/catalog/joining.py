@@ -1,6 +1,7 @@
 """Add a second table's masses, values and needs to a catalogue."""
 
 from collections import Counter
+from collections.abc import Iterable
 from pathlib import PurePath
 from typing import Any
 
@@ -49,13 +50,18 @@ def joined(objects: xr.Dataset, table: Table, name: str, *, skip_bad: bool) -> x
     for row in (row for row in rows if designators[row] and not designators[row].isdecimal()):
         known = merged.setdefault("designator", [""] * objects.sizes["id"])
         known[places[row]] = known[places[row]] or designators[row]
-    told = _coverage(objects, {places[row] for row in rows}, int((places < 0).sum()), list(values), name)
+    matched, spare = {places[row] for row in rows}, int((places < 0).sum())
+    told = (
+        f"{name} gave {listed(list(values), ', ')} to {len(matched):,} of the {len(merged['id']):,} objects."
+    )
+    told += f" Rows for no object here: {spare:,}." if spare else ""
     notes = [told, *notes, *columns.notes, *columns.assumed_units(), *unused_notes(columns, orbits=False)]
     attrs = {
         **objects.attrs,
         "notes": [*objects.attrs.get("notes", ()), *notes],
         "joined": PurePath(name).name,
         "joined_columns": columns.read_as(),
+        "not_joined": _not_joined(objects, matched, PurePath(name).name),
     }
     return with_ballistic(make_catalog(merged).assign_attrs(attrs))
 
@@ -112,9 +118,18 @@ def _merge(merged: dict[str, Any], key: str, pairs: list[tuple[int, float]], nam
     return [f"{name} replaced the {key} of {listed(replaced, ', ')}."] if replaced else []
 
 
-def _coverage(objects: xr.Dataset, matched: set[int], spare: int, keys: list[str], name: str) -> str:
-    ids = objects["id"].values.tolist()
-    lacking = [id_ for place, id_ in enumerate(ids) if place not in matched]
-    told = f"{name} gave {listed(keys, ', ')} to {len(matched):,} of the {len(ids):,} objects."
-    told += f" It has no row for {listed(lacking, ', ')}." if lacking else ""
-    return told + (f" Rows for no object here: {spare:,}." if spare else "")
+def missing_rows(objects: xr.Dataset, ids: Iterable[str]) -> list[str]:
+    """For each joined table, a sentence on those of these objects for which it has no row."""
+    selected, told = list(ids), []
+    for name, *lacking in (entry.split("\n") for entry in objects.attrs.get("not_joined", ())):
+        if found := list(filter(set(lacking).__contains__, selected)):
+            counts = f"{len(found):,} of the {len(selected):,} selected objects"
+            told.append(f"{name} has no row for {counts}: {listed(found, ', ', 20)}.")
+    return told
+
+
+def _not_joined(objects: xr.Dataset, matched: set[int], name: str) -> list[str]:
+    """For each table, its name and the ids that it lacks, a line each: xarray copies one text quickly."""
+    lacking = [id_ for place, id_ in enumerate(objects["id"].values.tolist()) if place not in matched]
+    others = [entry for entry in objects.attrs.get("not_joined", ()) if entry.partition("\n")[0] != name]
+    return [*others, "\n".join([name, *lacking])]

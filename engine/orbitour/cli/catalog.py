@@ -4,8 +4,10 @@ import argparse
 import sys
 
 from orbitour.catalog import catalog_table
+from orbitour.catalog.joining import missing_rows
 from orbitour.catalog.template import TEMPLATE
 from orbitour.cli import narrowing, reading
+from orbitour.cli.report import tell
 from orbitour.files.scenarios import builtin_scenarios, read_scenario_file
 from orbitour.files.tables import to_csv
 
@@ -29,5 +31,7 @@ def run(args: argparse.Namespace) -> int:
         reading.tell_reading(objects)
     else:
         objects = reading.read(args.file, args)
-    sys.stdout.write(to_csv(catalog_table(narrowing.narrowed(objects, args))))
+    objects = narrowing.narrowed(objects, args)
+    tell("Note", missing_rows(objects, objects["id"].values))
+    sys.stdout.write(to_csv(catalog_table(objects)))
     return 0

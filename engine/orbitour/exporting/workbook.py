@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from orbitour.catalog.dataset import catalog_table
+from orbitour.catalog.ids import join_ids
 from orbitour.catalog.text import printable
 from orbitour.exporting.request import Request
 
@@ -60,4 +61,4 @@ def _cell(value: Any) -> Any:
         return None if math.isnan(value) else str(value)
     if value is None or isinstance(value, int | float):
         return value
-    return printable(" ".join(map(str, value)) if isinstance(value, list) else str(value))
+    return printable(join_ids(value) if isinstance(value, list) else str(value))

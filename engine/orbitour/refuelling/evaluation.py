@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from orbitour.catalog.ids import join_ids
 from orbitour.orbits.dates import to_datetime
 from orbitour.refuelling.belt import Belt
 from orbitour.refuelling.servicer import Servicer
@@ -131,7 +132,7 @@ class RefuellingEvaluation:
         return (
             *(servicer, tour, flight.depart_day, flight.return_day, flight.dv_m_s),
             *(flight.loaded_kg, flight.delivered_kg, flight.burnt_kg, _tidy(flight.left_kg)),
-            " ".join(self.belt.ids[leg.place] for leg in flight.legs[:-1]),
+            join_ids(self.belt.ids[leg.place] for leg in flight.legs[:-1]),
         )
 
     def _log_rows(self, servicer: int, tour: int, flight: SimulatedTour) -> Iterator[tuple[Any, ...]]:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from orbitour.catalog.joining import missing_rows
 from orbitour.errors import InputError
 from orbitour.orbits.constants import DAY
 from orbitour.refuelling.belt import Belt, belt_of, longitude_rates, required_objects
@@ -52,6 +53,7 @@ def cautions(rules: RefuellingRules) -> list[str]:
     ids, near = objects["id"].values, rules.near_geosynchronous
     doubts = {f"Left out, as {_FAR}": ~near} | {doubt: which & near for doubt, which in doubts.items()}
     notes = [f"{doubt}: {_listed(ids[which].tolist())}." for doubt, which in doubts.items() if which.any()]
+    notes += missing_rows(objects, belt.ids[1:])
     if rules.dv_table is not None:
         notes.append("Δv comes from a table, as one burn a leg: the orbits change only the dates.")
         if rules.burns == "combined":

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
+from orbitour.catalog import parse_ids
 from orbitour.errors import InputError
 
 MAX_REVOLUTIONS = 10_000
@@ -65,6 +66,8 @@ class RefuellingPlan:
 
 
 def _tour(ids: Iterable[object] | str) -> Tour:
+    if isinstance(ids, str) and '"' in ids:
+        ids = parse_ids(ids)
     return Tour(tuple(ids.replace(",", " ").split() if isinstance(ids, str) else map(str, ids)))
 
 

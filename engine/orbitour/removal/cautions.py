@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from orbitour.catalog.joining import missing_rows
 from orbitour.orbits.constants import EARTH_RADIUS
 from orbitour.orbits.dates import calendar_date
 from orbitour.removal.evaluation import RemovalEvaluation
@@ -47,6 +48,7 @@ def _sentences(rules: RemovalRules, kinds: dict[str, np.ndarray]) -> Iterator[st
 
 
 def _candidates(rules: RemovalRules) -> Iterator[str]:
+    yield from missing_rows(rules.objects, rules.index)
     fallen, lost = rules.ephemeris.reentry_mjd2000 <= rules.window[1], rules.lost
     by_then = f"by the end of the window ({calendar_date(rules.window[1])})"
     limit = f"min_periapsis_km = {rules.min_periapsis_km:g}"

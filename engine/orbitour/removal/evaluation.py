@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from orbitour.catalog.ids import join_ids
 from orbitour.orbits.dates import calendar_date
 from orbitour.removal.plan import Visit
 from orbitour.removal.risk import Risk
@@ -182,7 +183,7 @@ def _mission_row(number: int, mission: MissionBudget) -> tuple[Any, ...]:
         *(number, calendar_date(visits[0].arrive), calendar_date(visits[-1].depart), len(visits)),
         *(mission.dv_m_s, mission.dry_kg, mission.kits_kg, mission.propellant_kg),
         *(mission.launch_mass_kg, mission.base_meur, mission.mass_meur, mission.cost_meur),
-        " ".join(visit.id for visit in visits),
+        join_ids(visit.id for visit in visits),
     )
 
 

@@ -1,6 +1,7 @@
 """Turn what a user typed for a setting into its value."""
 
 import math
+from collections.abc import Collection
 from datetime import date
 from typing import Any
 
@@ -14,7 +15,7 @@ from orbitour.errors import InputError
 _SWITCH = dict.fromkeys(["true", "yes", "on", "1"], True) | dict.fromkeys(["false", "no", "off", "0"], False)
 
 
-def parse_value(parameter: Any, value: Any, *, is_date: bool = False) -> Any:
+def parse_value(parameter: Any, value: Any, *, is_date: bool = False, ids: Collection[str] = ()) -> Any:
     """The value in the parameter's own type. Raises ValueError or TypeError where there is none."""
     word = value.strip().lower() if isinstance(value, str) else None
     if isinstance(parameter, param.Selector):
@@ -28,7 +29,7 @@ def parse_value(parameter: Any, value: Any, *, is_date: bool = False) -> Any:
     if isinstance(parameter, param.Number):
         return _date(value) if is_date else _number(value)
     if isinstance(parameter, param.List):
-        return _items(value, parameter.item_type)
+        return _items(value, parameter.item_type, ids)
     return value
 
 
@@ -70,8 +71,8 @@ def _date(value: Any) -> float:
     return _number(value)
 
 
-def _items(value: Any, item_type: Any) -> list[Any]:
+def _items(value: Any, item_type: Any, ids: Collection[str]) -> list[Any]:
     if item_type is str:
-        return parse_ids(value) if isinstance(value, str) else [str(item) for item in value]
+        return parse_ids(value, ids) if isinstance(value, str) else [str(item) for item in value]
     items = value.strip("[] ").replace(",", " ").split() if isinstance(value, str) else value
     return [_number(item) for item in items]

@@ -115,7 +115,8 @@ class Settings(param.Parameterized):
         parameter = declared[key]
         try:
             plain = value.item() if isinstance(value, np.generic) else value
-            parsed = parse_value(parameter, plain, is_date=isinstance(parameter, Date))
+            ids = getattr(self, "ids", ()) if isinstance(parameter, param.List) else ()
+            parsed = parse_value(parameter, plain, is_date=isinstance(parameter, Date), ids=ids)
             parameter._validate(parsed)
         except InputError as error:
             raise InputError(f"The setting {key}: {error}") from None

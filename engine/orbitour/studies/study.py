@@ -10,6 +10,7 @@ import numpy as np
 import param
 
 from orbitour.api import make_solver
+from orbitour.catalog.ids import join_ids
 from orbitour.errors import InputError
 from orbitour.files.scenarios import load_scenario
 from orbitour.search.problem import Plan, Scenario
@@ -127,7 +128,7 @@ class Study:
 
 def as_text(value: Any) -> str:
     if isinstance(value, list):
-        return " ".join(map(as_text, value)) or "none"
+        return join_ids(map(as_text, value)) or "none"
     if isinstance(value, bool) or value is None:
         return str(value).lower()
     return f"{value:.10g}" if isinstance(value, float) else str(value)

@@ -6,6 +6,7 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from orbitour.catalog.ids import join_ids
 from orbitour.errors import InputError
 from orbitour.review.visits import visited_ids
 from orbitour.search.problem import Scenario
@@ -113,7 +114,7 @@ def _best_with(searches: Searches, pinned: tuple[str, ...], excluded: tuple[str,
     with suppress(InputError):  # Too few objects are left, or none of their sets is possible.
         result = searches.solve(pin(narrower, pinned) if pinned else narrower)
         if result is not None and result.legal:
-            how = f"Found without {' '.join(excluded)}" + f", and with {' '.join(pinned)} pinned" * bool(
+            how = f"Found without {join_ids(excluded)}" + f", and with {join_ids(pinned)} pinned" * bool(
                 pinned
             )
             whole = moved(result, searches.scenario, f"{how}.")

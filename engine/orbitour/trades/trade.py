@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from orbitour.catalog.ids import join_ids
 from orbitour.errors import InputError
 from orbitour.files.tables import to_csv
 from orbitour.review.visits import visited_ids
@@ -100,12 +101,12 @@ class Trade:
         row = {self.column: point.value, "cost": np.nan, "plan_days": np.nan, "objects": ""}
         if point.result is not None and point.result.legal:
             ids = visited_ids(point.result)
-            row |= {"cost": point.result.cost, "plan_days": plan_days(point.result), "objects": " ".join(ids)}
+            row |= {"cost": point.result.cost, "plan_days": plan_days(point.result), "objects": join_ids(ids)}
             if self.column == "rank":
                 best, theirs = self[1], visited_ids(self[1])
                 row["above_best"] = point.result.cost - best.cost
-                row["drops"] = " ".join(id_ for id_ in theirs if id_ not in ids)
-                row["adds"] = " ".join(id_ for id_ in ids if id_ not in theirs)
+                row["drops"] = join_ids(id_ for id_ in theirs if id_ not in ids)
+                row["adds"] = join_ids(id_ for id_ in ids if id_ not in theirs)
         notes = point.result.notes if point.result else ()
         return row | {
             "remark": point.reason or next((note for note in notes if note.startswith(BORROWED)), "")

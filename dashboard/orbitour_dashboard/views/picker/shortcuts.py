@@ -60,7 +60,7 @@ class Shortcuts(Viewer):
         self._presets = presets(selection.catalog, selection.shown_ids)
         self._presets |= {"Those in the plan": selection.planned} if selection.planned else {}
         title = next((title for title, ids in self._presets.items() if set(ids) == selected), _OWN_CHOICE)
-        text = format_ids(selection.selected)
+        text = format_ids(selection.selected, set(selection.catalog["id"].values))
         listed = len(text) <= _LONGEST_TEXT
         self._message.show("")
         self._showing = True
