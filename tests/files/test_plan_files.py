@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from orbitour import InputError, load_result, load_scenario
 from orbitour.files.plans import parse_result
 
-FORMAT_1 = Path(__file__).parent / "format1"
+FORMAT_1 = Path(__file__).parents[1] / "released" / "56ea28d"
 KINDS = ["removal", "refuelling"]
 
 

@@ -5,7 +5,7 @@ import pytest
 from orbitour import InputError, Stop, load_scenario, solve
 from orbitour.catalog.template import TEMPLATE
 
-FORMAT_1 = Path(__file__).parent / "format1"
+FORMAT_1 = Path(__file__).parents[1] / "released" / "56ea28d"
 
 
 @pytest.fixture

@@ -1,6 +1,6 @@
 """List a version's public names, settings and flags as JSON.
 
-`surface.json` is this script's output with the release's `engine` and `dashboard` on PYTHONPATH.
+A release's `surface.json` is this script's output with its `engine` and `dashboard` on PYTHONPATH.
 """
 
 import ast
@@ -19,6 +19,7 @@ from orbitour_dashboard import __main__ as serve
 IN_THE_MANUAL = {
     "orbitour.search.solver": ["Run", "Solver", "Step"],
     "orbitour.files.jpl": ["jpl_retimed"],
+    "orbitour.refuelling.trajectory": ["trajectories"],
 }
 
 
@@ -113,7 +114,7 @@ def flags():
 def results():
     """For each built-in plan: its evaluation's members, its scores' keys and its tables' columns."""
     found = {}
-    for name in ("gtoc9-best", "gtoc9-jpl", "geo14-optimum", "geo14-published-optimum"):
+    for name in ("gtoc9-best", "gtoc9-jpl", "gtoc9-flown", "geo14-optimum", "geo14-published-optimum"):
         result = load_result(name)
         found[name] = {
             "members": members(type(result.evaluation)),

@@ -1,4 +1,4 @@
-"""What was written against commit 56ea28d keeps working. The files beside this one were made by it."""
+"""What was written against a release keeps working. Each folder here holds files that its commit made."""
 
 import json
 import shutil
@@ -10,13 +10,16 @@ import pytest
 from benchmarks.browsing import served
 from tests.released import surface
 
+from orbitour import load_result, load_scenario, solve
 from orbitour.studies import best_result, best_settings, load_results, load_study, run_study, summary
 from orbitour_dashboard import Workbench
 from orbitour_dashboard.state import Session
 from orbitour_dashboard.state.link import follow_link
 
 HERE = Path(__file__).parent
-RELEASED = json.loads((HERE / "surface.json").read_text(encoding="utf-8"))
+FIRST, SECOND = HERE / "56ea28d", HERE / "95d7102"
+RELEASES = {one.name: json.loads((one / "surface.json").read_bytes()) for one in (FIRST, SECOND)}
+SHOWN = json.loads((SECOND / "shown.json").read_bytes())
 VIEWS = {
     "removal": ["Plan", "Objects", "Search", "Cost cube", "Your idea"],
     "refuelling": ["Plan", "Objects", "Fleet", "Search", "Fuel against days"],
@@ -65,10 +68,12 @@ def test_the_comparison_tells_an_addition_from_a_break(now, faults):
     assert len(broken_calls(then, surface.parameters(now))) == faults
 
 
-@pytest.mark.parametrize("path", RELEASED["names"])
-def test_a_public_name_takes_its_old_arguments(path):
+@pytest.mark.parametrize(
+    ("release", "path"), [(name, path) for name, then in RELEASES.items() for path in then["names"]]
+)
+def test_a_public_name_takes_its_old_arguments(release, path):
     module_name, name = path.split(":")
-    module, then = import_module(module_name), RELEASED["names"][path]
+    module, then = import_module(module_name), RELEASES[release]["names"][path]
     thing = getattr(module, name)
     if "parameters" in then:
         assert not broken_calls(then["parameters"], surface.describe(thing)["parameters"])
@@ -76,22 +81,24 @@ def test_a_public_name_takes_its_old_arguments(path):
         assert not broken_members(then["members"], thing)
 
 
-def test_settings_keep_their_names_and_defaults():
+@pytest.mark.parametrize("release", RELEASES)
+def test_settings_keep_their_names_and_defaults(release):
     now = json.loads(json.dumps(surface.settings()))
-    for owner, then in RELEASED["settings"].items():
+    for owner, then in RELEASES[release]["settings"].items():
         assert {key: now[owner].get(key, "gone") for key in then} == then, owner
 
 
+@pytest.mark.parametrize("release", RELEASES)
 @pytest.mark.parametrize("part", ["choices", "flags"])
-def test_choices_and_flags_are_still_offered(part):
+def test_choices_and_flags_are_still_offered(release, part):
     now = getattr(surface, part)()
-    for owner, then in RELEASED[part].items():
+    for owner, then in RELEASES[release][part].items():
         assert set(then) <= set(now[owner]), owner
 
 
 def test_results_keep_their_members_scores_and_columns():
     now = surface.results()
-    for name, then in RELEASED["results"].items():
+    for name, then in (pair for release in RELEASES.values() for pair in release["results"].items()):
         assert then["members"].keys() <= now[name]["members"].keys()
         assert set(then["scores"]) <= set(now[name]["scores"])
         for table, columns in then["tables"].items():
@@ -121,25 +128,51 @@ def test_an_old_link_sets_the_page_up():
     assert (bench.solver.beta, bench.limits.seconds, session.tab) == (2, 10, "compare")
 
 
-def test_a_saved_study_opens_whole():
-    results = load_results(HERE / "study.nc")
-    assert summary(results)["mean"].round(1).tolist() == [140.4, 112.5]
-    assert best_settings(results) == {"isp_s": 340}
+@pytest.mark.parametrize("name", SHOWN)
+def test_a_saved_plan_opens_with_its_decisions_figures_and_notes(name):
+    saved, result = json.loads((SECOND / f"{name}.json").read_bytes()), load_result(SECOND / f"{name}.json")
+    again = json.loads(result.to_json())
+    assert result.legal and result.bound == saved["bound"]
+    assert again["scores"] == pytest.approx(again["scores"] | saved["scores"], rel=1e-9)
+    assert set(saved["notes"]) <= set(result.notes)
+    for key in saved.keys() & {"missions", "servicers", "settings", "history", "solver", "seed", "catalog"}:
+        assert again[key] == saved[key], key
+    assert saved["scenario"]["rules"].items() <= again["scenario"]["rules"].items()
+    assert SHOWN[name]["headline"].items() <= result.headline().items()
+    for table, columns in SHOWN[name]["tables"].items():
+        assert set(columns) <= set(result.tables()[table]), table
+
+
+def test_a_scenario_file_means_what_it_did():
+    scenario, then = load_scenario(SECOND / "scenario.toml"), load_result(SECOND / "electric.json")
+    assert scenario.judge(then.plan).cost == pytest.approx(184.1, abs=0.05)
+    assert solve(SECOND / "scenario.toml", stop=lambda _: True).settings["population"] == 4
+
+
+@pytest.mark.parametrize(
+    ("folder", "means", "best"),
+    [(FIRST, [140.4, 112.5], {"isp_s": 340}), (SECOND, [196.7, 170.0], {"duty": 0.8})],
+)
+def test_a_saved_study_opens_whole(folder, means, best):
+    results = load_results(folder / "study.nc")
+    assert summary(results)["mean"].round(1).tolist() == means
+    assert best_settings(results) == best
     for case in results["case"].values:
         for seed in results["seed"].values:
             run = results.sel(case=case, seed=seed)
             assert best_result(run).cost == pytest.approx(run["cost"].item(), rel=1e-9)
 
 
-def test_a_saved_study_resumes_and_keeps_its_runs(tmp_path):
-    path = shutil.copy(HERE / "study.nc", tmp_path)
-    results = run_study(load_study(HERE / "study.toml", seeds=3), path, at_once=1)
+@pytest.mark.parametrize("folder", [FIRST, SECOND])
+def test_a_saved_study_resumes_and_keeps_its_runs(folder, tmp_path):
+    path = shutil.copy(folder / "study.nc", tmp_path)
+    results = run_study(load_study(folder / "study.toml", seeds=3), path, at_once=1)
     assert (results["status"] == "done").all()
-    assert results["run_seconds"].sel(seed=[1, 2]).equals(load_results(HERE / "study.nc")["run_seconds"])
+    assert results["run_seconds"].sel(seed=[1, 2]).equals(load_results(folder / "study.nc")["run_seconds"])
 
 
 def test_a_setup_continues_one_that_lacks_later_settings_but_no_other():
-    setup = load_study(HERE / "study.toml").setup
+    setup = load_study(FIRST / "study.toml").setup
     saved = json.loads(setup.to_json())
     del saved["scenario"]["rules"]["dry_mass_kg"]
     assert setup.continues(type(setup)(**saved))
