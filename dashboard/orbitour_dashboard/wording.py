@@ -15,6 +15,7 @@ COLUMN_LABELS = {
     "epoch_mjd2000": "Epoch (MJD2000)",
     "epoch_mjd": "Epoch (MJD)",
     "epoch_jd": "Epoch (Julian date)",
+    "epoch_unix": "Epoch (Unix time)",
     "epoch_yyddd": "Epoch (YYDDD)",
     "a_km": "Semi-major axis (km)",
     "a_m": "Semi-major axis (m)",
@@ -62,6 +63,7 @@ _COLUMN = re.compile(r'--column (\w+)="[^"]*"')
 _OPTIONS = {
     "(`orbitour catalog --template`)": "(the button Template)",
     "Open it as a plan (`orbitour check`)": "Upload it under Files",
+    " (or give --column frame=J2000)": "",
     "(--join FILE)": "(Join a table, under Objects)",
     "(--catalog FILE)": "(Upload a catalogue, under Objects)",
 }

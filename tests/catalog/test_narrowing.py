@@ -3,9 +3,10 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from orbitour import InputError, load_scenario, narrow, trade_curve
+from orbitour import InputError, load_scenario, narrow
 from orbitour.catalog import parse_catalog, parse_ids, select
 from orbitour.catalog.ids import format_ids, join_ids
+from orbitour.trades import trade_curve
 from orbitour_dashboard.state.fleet import edit_targets
 from orbitour_dashboard.state.link import await_upload, link_of
 from orbitour_dashboard.state.session import Session

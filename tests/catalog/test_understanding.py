@@ -87,6 +87,7 @@ def test_the_advice_on_a_serial_date_leads_to_the_right_day():
         (f"a_km,{PLANE},need_kg\nkm,deg,deg,t\n42165,1,20,2", "Make the units agree"),
         (f"a_km,{PLANE}\nkm,rad,deg\n42165,1,20", "Make the units agree"),
         (f"a_km,{PLANE},mass_kg\n7000,98,20,-5", "mass_kg is negative"),
+        (f"a_km,{PLANE},BC\n7000,98,20,50", "m²/kg or kg/m²"),
     ],
 )
 def test_a_doubt_that_would_change_the_orbit_is_refused(text, told):
@@ -101,9 +102,8 @@ def test_a_doubt_that_would_change_the_orbit_is_refused(text, told):
         ("Winkel (deg)", "40", "'Winkel (deg)'"),
         ("Observed at time", "2030-01-01", "'Observed at time'"),
         ("altitude_km", "620", "'altitude_km'"),
-        ("Need (t)", "2", "not read as need_kg"),
+        ("Fuel (t)", "2", "not read as need_kg"),
         ("mass", "1400", "'mass' in kg"),
-        ("BC", "50", "m²/kg or kg/m²"),
     ],
 )
 def test_a_column_that_may_matter_is_named(title, cell, told):
@@ -183,7 +183,7 @@ def test_element_sets_have_no_columns_to_choose():
         read_catalog(FILES / "hash-names.tle", columns={"a_km": "Size"})
 
 
-@pytest.mark.parametrize("meaning", sorted(FACTORS.keys() - {"date", "bstar"}))
+@pytest.mark.parametrize("meaning", sorted(FACTORS.keys() - {"date", "time", "bstar"}))
 def test_every_key_that_is_told_can_be_typed_back(meaning):
     for unit in FACTORS[meaning]:
         assert parse_title(key_of(meaning, unit))[1:3] == (meaning, unit)

@@ -4,13 +4,14 @@ from collections.abc import Mapping
 
 import xarray as xr
 
-from orbitour.catalog.headers import Column, Match, parse_title
+from orbitour.catalog.headers import Column, Match, parse_title, title_ends
 from orbitour.catalog.text import quoted
-from orbitour.catalog.units import DATES, FACTORS, own_unit
+from orbitour.catalog.units import AMOUNTS, DATES, FACTORS, own_unit
 from orbitour.errors import InputError, unknown
 
 PLANNING_KEYS = ("value", "required", "need_kg", "deadline_days")
-"""The columns without a meaning of their own here, which scenarios read by name."""
+"""The columns that scenarios read by name."""
+_CONVENTIONS = ("frame", "time_system", "theory")
 _PLANNING_WORDS = {"value", "mass", "risk", "required", "need", "deadline"}
 _IGNORE = "ignore"
 _EXAMPLES = (
@@ -21,12 +22,13 @@ _EXAMPLES = (
 
 def is_for_planning(column: Column) -> bool:
     """Whether this is one of the user's own columns that scenarios are known to read."""
-    return column.key.partition("_")[0] in _PLANNING_WORDS
+    return column.key.partition("_")[0] in _PLANNING_WORDS or column.meaning in AMOUNTS
 
 
 class ColumnChoices:
     """Titles by key, as in {"a_km": "Orbit size"}. An empty title says that no column gives the key.
 
+    For a frame, a time system or a theory, the value itself may stand in place of a title.
     One set of choices may serve several tables. Those in `usual` apply only where a table has the title.
     """
 
@@ -34,7 +36,15 @@ class ColumnChoices:
         self, chosen: Mapping[str, str] | None = None, usual: Mapping[str, str] | None = None
     ) -> None:
         self._pairs = [*_checked(usual or {}), *(required := _checked(chosen or {}))]
-        self._unmatched = {title for _, title in required if title}
+        self._unmatched = {title for key, title in required if title and key.meaning not in _CONVENTIONS}
+
+    def stated(self) -> dict[str, str]:
+        """By meaning, what holds where no column gives it; an empty text for those said to be absent."""
+        return {
+            key.meaning or key.key: title
+            for key, title in self._pairs
+            if not title or key.meaning in _CONVENTIONS
+        }
 
     def wanted(self, title: str) -> Column | None:
         """What a column with this title was said to be."""
@@ -98,9 +108,9 @@ def _checked(choices: Mapping[str, str]) -> list[tuple[Column, str]]:
 
 
 def _is_same(given: str, title: str, *, exactly: bool = False) -> bool:
-    return bool(given) and (
-        given == title if exactly else given.casefold().split() == title.casefold().split()
-    )
+    if exactly or not given:
+        return bool(given) and given == title
+    return any(given.casefold().split() == end.casefold().split() for end in title_ends(title))
 
 
 def _is_rival(column: Column, wanted: Column) -> bool:

@@ -1,10 +1,12 @@
 """An orbit's theory, frame and time system. A catalogue has mean elements, the equator of date and UTC."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
 
 from orbitour.catalog.columns import Columns
+from orbitour.catalog.headers import FRAME_WORD
 from orbitour.catalog.text import quoted
 from orbitour.catalog.units import plain_unit
 from orbitour.orbits.constants import DAY
@@ -23,8 +25,15 @@ _THEORIES = {
 EPHEMERIS_TYPES = {"4": SGP4_XP, "6": OSCULATING}
 SGP4_XP_NOTE = "SGP4-XP's mean motion is Brouwer's, so its semi-major axis comes from Kepler's law."
 _OF_DATE = {"TEME", "TEMEOFDATE", "TEMEOFEPOCH"}
-_NEARLY_OF_DATE = {"TOD", "MOD", "TODEARTH", "MODEARTH"}
-_OF_J2000 = {"EME2000", "J2000", "GCRF", "ICRF"}
+_NEARLY_OF_DATE = {"TOD", "MOD", "TODEARTH", "MODEARTH", "TRUEOFDATE", "MEANOFDATE"}
+_OF_J2000 = re.compile(r"EME2000|M?J2000|J2K|[GI]CR[FS]\d?")
+_EARTH_FIXED = re.compile(r"ITR[FS]\d*|ECE?F|(EARTH)?FIXED|TDR|GRC|EFG|WGS84")
+_IN_A_PATH = re.compile(r"\w+\.(?:Earth)?([A-Z]\w+?)(?:Eq)?\.[A-Z]+")  # GMAT's Sat.EarthMJ2000Eq.INC
+_TIME_WORD = re.compile(
+    r"(?<![a-z])((?:utc|gmt) ?[+-] ?[1-9]\d?|tai|tt|td[tb]|gps|a1|ces?t|[ecmp][sd]t|[ijb]st|local|lcl)"
+    r"(?=gregorian|modjulian|g?([^a-z]|$))",
+    re.IGNORECASE,
+)
 _ANGLES = ("i_deg", "raan_deg", "argp_deg")
 
 
@@ -47,10 +56,11 @@ def read_theories(columns: Columns) -> np.ndarray:
     return theories
 
 
-def to_utc(columns: Columns, epochs: np.ndarray) -> None:
-    """Correct the epochs in place."""
-    for system, rows in _groups(columns.text("time_system")):
-        if (key := system.upper()) in AHEAD_OF_TAI_S:
+def to_utc(columns: Columns, epochs: np.ndarray, title: str) -> None:
+    """Correct the epochs in place. Their column's title may name the time system."""
+    titled = match[1] if (match := _TIME_WORD.search(title)) else ""
+    for system, rows in _groups([cell or titled for cell in columns.text("time_system")]):
+        if (key := system.upper().replace("A1", "TAI")) in AHEAD_OF_TAI_S:  # They differ by 0.03 s.
             epochs[rows] -= np.array([seconds_ahead_of_utc(key, epoch) for epoch in epochs[rows]]) / DAY
             columns.notes.append(f"Epochs in {key} were converted to UTC.")
         elif key == "UT1":
@@ -59,10 +69,29 @@ def to_utc(columns: Columns, epochs: np.ndarray) -> None:
             _refuse(columns, rows, f"the time system {quoted(system)} is not UTC, UT1, TAI, TT, TDB or GPS")
 
 
-def to_equator_of_date(columns: Columns, elements: dict[str, np.ndarray]) -> None:
+def read_frames(columns: Columns, meanings: list[str], is_osculating: np.ndarray) -> list[str]:
+    """Each row's frame: from its cell, the user's word, the heading, or the titles with these meanings."""
+    titles = [columns.column(meaning).title for meaning in meanings if meaning in columns]
+    found = (_IN_A_PATH.fullmatch(title) or FRAME_WORD.search(title) for title in titles)
+    titled = sorted({match[1].upper() for match in found if match}) or [""]
+    frames = [cell or " and ".join(titled) for cell in columns.text("frame")]
+    frames = ["" if frame.upper() == "ECI" else frame for frame in frames]  # It says only "inertial".
+    if any(is_osculating[row] and not frame for row, frame in enumerate(frames)):
+        columns.notes.append(
+            f"{columns.name} names no frame, so the equator and equinox of date (TEME) were assumed. For "
+            "another, such as J2000 or ITRF, add a column titled frame (or give --column frame=J2000)."
+        )
+    return frames
+
+
+def is_earth_fixed(frame: str) -> bool:
+    return bool(_EARTH_FIXED.fullmatch(plain_unit(frame).upper()))
+
+
+def to_equator_of_date(columns: Columns, elements: dict[str, np.ndarray], frames: list[str]) -> None:
     """Correct i, Ω and ω in place."""
-    for frame, rows in _groups(columns.text("frame")):
-        if (key := plain_unit(frame).upper()) in _OF_J2000:
+    for frame, rows in _groups(frames):
+        if _OF_J2000.fullmatch(key := re.sub("^EARTH|EQ$", "", plain_unit(frame).upper())):
             for row in rows:
                 i, raan, argp = np.radians([elements[angle][row] for angle in _ANGLES])
                 if 0 <= i <= np.pi:  # Any other is reported as it stands.
@@ -73,7 +102,8 @@ def to_equator_of_date(columns: Columns, elements: dict[str, np.ndarray]) -> Non
         elif key in _NEARLY_OF_DATE:
             columns.notes.append(f"The frame {key} was taken for TEME, which is within 0.005° of it.")
         elif key not in _OF_DATE:
-            _refuse(columns, rows, f"the frame {quoted(frame)} is not TEME, TOD, MOD, EME2000, GCRF or ICRF")
+            known = "convert the orbit to an inertial one: TEME, TOD, MOD, EME2000, GCRF or ICRF"
+            _refuse(columns, rows, f"the frame {quoted(frame)} cannot be read, so {known}")
     for centre, rows in _groups(columns.text("centre")):
         if centre.upper() != "EARTH":
             _refuse(columns, rows, f"the orbit is about {quoted(centre)}, not the Earth")

@@ -8,14 +8,16 @@ from orbitour.catalog import conventions, osculating, tle
 from orbitour.catalog.choices import is_for_planning
 from orbitour.catalog.columns import Columns
 from orbitour.catalog.dataset import ELEMENTS
-from orbitour.catalog.headers import option
+from orbitour.catalog.headers import Match, key_of, option
 from orbitour.catalog.ids import catalogue_number, plain_id
-from orbitour.catalog.lookalikes import names, tells_of_size, unused_notes
+from orbitour.catalog.lookalikes import find_names, names, refuse_unread, tells_of_size, unused_notes
+from orbitour.catalog.numbers import to_number
 from orbitour.catalog.properties import read_properties
 from orbitour.catalog.records import Records
 from orbitour.catalog.size import read_size, size_columns
 from orbitour.catalog.table import Table
 from orbitour.catalog.text import printable
+from orbitour.catalog.units import EPOCHS, POSITION, VELOCITY
 from orbitour.errors import InputError
 from orbitour.orbits.frames import sidereal_angle
 
@@ -23,28 +25,37 @@ _GEOSYNCHRONOUS_KM = 42165.0
 _STEEPEST_BELT_DEG = 65.0
 """Tundra orbits, at 63.4°, are the steepest geosynchronous ones in use."""
 _PLAIN = {"e": "e", "i_deg": "i", "raan_deg": "raan", "argp_deg": "argp"}
+_LABELS = {"a": "semi-major axis", "perigee_altitude": "perigee", "perigee_radius": "perigee"}
 _PHASES = ("mean_anomaly", "true_anomaly", "longitude")
 
 
 def read_table(table: Table, name: str) -> Records:
     if not table.rows:
         raise InputError(f"{name} has a header but no records. Add a row for each object.")
+    find_names(table)
     columns = Columns(table, name)
     values: dict[str, Any] = read_properties(columns)
-    if "line1" in columns and "line2" in columns and not ("i" in columns and "raan" in columns):
+    has_sets = "line1" in columns and "line2" in columns and not ("i" in columns and "raan" in columns)
+    if has_sets:
         lines = zip(columns.text("line1"), columns.text("line2"), strict=True)
         sets = tle.read_pairs(lines, name, columns.faults, columns.notes)
         values |= {key: column for key, column in sets.items() if key not in values or not any(values[key])}
         ids, has_epoch = _ids(columns, sets["id"]), True
     else:
         values |= _elements(columns, values)
-        ids, has_epoch = _ids(columns), bool(columns.first_of("epoch", "date"))
+        ids, has_epoch = _ids(columns), bool(columns.first_of(*EPOCHS))
+    refuse_unread(columns, orbits=not has_sets)
     pairs = zip(values["designator"], ids, strict=True)
     values["designator"] = ["" if text == id_ and text.isdecimal() else text for text, id_ in pairs]
-    values |= {"id": ids, "name": [text or id_ for text, id_ in zip(columns.text("name"), ids, strict=True)]}
+    values |= {"id": ids, "name": [text or id_ for text, id_ in zip(_names(columns), ids, strict=True)]}
+    numbers = [catalogue_number(cell) for cell in columns.text("norad")]
+    if "id" in columns and any(number not in {"", id_} for number, id_ in zip(numbers, ids, strict=True)):
+        values["norad"] = np.array([to_number(number) for number in numbers])  # For a table to be joined.
+    is_reissued = "issued" in columns and len(set(zip(ids, values["epoch_mjd2000"], strict=True))) < len(ids)
+    issued = np.nan_to_num(columns.epochs("issued"), nan=-np.inf).tolist() if is_reissued else []
     values |= {key: column for key, column in columns.extras().items() if key not in values}
-    notes = [*columns.notes, *columns.assumed_units(), *unused_notes(columns, has_epoch=has_epoch)]
-    return Records(table.lines, values, columns.faults, notes, columns.read_as())
+    notes = [*columns.notes, *columns.assumed_units(), *unused_notes(columns, values, has_epoch=has_epoch)]
+    return Records(table.lines, values, columns.faults, notes, columns.read_as(), issued)
 
 
 def _elements(columns: Columns, properties: dict[str, Any]) -> dict[str, np.ndarray]:
@@ -54,15 +65,18 @@ def _elements(columns: Columns, properties: dict[str, Any]) -> dict[str, np.ndar
     if not from_states:
         _check_complete(columns, in_belt=in_belt)
     found = {key: columns.numbers(meaning) for key, meaning in _PLAIN.items() if meaning in columns}
-    for meaning in columns.first_of("epoch", "date")[:1]:
+    for meaning in columns.first_of(*EPOCHS)[:1]:
         found["epoch_mjd2000"] = columns.epochs(meaning)
-        conventions.to_utc(columns, found["epoch_mjd2000"])
+        conventions.to_utc(columns, found["epoch_mjd2000"], columns.column(meaning).title)
     if in_belt:
         _check_belt(columns, found)
         found |= {"a_km": np.full(len(columns), _GEOSYNCHRONOUS_KM), "e": np.zeros(len(columns))}
     elif "i_deg" in found and size_columns(columns):
         found |= read_size(columns, found, theories == conventions.KOZAI)
-        _note_mean_motion(columns, found)
+        _note_mean_motion(columns)
+    if not from_states:
+        for meanings in filter(None, (size_columns(columns), columns.first_of(*_PHASES))):
+            columns.require(meanings, _LABELS.get(meanings[0], meanings[0].replace("_", " ")))
     found |= _phase(columns, found)
     _note_absent(columns, found, in_belt=in_belt, from_states=from_states)
     elements = {key: found.get(key, np.zeros(len(columns))) for key in ELEMENTS}
@@ -70,8 +84,8 @@ def _elements(columns: Columns, properties: dict[str, Any]) -> dict[str, np.ndar
         columns.notes.append(
             f"No angle in {columns.name} is above 2π. If they are radians, title them i_rad and so on."
         )
-    osculating.to_mean(columns, elements, theories == conventions.OSCULATING)
-    conventions.to_equator_of_date(columns, elements)
+    frames = osculating.to_mean(columns, elements, theories == conventions.OSCULATING)
+    conventions.to_equator_of_date(columns, elements, frames)
     if "bstar" in properties and "ballistic_m2_kg" not in properties:
         return elements | tle.drag_terms(properties["bstar"], theories == conventions.SGP4_XP)
     return elements
@@ -84,12 +98,15 @@ def _check_complete(columns: Columns, *, in_belt: bool) -> None:
         return
     if not (size_columns(columns) or (in_belt and columns.first_of(*_PHASES))):
         missing["semi-major axis"] = "a_km"
+    lacking = [meaning for meaning in (*POSITION, *VELOCITY) if meaning not in columns]
+    if missing and len(lacking) <= 3:
+        missing = {f"{meaning} of the state vector": key_of(meaning) for meaning in lacking}
     if missing:
         raise _incomplete(columns, missing)
 
 
 def _incomplete(columns: Columns, missing: dict[str, str], reason: str = "") -> InputError:
-    unknown = [column for column in columns.unused() if column.may_be_own and not is_for_planning(column)]
+    unknown = [column for column in columns.unused() if not (column.meaning or is_for_planning(column))]
     unread = f" Not understood: {names(unknown)}." if unknown else ""
     key = next(iter(missing.values()))
     cure = option(key) + (f", or {option('altitude_km')}" if key == "a_km" else "")
@@ -112,12 +129,9 @@ def _check_belt(columns: Columns, found: dict[str, np.ndarray]) -> None:
     )
 
 
-def _note_mean_motion(columns: Columns, found: dict[str, np.ndarray]) -> None:
-    if "mean_motion" not in size_columns(columns):
-        return
-    for row in np.flatnonzero(np.isnan(found["a_km"])).tolist() if not osculating.has_states(columns) else ():
-        columns.faults.setdefault(row, "the mean motion is missing")
-    if not (columns.table.is_ccsds or "theory" in columns):
+def _note_mean_motion(columns: Columns) -> None:
+    is_stated = columns.table.is_ccsds or "theory" in columns or "theory" in columns.table.stated
+    if "mean_motion" in size_columns(columns) and not is_stated:
         columns.notes.append("The mean motion was taken for SGP4's (Kozai's), as in an element set.")
 
 
@@ -164,10 +178,17 @@ def _look_like_radians(elements: dict[str, np.ndarray]) -> bool:
     return bool(np.count_nonzero(angles > 0) > 10 and not (angles > 2 * np.pi).any())
 
 
+def _names(columns: Columns) -> list[str]:
+    """The name line of an element set begins with a 0."""
+    is_line = "name" in columns and columns.column("name").key.endswith("0")
+    return [cell.removeprefix("0 ") if is_line else cell for cell in columns.text("name")]
+
+
 def _ids(columns: Columns, of_sets: list[str] | None = None) -> list[str]:
     """Each row's id, catalogue number, designator or name, whichever comes first; else rows count from 1."""
-    texts = columns.text("name")
-    unique = all(texts) and len(set(texts)) == len(texts)
+    texts, is_report = _names(columns), columns.table.is_report
+    is_guess = "name" in columns and columns.column("name").match == Match.REWORDED
+    unique = all(texts) and (is_report or (len(set(texts)) == len(texts) and not is_guess))
     yields_to_names = unique and "designator" in columns and columns.column("designator").may_be_own
     candidates = [
         [plain_id(cell) for cell in columns.text("id")],
@@ -177,6 +198,11 @@ def _ids(columns: Columns, of_sets: list[str] | None = None) -> list[str]:
     ]
     if not any(map(any, candidates)):
         candidates = [texts if unique else [str(row + 1) for row in range(len(texts))]]
+        if is_report and not unique and texts[1:]:
+            columns.notes.append(
+                f"Each row of {columns.name} was taken for another object. If they are one object at several "
+                "times, keep one row."
+            )
     ids = [printable(next(filter(None, row), "")) for row in zip(*candidates, strict=True)]
     for row, id_ in enumerate(ids):
         if not id_:

@@ -16,7 +16,8 @@ _DAY_OF_YEAR = re.compile(r"(\d{4})-(\d{3})(?=T|$)")
 _YEAR_LAST = re.compile(r"(\d\d?)([/.-]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)")
 # The parser would complete a date that lacks its day, month or year.
 _WHOLE_DATE = re.compile(
-    r"\d{4}[/.-]\d\d?[/.-]\d|\d(st|nd|rd|th)?[ ./-]*[a-z]{3,9}[ .,/-]*\d\d|[a-z]{3,9}\.? \d\d?\w*,? \d{4}",
+    r"\d{4}[/.-]\d\d?[/.-]\d|\d(st|nd|rd|th)?[ ./-]*[a-z]{3,9}[ .,/-]*\d\d|[a-z]{3,9}\.? \d\d?\w*,? \d{4}"
+    r"|\d{4} [a-z]{3,9} +\d",
     re.IGNORECASE,
 )
 

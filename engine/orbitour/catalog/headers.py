@@ -4,17 +4,20 @@ import re
 from enum import IntEnum
 from typing import NamedTuple
 
-from orbitour.catalog.text import quoted
 from orbitour.catalog.units import (
+    AMOUNTS,
+    ANGLES,
     DATES,
     DAY_COUNTS,
     FACTORS,
+    POSITION,
     UNIT_WORDS,
+    UNIX,
+    VELOCITY,
     own_unit,
     plain_unit,
     words,
 )
-from orbitour.errors import InputError
 
 
 class Match(IntEnum):
@@ -49,9 +52,13 @@ _STANDARD = {
     "true_anomaly": "ta trueanomaly",
 }
 _LIKELY = {
-    "norad": "noradno noradcat catno catalogno catalogueno satcat satellitenumber satelliteid ssn",
+    "norad": "noradno noradcat catno catalogno catalogueno satcat satellitenumber satelliteid ssn "
+    "objectnumber noradcatno noradcatalognumber noradcataloguenumber satcatno satcatnumber scc sccnumber",
+    "name": "tle0 line0 tleline0",
     "designator": "designator intldesignator cosparnumber",
-    "epoch": "epochtime timestamp",
+    "epoch": "epochtime timestamp unix",
+    "time": "time utc timeofday",
+    "issued": "creationdate created createdat updated updatedat lastupdated issued",
     "raan": "bigomega capitalomega longitudeofascendingnode longitudeoftheascendingnode",
     "argp": "argper argperi argumentperigee perigeeargument smallomega",
     "omega": "omega",
@@ -64,9 +71,9 @@ _LIKELY = {
     "period": "period",
     "line1": "line1 tleline1 tle1",
     "line2": "line2 tleline2 tle2",
-    **{axis: axis for axis in "xyz"},
-    **{f"v{axis}": f"v{axis} {axis}dot" for axis in "xyz"},
-    "frame": "refframe referenceframe frame",
+    **{x: f"{x} pos{x} {x}pos position{x} {x}position r{x}" for x in "xyz"},
+    **{f"v{x}": f"v{x} {x}dot vel{x} {x}vel velocity{x} {x}velocity" for x in "xyz"},
+    "frame": "refframe referenceframe frame coordinateframe coordinatesystem coordsystem referencesystem",
     "time_system": "timesystem timescale",
     "theory": "meanelementtheory theory",
     "ephemeris_type": "ephemeristype",
@@ -74,10 +81,13 @@ _LIKELY = {
     "ndot": "ndot meanmotiondot",
     "ballistic": "ballistic ballisticcoefficient ballisticcoeff bc bterm cdam",
     "mass": "mass",
-    "area": "area dragarea crosssection crosssectionalarea",
+    "need": "need needs needed demand fuelneed fuelneeded fueldemand fuelrequired requiredfuel "
+    "propellantneed propellantneeded propellantdemand propellantrequired requiredpropellant",
+    "deadline": "deadline deadlinedate duedate",
+    "area": "area dragarea crosssection crosssectionalarea xsectavg",
     "area_to_mass": "areatomass areatomassratio areamassratio amr",
     "drag_coefficient": "cd dragcoeff dragcoefficient",
-    "decay": "decay decaydate decayepoch reentry reentrydate",
+    "decay": "decay decaydate decayepoch reentry reentrydate reentryepoch",
 }
 _MEANINGS = {
     spelling: (meaning, match)
@@ -86,13 +96,31 @@ _MEANINGS = {
     for spelling in listed.split()
 }
 NAMES = ("id", "norad", "designator", "name")
-PROPERTIES = ("bstar", "ndot", "ballistic", "mass", "area", "area_to_mass", "drag_coefficient", "decay")
+PROPERTIES = ("bstar", "ndot", "ballistic", "area", "area_to_mass", "drag_coefficient", "decay", *AMOUNTS)
 """The meanings of the columns that describe an object beyond its orbit."""
-_FILLERS = {"orbit", "orbital", "mean", "average", "tle", "element", "elements", "set", "object", "dry", "of"}
+_FILLERS = {"orbit", "orbital", "mean", "average", "tle", "element", "elements", "set", "object", "of"}
+FRAME_WORD = re.compile(
+    r"(?<![a-z\d])(m?j2000|eme2000|[gi][ct]r[fs]\d*|teme|[tm]od|ece?f|eci|(?:earth[ _-]?)?fixed)(?![a-z\d])",
+    re.IGNORECASE,
+)
+WET_MASS = re.compile(r"wet|launch|lift[ _-]?off|total|tot|gross")
+_MASS_WORDS = re.compile(
+    rf"{WET_MASS.pattern}|dry|estimated|approx|\best\b|\bat\b|satellite|spacecraft|debris"
+)
+_REWRITES = {
+    r"b\*": "bstar",
+    r"weight(?=.*(kg|lb|\bt\b))": "mass",
+    r"(unix|posix)[ _]?(time(stamp)?|epoch)?([ _,(\[]*(seconds|sec|ms|s)\b)?": UNIX,
+    r"^(utc|tai|tt|tdb|a1)gregorian$": "time",  # GMAT's titles
+    r"^(utc|tai|tt|tdb|a1)modjulian$": "time gmat",
+    r"(?<=[(\[_ ])(utc|tai|tt|tdt|tdb|gps|gmt)g?\b": "utc",  # The time system is read from the title itself.
+}
+_OF_ANOTHER = re.compile(r"launch|operator|owner|relationship|link|parent|site|countr", re.IGNORECASE)
 _SYMBOLS = str.maketrans({"Ω": "raan", "\u2126": "raan", "ω": "argp"})
 _KEYS = {
     "epoch": "epoch",
     "date": "epoch",
+    "time": "epoch",
     "bstar": "bstar",
     "mean_motion": "mean_motion_rev_day",
     "ndot": "ndot_rev_day2",
@@ -126,21 +154,55 @@ def key_of(meaning: str, unit: str = "") -> str:
 
 
 def parse_title(title: str) -> Column:
-    """Understand titles such as a_km, "Semi-major axis (km)" and "RAAN [°]"."""
-    text = title[:200].translate(_SYMBOLS).lower().replace("b*", "bstar")
-    key = "_".join(words(text))
+    """Understand titles such as a_km, "Semi-major axis (km)", "RAAN [°]" and attributes.mass."""
+    text = title[:200].translate(_SYMBOLS).lower()
+    key = "_".join(words(text.replace("b*", "bstar")))
+    for end in title_ends(text):
+        meaning, unit, match = _understood(end)
+        if end != text and (own := "_".join(words(end))) in {"value", "required"}:
+            return Column(title, "", "", own)
+        if meaning and end == text:
+            is_own_key = key == key_of(meaning, unit) and unit == own_unit(meaning) and meaning in PROPERTIES
+            return Column(title, meaning, unit, key, Match.STANDARD if is_own_key else match)
+        # The id in a path is a database's own, and a launch's epoch is not the orbit's.
+        if meaning not in {"", "id"} and not _OF_ANOTHER.search(text.removesuffix(end)):
+            return Column(title, meaning, unit, key, Match(min(match + 2, Match.REWORDED)))
+    return Column(title, "", plain_unit("".join(re.split(r"[(\[]", text, maxsplit=1)[1:])), key)
+
+
+def title_ends(title: str) -> list[str]:
+    """The title, and if it is a path such as Sat.Earth.SMA, each shorter end of it."""
+    return [title, *(title[dot.end() :] for dot in re.finditer(r"(?<=\w\w)\.(?=[^\W\d])", title))]
+
+
+def _understood(text: str) -> tuple[str, str, Match]:
+    """The meaning and unit of a title in lower case. Words for a frame or a kind of mass are passed over."""
+    for pattern, plain in _REWRITES.items():
+        text = re.sub(pattern, plain, text)
+    for extra, meanings in ((_MASS_WORDS, ["mass"]), (FRAME_WORD, [*ANGLES, *POSITION, *VELOCITY])):
+        if extra.search(text) and (found := _meaning(extra.sub(" ", text)))[0] in meanings:
+            return found
+    return _meaning(text)
+
+
+def _meaning(text: str) -> tuple[str, str, Match]:
+    for name, unit in _splits(words(text)):  # A word beside its symbol, as in "Eccentricity, e".
+        for cut in range(1, len(name)):
+            both = {_MEANINGS.get("".join(part), ("",))[0] for part in (name[:cut], name[cut:])}
+            meaning, *others = both - {"omega"} or {"omega"}
+            if meaning in {"a", "e", *ANGLES, "omega"} and not others and _takes(meaning, unit):
+                return meaning, unit, Match.STANDARD if unit or meaning == "e" else Match.LIKELY
     stem, *bracketed = re.split(r"[(\[]", text, maxsplit=1)
     for name, unit in [(words(stem), plain_unit(bracketed[0]))] if bracketed else _splits(words(stem)):
         spelling = "".join(name)
-        unit = spelling if spelling in DAY_COUNTS else unit.removesuffix("days")
+        unit = spelling if spelling in {*DAY_COUNTS, UNIX} else re.sub("(?<=.)days$", "", unit)
         reworded, _ = _MEANINGS.get("".join(word for word in name if word not in _FILLERS), ("", None))
         reworded = "" if reworded in NAMES else reworded  # An "orbit id" is not the object's.
         meaning, match = _MEANINGS.get(spelling, (reworded, Match.REWORDED))
-        is_sure = bracketed and match == Match.STANDARD  # Its unknown unit is refused when it is read.
-        if meaning and (is_sure or _takes(meaning, unit)):
-            is_own_key = key == key_of(meaning, unit) and unit == own_unit(meaning) and meaning in PROPERTIES
-            return Column(title, meaning, unit, key, Match.STANDARD if is_own_key else match)
-    return Column(title, "", plain_unit("".join(bracketed)), key)
+        is_sure = bracketed and (match == Match.STANDARD or meaning in AMOUNTS)
+        if meaning and (is_sure or _takes(meaning, unit)):  # An unknown unit is refused when it is read.
+            return meaning, unit, match
+    return "", "", Match.STANDARD
 
 
 def _splits(name: list[str]) -> list[tuple[list[str], str]]:
@@ -171,20 +233,11 @@ def with_omegas_resolved(header: list[Column]) -> list[Column]:
     return [column._replace(meaning=meaning(column)) if column in omegas else column for column in header]
 
 
-def places_by_meaning(header: list[Column], name: str) -> dict[str, int]:
-    """The column that has each meaning most surely. Where two are merely likely, neither is taken."""
-    places: dict[str, int] = {}
-    for meaning in dict.fromkeys(column.meaning for column in header if column.meaning):
-        best = min(column.match for column in header if column.meaning == meaning)
-        first, *rivals = (n for n, c in enumerate(header) if (c.meaning, c.match) == (meaning, best))
-        if not rivals or meaning == "name":
-            places[meaning] = first
-        elif best <= Match.STANDARD:
-            raise InputError(
-                f"{name}: the columns {quoted(header[first].title)} and {quoted(header[rivals[0]].title)} "
-                f"give the same thing. Choose one ({option(key_of(meaning), header[first].title)})."
-            )
-    return places
+def precedence(column: Column) -> tuple[int, Match]:
+    """Of columns with one meaning, the lowest is read. What is left in orbit has its dry mass."""
+    if column.meaning != "mass" or column.match == Match.CHOSEN or column.title == "mass_kg":
+        return 0, column.match
+    return 1 if "dry" in column.key else 3 if WET_MASS.search(column.key) else 2, column.match
 
 
 def option(key: str, title: str = "") -> str:

@@ -60,7 +60,7 @@ def parse_ids(text: str, known: Collection[str] = ()) -> list[str]:
 
 def join_ids(ids: Iterable[object], separator: str = " ") -> str:
     """Text from which `parse_ids` and `select` get these ids back, with quotation marks where needed."""
-    return separator.join(_written(str(id_)) for id_ in ids)
+    return separator.join(_written(id_) if isinstance(id_, str) else str(id_) for id_ in ids)
 
 
 def format_ids(ids: Iterable[str], known: Container[str] = ()) -> str:

@@ -8,15 +8,17 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from orbitour.catalog.choices import is_for_planning
 from orbitour.catalog.columns import Columns
 from orbitour.catalog.dataset import ELEMENTS, make_catalog
-from orbitour.catalog.headers import option
+from orbitour.catalog.headers import Match, option
 from orbitour.catalog.ids import catalogue_number, designator
-from orbitour.catalog.lookalikes import unused_notes
+from orbitour.catalog.lookalikes import refuse_unread, unused_notes
 from orbitour.catalog.properties import read_properties, with_ballistic
 from orbitour.catalog.records import BadRecordsError
 from orbitour.catalog.table import KEY_MEANINGS, Table
 from orbitour.catalog.text import listed, printable, quoted
+from orbitour.catalog.units import AMOUNTS
 from orbitour.errors import InputError
 
 
@@ -29,12 +31,11 @@ def joined(objects: xr.Dataset, table: Table, name: str, *, skip_bad: bool) -> x
             f"{name} has no column of catalogue numbers or designators. Add one, or say which it is "
             f"({option('norad')}, or {option('designator')})."
         )
-    places = _places(objects, keys, name)
+    places = _places(objects, columns, keys)
     values = read_properties(columns)
+    refuse_unread(columns, orbits=False)
     designators = values.pop("designator")
-    orbital = {
-        column.key for column in table.header if column.meaning and column.key.partition("_")[0] != "mass"
-    }
+    orbital = {column.key for column in table.header if column.meaning not in {"", *AMOUNTS}}
     extras = {
         key: column for key, column in columns.extras().items() if key not in {*orbital, *ELEMENTS, *values}
     }
@@ -55,7 +56,13 @@ def joined(objects: xr.Dataset, table: Table, name: str, *, skip_bad: bool) -> x
         f"{name} gave {listed(list(values), ', ')} to {len(matched):,} of the {len(merged['id']):,} objects."
     )
     told += f" Rows for no object here: {spare:,}." if spare else ""
-    notes = [told, *notes, *columns.notes, *columns.assumed_units(), *unused_notes(columns, orbits=False)]
+    notes = [
+        told,
+        *notes,
+        *columns.notes,
+        *columns.assumed_units(),
+        *unused_notes(columns, values, orbits=False),
+    ]
     attrs = {
         **objects.attrs,
         "notes": [*objects.attrs.get("notes", ()), *notes],
@@ -66,27 +73,49 @@ def joined(objects: xr.Dataset, table: Table, name: str, *, skip_bad: bool) -> x
     return with_ballistic(make_catalog(merged).assign_attrs(attrs))
 
 
-def _places(objects: xr.Dataset, keys: dict[str, list[str]], name: str) -> np.ndarray:
+def _places(objects: xr.Dataset, columns: Columns, keys: dict[str, list[str]]) -> np.ndarray:
     """Each row's object, or -1. A column of plain ids counts only where nothing else matches."""
     ids = objects["id"].values.tolist()
     by_id = {designator(id_): place for place, id_ in enumerate(ids)}
     launches = objects["designator"].values.tolist() if "designator" in objects else []
     counts = Counter(launches)  # One that several objects share names none of them.
     by_designator = {text: place for place, text in enumerate(launches) if text and counts[text] == 1} | by_id
-    places = np.full(len(next(iter(keys.values()))), -1)
+    by_number = (
+        {f"{x:.0f}": n for n, x in enumerate(objects["norad"].values)} if "norad" in objects else by_id
+    )
+    has_own_ids = any(entry.startswith("id=") for entry in objects.attrs.get("columns", ["id="]))
+
+    def find(cells: list[str], known: dict[str, int]) -> np.ndarray:
+        spelt = (designator(catalogue_number(printable(cell))) for cell in cells)
+        return np.array([known.get(text, -1) if text else -1 for text in spelt], dtype=int)
+
+    places = np.full(len(columns), -1)
     for meaning, cells in keys.items():
-        if meaning == "id" and (places >= 0).any():
+        # Beside catalogue numbers, the ids are a database's own, unless the catalogue has such ids too.
+        if meaning == "id" and ((places >= 0).any() or (any(keys.get("norad", ())) and not has_own_ids)):
             break
-        known = by_id if meaning == "norad" else by_designator
-        found = [
-            known.get(designator(catalogue_number(printable(cell))), -1) if cell else -1 for cell in cells
-        ]
-        places = np.where(places < 0, np.array(found, dtype=int), places)
+        places = np.where(places < 0, find(cells, by_number if meaning == "norad" else by_designator), places)
+    for place, column in enumerate(columns.table.header if list(keys) == ["id"] else ()):
+        if (
+            column.meaning
+            or not column.key
+            or is_for_planning(column)
+            or columns.column("id").match == Match.CHOSEN
+        ):
+            continue
+        others = find([cell if cell[3:] else "" for cell in columns.table.cells(place)], by_number)
+        if len({*others} - {-1}) >= max(len({*places} - {-1}), 1) and (others != places).any():
+            title = columns.column("id").title
+            raise InputError(
+                f"{columns.name}: {quoted(column.title)} seems to hold the catalogue numbers. "
+                f"Say which column does ({option('norad', column.title)}, or {option('id', title)})."
+            )
     if (places < 0).all():
         theirs = next((cell for cells in keys.values() for cell in cells if cell), "")
         raise InputError(
-            f"No row of {name} is for an object of the catalogue: it names {quoted(theirs)}, and the ids are "
-            f"like {', '.join(ids[:3])}. Check the file, or say which column names them ({option('norad')})."
+            f"No row of {columns.name} is for an object of the catalogue: it names {quoted(theirs)}, and "
+            f"the ids are like {', '.join(ids[:3])}. Check the file, or say which column names them "
+            f"({option('norad')})."
         )
     return places
 

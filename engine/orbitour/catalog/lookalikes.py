@@ -1,18 +1,41 @@
-"""Name the columns that look as if they mattered, and were not read."""
+"""Columns that look as if they mattered and were not read: they are named, or the file is refused."""
 
 import re
+from collections.abc import Container
 
-from orbitour.catalog.choices import PLANNING_KEYS
+from orbitour.catalog.choices import is_for_planning
 from orbitour.catalog.columns import Columns
-from orbitour.catalog.headers import NAMES, PROPERTIES, Column, option
+from orbitour.catalog.headers import NAMES, PROPERTIES, Column, Match, option
+from orbitour.catalog.table import Table
 from orbitour.catalog.text import listed, quoted
-from orbitour.catalog.units import FACTORS
+from orbitour.catalog.units import EPOCHS, FACTORS
+from orbitour.errors import InputError
 
 _SIZE = re.compile(r"(^|_)(a_|alt|apo|peri[goa]|semi|sma|radius|height|motion|r_?[ap]?(_|$))")
 _ELEMENT = re.compile(
-    r"(^|_)(inc(l|_|$)|ecc|raan|node|nodal|omega|arg|anom|epoch|lon(g_|gi|_|$)|lat(i|_|$)|angle|phase|ballistic|drag)"
+    r"(^|_)(inc(l|_|$)|ecc|raan|node|nodal|omega|arg|anom|epoch|lon(g_|gi|_|$)|lat(i|_|$)|angle|phase|ballistic|drag|frame)"
 )
 _DATE = re.compile(r"date|time|(^|_)(m?jd|utc|day)")
+# By key: the meanings that give it, and the titles that must not be passed over if none of these is there.
+_MUST_BE_READ = {
+    "epoch": (
+        EPOCHS,
+        r"^(?!.*(launch|creat|updat|decay|entry|man_))(.*(epoch|utc|julian|jd)|(date|time)(_|$))",
+    ),
+    "e": (("e", "apogee_altitude", "apogee_radius", "x"), r"(^|_)e[cx]+(_|$|entri|zentri)"),
+    "argp_deg": (("argp", "longitude", "x"), r"(^|_)arg.*peri"),
+    "mean_anomaly_deg": (("mean_anomaly", "true_anomaly", "longitude", "x"), r"(mean|true).*anom|arg.*lat"),
+    "need_kg": (("need",), r"(^|_)(need|needed|demand)(_|$)"),
+    "deadline_days": (("deadline",), r"deadline"),
+}
+_MAY_BE = {
+    "mass_kg": r"(^|_)(mass|weight)",
+    "need_kg": r"fuel|propellant",
+    "deadline_days": r"(^|_)due(_|$)",
+    "value": r"^(value|priority)(_|$)",
+    "required": r"required|mandatory|compulsory|^must",
+}
+_NAME = re.compile(r"(sat|debris|target|spacecraft|craft|client|stage|payload|rso|common)?_?(name)?|label")
 
 
 def tells_of_size(column: Column) -> bool:
@@ -24,8 +47,45 @@ def names(columns: list[Column]) -> str:
     return listed([quoted(column.title) for column in columns], ", ", 8)
 
 
-def unused_notes(columns: Columns, *, has_epoch: bool = True, orbits: bool = True) -> list[str]:
-    """To be asked once everything has been read. An OMM's standard keys repeat each other, and go untold."""
+def refuse_unread(columns: Columns, *, orbits: bool = True) -> None:
+    """A default must not stand in for a column that seems to give the very thing."""
+    for key, (meanings, pattern) in _MUST_BE_READ.items():
+        is_settled = any(meaning in columns or meaning in columns.table.stated for meaning in meanings)
+        if is_settled or not (orbits or meanings[0] in PROPERTIES):
+            continue
+        for place, column in enumerate(columns.table.header):
+            is_alike = not column.meaning and column.match != Match.CHOSEN and re.search(pattern, column.key)
+            if is_alike and re.search(r"\d", "".join(columns.table.cells(place))):
+                raise InputError(
+                    f"{columns.name}: the column {quoted(column.title)} may give {key}, but its title is not "
+                    f"understood. Say that it does ({option(key, column.title)}), or set it aside "
+                    f"({option('ignore', column.title)})."
+                )
+
+
+def find_names(table: Table) -> None:
+    """Where no title is known for the names, take text under one such as Debris, or in the first column."""
+    meanings = {column.meaning for column in table.header}
+    if "name" in {*meanings, *table.stated}:
+        return
+    for place, column in enumerate(table.header):
+        if column.meaning or not column.key or column.match == Match.CHOSEN or is_for_planning(column):
+            continue
+        cells = table.cells(place)
+        is_first = not (place or meanings & {*NAMES}) and len(set(cells)) == len(cells)
+        is_text = any(re.match(r"[^\W\d]", cell) for cell in cells)
+        if is_text and (_NAME.fullmatch(column.key) or is_first):
+            table.header[place] = column._replace(meaning="name", match=Match.REWORDED)
+            return
+
+
+def unused_notes(
+    columns: Columns, kept: Container[str], *, has_epoch: bool = True, orbits: bool = True
+) -> list[str]:
+    """To be asked last. `kept` has the keys of the catalogue's columns.
+
+    An OMM's standard keys repeat each other, and go untold.
+    """
     notes = []
     unused = [] if columns.table.is_ccsds or not orbits else columns.unused()
     if alike := [column for column in unused if _is_like_an_element(column, has_epoch=has_epoch)]:
@@ -33,10 +93,16 @@ def unused_notes(columns: Columns, *, has_epoch: bool = True, orbits: bool = Tru
             f"Not used for the orbits of {columns.name}: {names(alike)}. "
             f"If that is wrong, say what a column is ({option('KEY', alike[0].title)})."
         )
-    keys = {column.key: column.title for column in columns.table.header}
-    for wanted in PLANNING_KEYS:
-        near = [title for key, title in keys.items() if key.partition("_")[0] == wanted.partition("_")[0]]
-        if near and wanted not in keys:
+    given = {entry.partition("=")[0].partition("_")[0] for entry in columns.read_as()} | {
+        *columns.table.stated
+    }
+    for wanted, pattern in _MAY_BE.items():
+        near = [
+            c.title
+            for c in columns.table.header
+            if c.key in kept and not c.meaning and re.search(pattern, c.key)
+        ]
+        if near and wanted.partition("_")[0] not in given:
             notes.append(
                 f"The column {quoted(near[0])} is not read as {wanted} unless you say so "
                 f"({option(wanted, near[0])})."
@@ -47,6 +113,6 @@ def unused_notes(columns: Columns, *, has_epoch: bool = True, orbits: bool = Tru
 def _is_like_an_element(column: Column, *, has_epoch: bool) -> bool:
     key = column.key or column.title.lower()
     is_angle = (column.unit or key.rpartition("_")[2]) in FACTORS["i"]
-    is_known = column.meaning not in {"", "date", *NAMES, *PROPERTIES}
+    is_known = column.meaning not in {"", "date", "issued", *NAMES, *PROPERTIES}
     is_date = not has_epoch and _DATE.search(key)
     return bool(is_known or is_angle or is_date or tells_of_size(column) or _ELEMENT.search(key))

@@ -6,9 +6,11 @@ A value keeps its unit, as in "98.4 [deg]".
 import json
 import re
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from typing import Any, NamedTuple
 from xml.parsers import expat
 
+from orbitour.catalog.headers import parse_title
 from orbitour.catalog.text import (
     MAX_RECORDS,
     check_count,
@@ -27,6 +29,8 @@ LOOKS_LIKE_KVN = re.compile(
 _BETWEEN_OBJECTS = re.compile(r"[\s,\]]*(?:\[[\s,\]]*)?")
 # The other user-defined parameters repeat the elements, under titles that would rival the standard's.
 _USER_DEFINED = re.compile(r"USER_DEFINED_(?=DECAY|MASS|VALUE|RISK|REQUIRED|NEED|DEADLINE)")
+_OF_A_RECORD = {"norad", "designator", "i", "line1", "x", "mass", "longitude"}
+_OF_ALL_RECORDS = {"epoch", "frame", "time_system", "theory", "centre"}
 _MAX_DEPTH = 30
 _MAX_TAGS = 40 * MAX_RECORDS
 
@@ -54,7 +58,7 @@ def json_messages(text: str, name: str) -> Iterator[Message]:
             yield _broken(error.lineno, "JSON", error.msg.removesuffix(" at").removesuffix(" starting"))
             return
         except RecursionError:
-            raise InputError(f"{name} is nested too deeply. Save a plain list of records.") from None
+            raise _too_deep(name) from None
         yield from (_json_message(line, item, name) for item in _unwrapped(value, name))
     if text.lstrip().startswith("[") and not text.rstrip().endswith("]"):
         yield _broken(text.rstrip().count("\n") + 1, "JSON", "no closing bracket")
@@ -65,21 +69,56 @@ def _skip(text: str, position: int) -> int:
     return between.end() if between else position
 
 
-def _unwrapped(value: Any, name: str) -> list[Any]:
-    """The records of an object such as {"data": [...]}, or else the value itself."""
-    if not isinstance(value, dict):
+def _too_deep(name: str) -> InputError:
+    return InputError(f"{name} is nested too deeply. Save a plain list of records.")
+
+
+@lru_cache(1024)
+def _meaning(key: str) -> str:
+    return parse_title(key).meaning
+
+
+def _unwrapped(value: Any, name: str, depth: int = 0) -> list[Any]:
+    """The records of an object such as {"frame": "TEME", "data": [...]}, or else the value itself."""
+    if not isinstance(value, dict) or depth > _MAX_DEPTH:
         return [value]
-    if "scenario" in value:
+    if "scenario" in value and not depth:
         raise InputError(f"{name} is a plan, not a catalogue. Open it as a plan (`orbitour check`).")
-    lists = (item for item in value.values() if isinstance(item, list) and item and isinstance(item[0], dict))
-    return next(lists, [value])
+    if value and all(key.isdecimal() and isinstance(item, dict) for key, item in value.items()):
+        return [{"id": key} | item for key, item in value.items()]
+    if "attributes" in value or any(_meaning(key) in _OF_A_RECORD for key in value):
+        return [value]
+    shared = {key: item for key, item in value.items() if _meaning(key) in _OF_ALL_RECORDS}
+    for item in (value.get("data"), *value.values()):
+        records = _unwrapped(item, name, depth + 1) if isinstance(item, dict) else item
+        if isinstance(records, list) and records and isinstance(records[0], dict) and records[0] is not item:
+            return [shared | record if isinstance(record, dict) else record for record in records]
+    return [value]
 
 
 def _json_message(line: int, item: Any, name: str) -> Message:
     if not isinstance(item, dict):
         return Message(line, {}, f"a record must be an object in braces, not {quoted(item)}")
-    check_width(len(item), name)
-    return Message(line, {key: str(value) for key, value in item.items() if isinstance(value, str | bool)})
+    fields = dict(field for key, value in item.items() for field in _leaves(value, key, name))
+    check_width(len(fields), name)
+    return Message(line, fields)
+
+
+def _leaves(value: Any, path: str, name: str, depth: int = 0) -> Iterator[tuple[str, str]]:
+    """The values in a record's nested parts, under titles such as attributes.mass."""
+    if depth > _MAX_DEPTH:
+        raise _too_deep(name)
+    if isinstance(value, list) and len(value) == 1:
+        yield from _leaves(value[0], path, name, depth + 1)
+    elif isinstance(value, dict) and value.keys() in ({"value", "unit"}, {"value", "units"}):
+        unit = value.get("unit", value.get("units"))
+        for _, text in _leaves(value["value"], path, name, depth + 1):
+            yield path, f"{text} [{unit}]" if unit and isinstance(unit, str) else text
+    elif isinstance(value, dict):
+        for key, part in value.items():
+            yield from _leaves(part, f"{path}.{key}", name, depth + 1)
+    elif value not in (None, []):
+        yield path, f"a list of {len(value)}" if isinstance(value, list) else str(value)
 
 
 def kvn_messages(text: str, name: str) -> Iterator[Message]:
@@ -111,6 +150,7 @@ class _SegmentReader:
     def __init__(self, name: str) -> None:
         self._name = name
         self._messages: list[Message] = []
+        self._header: dict[str, str] = {}
         self._fields: dict[str, str] = {}
         self._pieces: list[str] = []
         self._attributes: dict[str, str] = {}
@@ -150,9 +190,11 @@ class _SegmentReader:
         key, value = tag.rpartition(":")[2].upper(), "".join(self._pieces).strip()
         self._pieces.clear()
         if key == "SEGMENT" and self._fields:
-            self._messages.append(Message(self._start, self._fields))
+            self._messages.append(Message(self._start, self._header | self._fields))
             self._fields = {}
             check_count(len(self._messages), self._name)
+        elif key == "CREATION_DATE":  # It stands above the segment.
+            self._header = {key: value}
         elif value:
             if key == "USER_DEFINED":
                 key = _USER_DEFINED.sub("", f"{key}_{self._attributes.get('parameter', '').upper()}")

@@ -1,4 +1,4 @@
-"""What a table says of its objects beyond their orbits: designator, drag, mass and decay."""
+"""What a table says of its objects beyond their orbits: designator, drag, mass, decay, need and deadline."""
 
 from typing import Any
 
@@ -7,30 +7,28 @@ import xarray as xr
 
 from orbitour.catalog.columns import Columns
 from orbitour.catalog.dataset import PROPERTY_UNITS
-from orbitour.catalog.headers import PROPERTIES, Match, key_of
+from orbitour.catalog.headers import PROPERTIES, Match, key_of, option
 from orbitour.catalog.ids import designator
-from orbitour.errors import InputError
+from orbitour.catalog.text import quoted
+from orbitour.catalog.units import AMOUNTS
 
 ASSUMED_DRAG_COEFFICIENT = 2.2
 
 
 def read_properties(columns: Columns) -> dict[str, Any]:
-    """By the catalogue's key. A column that cannot be read as its title suggests is left out, with a note."""
+    """By the catalogue's key. A column of text under a title such as Area is no property."""
     found: dict[str, Any] = {"designator": [designator(cell) for cell in columns.text("designator")]}
-    for meaning in PROPERTIES:
-        is_chosen = meaning in columns and columns.column(meaning).match == Match.CHOSEN
-        if not (is_chosen or columns.has_numbers(meaning) or (meaning == "decay" and meaning in columns)):
+    for meaning in filter(columns.is_filled, PROPERTIES):
+        is_sure = meaning in {*AMOUNTS, "decay"} or columns.column(meaning).match == Match.CHOSEN
+        if not (is_sure or columns.has_numbers(meaning)):
             continue
-        try:
-            values = columns.epochs(meaning) if meaning == "decay" else columns.numbers(meaning)
-        except InputError as error:
-            if is_chosen:
-                raise
-            columns.notes.append(f"Not used: {error}")
-            continue
+        title = columns.column(meaning).title[:40]
+        values = columns.epochs(meaning) if meaning == "decay" else columns.numbers(meaning)
+        if meaning == "mass" and columns.rivals(meaning):
+            values = _one_of_several_masses(columns, values)
         if meaning not in {"bstar", "ndot", "decay"}:
             for row in np.flatnonzero(values < 0).tolist():
-                columns.faults.setdefault(row, f"{columns.column(meaning).title[:40]} is negative")
+                columns.faults.setdefault(row, f"{title} is negative")
         found[key_of(meaning)] = values
     if (
         "ndot_rev_day2" in found
@@ -39,6 +37,18 @@ def read_properties(columns: Columns) -> dict[str, Any]:
     ):
         columns.notes.append(f"{columns.column('ndot').title[:40]} was taken for ṅ/2, as in an element set.")
     return found
+
+
+def _one_of_several_masses(columns: Columns, masses: np.ndarray) -> np.ndarray:
+    """Tell which was read. Where a dry mass is unknown, the next column's stands in for it."""
+    first, other = columns.column("mass"), columns.rivals("mass")[0]
+    told = f"{columns.name} has several masses, and {quoted(first.title)} was read"
+    if "dry" in first.key and np.isnan(masses).any():
+        columns.turn_to_rival("mass")
+        masses = np.where(np.isnan(masses), columns.numbers("mass"), masses)
+        told += f", or {quoted(other.title)} where that is empty"
+    columns.notes.append(f"{told}. To read another, choose it ({option('mass_kg', other.title)}).")
+    return masses
 
 
 def with_ballistic(objects: xr.Dataset) -> xr.Dataset:

@@ -45,6 +45,8 @@ class Records:
     notes: list[str] = field(default_factory=list)
     read_as: list[str] = field(default_factory=list)
     """Of a table: KEY=TITLE for each column that was read."""
+    issued: list[float] = field(default_factory=list)
+    """By row, when the record was made, if that is known and needed."""
 
     def to_catalog(self, name: str, *, skip_bad: bool) -> xr.Dataset:
         faults = element_faults(self.columns) | self.faults
@@ -52,21 +54,27 @@ class Records:
         told = [f"line {self.lines[row]}: {faults[row]}" for row in sorted(faults)]
         if not good:
             cause = f"has no good record: {listed(told)}" if told else "has no records"
-            raise InputError(f"{name} {cause}. Mend the file, or download it again.")
+            raise InputError(
+                f"{name} {cause}. Mend the file{', or download it again' * ('cut off' in cause)}."
+            )
         if told and not skip_bad:
             raise BadRecordsError(name, told, len(good))
         notes = [*self.notes, *([f"Left out {_counted(told)} of {name}: {listed(told)}."] if told else [])]
         rows, repeated = self._newest(good)
         if repeated:
-            notes.append(f"{name} repeats ids, and each keeps its newest epoch: {listed(repeated, ', ')}.")
+            notes.append(
+                f"{name} repeats ids, and each keeps its newest epoch: {listed(repeated, ', ')}. "
+                f"Of equal epochs, the {'one created last' if self.issued else 'last in the file'} is kept."
+            )
         columns = {key: [values[row] for row in rows] for key, values in self.columns.items()}
         known = {key: values for key, values in columns.items() if any(x == x and x != "" for x in values)}
         objects = with_ballistic(make_catalog(known, notes))
         return objects.assign_attrs(source=PurePath(name).name, columns=self.read_as)
 
     def _newest(self, rows: list[int]) -> tuple[list[int], list[str]]:
-        """One row for each id, and the ids that had several. Of equal epochs the later row wins."""
-        ids, epochs = self.columns["id"], self.columns["epoch_mjd2000"]
+        """One row for each id, and the ids that had several. Of equal epochs the later issue wins, or row."""
+        ids, issued = self.columns["id"], self.issued or [0.0] * len(self.lines)
+        epochs = list(zip(self.columns["epoch_mjd2000"], issued, strict=True))
         newest: dict[str, int] = {}
         repeated = []
         for row in rows:

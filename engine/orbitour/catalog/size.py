@@ -34,6 +34,7 @@ def read_size(columns: Columns, found: dict[str, np.ndarray], is_kozai: np.ndarr
             a = np.where(is_kozai, semi_major_axes(motion, e, found["i_deg"]), kepler_axes(motion))
         elif meaning in _PERIGEES and apogee:
             a = (_radii(columns, meaning) + _radii(columns, apogee[0])) / 2
+            columns.require([m for m in size_columns(columns) if m not in _PERIGEES] + apogee, "apogee")
         elif meaning in _PERIGEES:
             a = _radii(columns, meaning) / (1 - e.clip(0, 0.9999999))
         elif meaning == "period":

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 from orbitour.catalog.choices import ColumnChoices, is_for_planning
-from orbitour.catalog.headers import PROPERTIES, Column, parse_title, with_omegas_resolved
+from orbitour.catalog.headers import FRAME_WORD, PROPERTIES, Column, parse_title, with_omegas_resolved
 from orbitour.catalog.ids import plain_id
 from orbitour.catalog.numbers import to_number
 from orbitour.catalog.omm import Message
@@ -19,7 +19,10 @@ from orbitour.errors import InputError
 _GTOC9_TITLES = ["id", "epoch_mjd2000", "a_m", "e", "i_rad", "raan_rad", "argp_rad", "mean_anomaly_rad"]
 KEY_MEANINGS = ("norad", "designator", "id")
 """What a row may name its object by."""
-_UNITS_OF_OWN_COLUMNS = {*UNIT_WORDS, "days"}
+_GMAT_TITLE = re.compile(r"(\w+)\.((UTC|TAI|TT|TDB|A1)(Gregorian|ModJulian)|Earth\w*\.\w+)")
+_STK_TITLE = re.compile(r"Time \([A-Z]{3}G\)")
+_MEAN_ELEMENTS = re.compile(r"brouwer|kozai|mean[ _]?(semi|ecc|inc|elem)", re.IGNORECASE)
+_ABOUT_ORBITS = re.compile(r"frame|coord|position|elements|state", re.IGNORECASE)
 
 
 @dataclass
@@ -29,12 +32,20 @@ class Table:
     rows: list[list[str]] = field(default_factory=list)
     faults: dict[int, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    stated: dict[str, str] = field(default_factory=dict)
+    """By meaning, what holds for every row where no column gives it. Empty text says that nothing does."""
+    is_report: bool = False
+    """Whether the titles are GMAT's or STK's, whose rows may be one object at several times."""
 
     @property
     def is_ccsds(self) -> bool:
         """Whether the titles are an OMM's or an OPM's, whose units are the standard's."""
         titles = {column.title.upper() for column in self.header}
         return "RA_OF_ASC_NODE" in titles or {"X_DOT", "REF_FRAME"} <= titles
+
+    @property
+    def has_standard_units(self) -> bool:
+        return self.is_ccsds or any(_GMAT_TITLE.fullmatch(column.title) for column in self.header)
 
     def add(self, line: int, cells: list[str], fault: str = "") -> None:
         """A bad row is left empty, so that it has no say in guesses about units."""
@@ -54,11 +65,14 @@ def table_of_rows(rows: list[Row], name: str, choices: ColumnChoices, *, orbits:
     find: Callable[..., tuple[list[str], int]] = _orbit_header if orbits else _key_header
     titles, first = find(top, known, name)
     check_width(len(titles), name)
-    header, body = [parse_title(title) for title in titles], rows[first:]
+    header = [parse_title(title) for title in titles]
+    body = [(line, cells) for line, cells in rows[first:] if "".join(cells).strip("-=:")]  # Not underlining.
     if body and _holds_units(body[0][1], orbits=orbits):
         units = body.pop(0)[1] + [""] * len(header)
         header = [_with_unit(column, unit, name) for column, unit in zip(header, units, strict=False)]
     table = Table(with_omegas_resolved(choices.apply(header)))
+    _read_heading(table, " ".join(cell for cells in top[: max(first - 1, 0)] for cell in cells))
+    table.stated |= choices.stated()
     if titles is _GTOC9_TITLES:
         table.notes.append(f"{name} has no header, and was read as ESA's GTOC9 table: {', '.join(titles)}.")
     if body and next(filter(None, body[-1][1])).lower().rstrip("s:") in {"total", "sum"}:
@@ -85,9 +99,24 @@ def table_of_messages(messages: Iterable[Message], name: str, choices: ColumnCho
         cause = f", line {kept[0].line}: {kept[0].fault}" if kept else " has no records"
         raise InputError(f"{name}{cause}. Download it again, as OMM.")
     table = Table(with_omegas_resolved(choices.apply([parse_title(title) for title in titles])))
+    table.stated = choices.stated()
     for line, fields, fault in kept:
         table.add(line, [fields.get(title, "").strip() for title in titles], fault)
     return table
+
+
+def _read_heading(table: Table, heading: str) -> None:
+    """Take up what the lines above the header, and the titles of a GMAT or STK report, say of all rows."""
+    titles = [column.title for column in table.header]
+    craft = [match[1] for match in map(_GMAT_TITLE.fullmatch, titles) if match]
+    table.is_report = bool(craft) or any(map(_STK_TITLE.fullmatch, titles))
+    if named := craft or re.findall(r"Satellite-(\S+):", heading):
+        table.stated["name"] = named[0]
+    is_mean = _MEAN_ELEMENTS.search(" ".join([heading, *titles]))
+    if not is_mean and (table.is_report or "osculating" in heading.lower()):
+        table.stated["theory"] = "osculating"
+    if _ABOUT_ORBITS.search(heading) and len(frames := set(FRAME_WORD.findall(heading))) == 1:
+        table.stated["frame"] = frames.pop()
 
 
 def _meaning(title: str, choices: ColumnChoices) -> str:
@@ -137,7 +166,7 @@ def _is_gtoc9_row(cells: list[str]) -> bool:
 
 
 def _holds_units(cells: list[str], *, orbits: bool) -> bool:
-    has_unit = any(plain_unit(cell) in _UNITS_OF_OWN_COLUMNS for cell in cells)
+    has_unit = any(plain_unit(cell) in UNIT_WORDS for cell in cells)
     has_number = any(re.match(r"(?!1/[a-z])[+-]?[.\d]", cell, re.IGNORECASE) for cell in cells)
     return (has_unit or (orbits and sum(map(bool, cells)) > 1)) and not has_number
 
@@ -146,11 +175,11 @@ def _with_unit(column: Column, cell: str, name: str) -> Column:
     """A column with the unit that stands below its title. The title may have said it already."""
     unit = plain_unit(cell)
     titled = column.unit or (column.key.rpartition("_")[2] if "_" in column.key else "")
-    if not unit or (unit not in _UNITS_OF_OWN_COLUMNS and column.meaning not in FACTORS):
+    if not unit or (unit not in UNIT_WORDS and column.meaning not in FACTORS):
         return column
-    if titled not in _UNITS_OF_OWN_COLUMNS:
+    if titled not in UNIT_WORDS:
         return parse_title(f"{column.title} ({cell})")._replace(title=column.title)
-    comparable = unit in FACTORS.get(column.meaning, _UNITS_OF_OWN_COLUMNS) and titled != "utc"
+    comparable = unit in FACTORS.get(column.meaning, UNIT_WORDS) and titled != "utc"
     if (
         comparable
         and not column.key.endswith("_".join(words(cell)))

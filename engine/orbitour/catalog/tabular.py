@@ -18,6 +18,8 @@ HEADING_ROWS = 50
 """How far down a table's header may be."""
 _MAX_CELLS = 60 * MAX_RECORDS
 _DELIMITERS = "\t;|,"  # A tie goes to the first: commas may be decimal ones.
+_ALIGNED = "  "  # In a report with aligned columns, titles and dates have single spaces of their own.
+_GAP = re.compile(r"[ \t]{2,}|\t")
 _DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?$', re.IGNORECASE | re.MULTILINE)
 
 
@@ -32,7 +34,7 @@ def read_rows(data: bytes, name: str) -> list[Row]:
     rows = _filled(workbook_rows(data, name, _MAX_CELLS), name)
     width = max((len(cells) for _, cells in rows), default=0)
     _check_cells(width * len(rows), name)
-    return _tidy([(line, cells + [""] * (width - len(cells))) for line, cells in rows], decimal_comma=False)
+    return _tidy([(line, cells + [""] * (width - len(cells))) for line, cells in rows], ",")
 
 
 def text_rows(text: str, name: str) -> list[Row]:
@@ -41,22 +43,28 @@ def text_rows(text: str, name: str) -> list[Row]:
         text, delimiter = text[declared.end() :], declared[1]
     else:
         delimiter = _delimiter(text)
-    if delimiter == " ":
-        text = re.sub(r"[ \t]{2,}|\t", " ", text).replace(" \n", "\n")
+    if delimiter == _ALIGNED:
+        text, delimiter = "\n".join(_GAP.sub("\t", line.strip()) for line in text.split("\n")), "\t"
+    elif delimiter == " ":
+        text = _GAP.sub(" ", text).replace(" \n", "\n")
     _check_cells(text.count(delimiter) + text.count("\n"), name)
-    return _tidy(_filled(_split(text, delimiter, name), name), decimal_comma=delimiter == ";")
+    return _tidy(_filled(_split(text, delimiter, name), name), delimiter)
 
 
 def _delimiter(text: str) -> str:
     """The sign that splits most of the first lines into one and the same number of cells."""
     lines = [line.strip(" ") for line in text[:100_000].split("\n") if line.strip()][: 2 * HEADING_ROWS]
 
-    def agreement(delimiter: str) -> int:
-        widths = (len(next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))) for line in lines)
-        return max(Counter(width for width in widths if width > 1).values(), default=0)
+    def width(line: str, delimiter: str) -> int:
+        if delimiter == _ALIGNED:
+            return len(_GAP.split(line))
+        return len(next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)))
 
-    best = max(_DELIMITERS, key=agreement)
-    return " " if agreement(" ") > 2 * agreement(best) else best
+    def agreement(delimiter: str) -> int:
+        return max(Counter(n for line in lines if (n := width(line, delimiter)) > 1).values(), default=0)
+
+    best, spaces = max(_DELIMITERS, key=agreement), max(" ", _ALIGNED, key=agreement)
+    return spaces if agreement(spaces) > 2 * agreement(best) else best
 
 
 def _split(text: str, delimiter: str, name: str) -> Iterator[Row]:
@@ -79,10 +87,10 @@ def _filled(rows: Iterable[Row], name: str) -> list[Row]:
     return filled
 
 
-def _tidy(rows: list[Row], *, decimal_comma: bool) -> list[Row]:
+def _tidy(rows: list[Row], delimiter: str) -> list[Row]:
     used = {place for _, cells in rows for place, cell in enumerate(cells) if cell}
     span = slice(min(used, default=0), max(used, default=0) + 1)
-    table = plain_numbers([cells[span] for _, cells in rows], decimal_comma=decimal_comma)
+    table = plain_numbers([cells[span] for _, cells in rows], delimiter)
     return [(line, cells) for (line, _), cells in zip(rows, table, strict=True)]
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from orbitour.errors import InputError
+from orbitour.writing import note_input
 
 MAX_BYTES = 50_000_000
 MAX_RECORDS = 100_000
@@ -28,11 +29,14 @@ _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _CONTROL_CODE = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _CODE_FENCE = re.compile(r"^\ufeff?```\w*", re.MULTILINE)
-_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\xa0\u2028\u2029\ud800-\udfff]+")
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\xa0\u2028\u2029\ud800-\udfff\ufffe\uffff]+")
 
 
-def read_bytes(path: str | Path) -> bytes:
-    """A file's content. Only one byte past the limit is read, so an endless file is refused too."""
+def read_bytes(path: str | Path, *, replaceable: bool = False) -> bytes:
+    """A file's content. Only one byte past the limit is read, so an endless file is refused too.
+
+    The running command may not write over the file unless it is `replaceable`, as a plan is by a better one.
+    """
     try:
         with Path(path).expanduser().open("rb") as file:
             data = file.read(MAX_BYTES + 1)
@@ -43,6 +47,8 @@ def read_bytes(path: str | Path) -> bytes:
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(f"Cannot read {path}: {getattr(error, 'strerror', error)}.") from None
     check_size(data, str(path))
+    if not replaceable:
+        note_input(Path(path).expanduser())
     return data
 
 

@@ -1,17 +1,23 @@
 """The rows of an xlsx workbook, as text."""
 
 import io
+import re
 import warnings
 import zipfile
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from typing import Any
 
+from orbitour.catalog.numbers import EITHER_WAY
 from orbitour.catalog.text import MAX_BYTES, check_count
 from orbitour.errors import InputError
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _MAX_UNPACKED_BYTES = 3 * MAX_BYTES
 _LAST_ROW = 2**20
+_FORMULA_TAG = re.compile(rb"<(\w+:)?f[ >/]")
+UNSAVED = "(a formula without a saved value)"
+"""Stands in the cell of a formula that a program wrote and no spreadsheet has calculated."""
 
 
 def is_workbook(data: bytes) -> bool:
@@ -39,10 +45,21 @@ def _first_table(data: bytes, name: str, max_cells: int) -> list[tuple[int, list
             raise InputError(
                 f"{name} unpacks to over {_MAX_UNPACKED_BYTES // 10**6} MB. Save a smaller part."
             )
-    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+        parts = [archive.read(part) for part in archive.namelist() if "sheet" in part or "workbook" in part]
+        has_formulas = any(map(_FORMULA_TAG.search, parts))
+        # A program that cannot calculate leaves a formula empty or 0, and asks for it to be calculated.
+        unsaved = (None, 0) if any(b'fullCalcOnLoad="1"' in part for part in parts) else (None,)
+        del parts
+
+    def load(*, data_only: bool) -> Any:
+        return openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only, keep_links=False)
+
+    book, formulas = load(data_only=True), load(data_only=False) if has_formulas else None
     narrow: list[tuple[int, list[str]]] = []  # Two columns may be a table to join, or only remarks.
     for sheet in book.worksheets:
-        rows = _rows(sheet, name, max_cells) if sheet.sheet_state == "visible" else []
+        if sheet.sheet_state != "visible":
+            continue
+        rows = _rows(_values(sheet, formulas and formulas[sheet.title], unsaved), name, max_cells)
         if sum(sum(map(bool, cells)) > 2 for _, cells in rows) > 1:
             return rows
         if not narrow and sum(sum(map(bool, cells)) > 1 for _, cells in rows) > 1:
@@ -52,11 +69,24 @@ def _first_table(data: bytes, name: str, max_cells: int) -> list[tuple[int, list
     raise InputError(f"No sheet of {name} holds a table. Put a header and the rows on its first sheet.")
 
 
-def _rows(sheet: Any, name: str, max_cells: int) -> list[tuple[int, list[str]]]:
+def _values(sheet: Any, formulas: Any, unsaved: tuple[int | None, ...]) -> Iterator[Sequence[Any]]:
+    """Each row's values. `formulas` is the same sheet with its formulas, if the workbook has any."""
     sheet.reset_dimensions()  # The size that a sheet declares is often wrong.
+    if formulas is None:
+        yield from sheet.iter_rows(values_only=True)
+        return
+    formulas.reset_dimensions()
+    for cells, typed in zip(sheet.iter_rows(), formulas.iter_rows(), strict=True):
+        yield [
+            UNSAVED if (own.data_type, cell.data_type) == ("f", "n") and cell.value in unsaved else cell.value
+            for cell, own in zip(cells, typed, strict=True)
+        ]
+
+
+def _rows(sheet: Iterable[Sequence[Any]], name: str, max_cells: int) -> list[tuple[int, list[str]]]:
     rows = []
     seen = 0
-    for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
+    for line, values in enumerate(sheet, 1):
         seen += len(values)
         if seen > max_cells or line > _LAST_ROW:
             raise InputError(f"{name} has too many rows or columns. Save a smaller part.")
@@ -69,4 +99,6 @@ def _rows(sheet: Any, name: str, max_cells: int) -> list[tuple[int, list[str]]]:
 def _text(value: Any) -> str:
     if value is None:
         return ""
+    if isinstance(value, float) and EITHER_WAY.fullmatch(str(value)):
+        return f"{value}0"  # Its point is a decimal one, whatever the cells of text have.
     return value.isoformat() if isinstance(value, date) else str(value).replace("\xa0", " ")
