@@ -101,6 +101,7 @@ def test_a_doubt_that_would_change_the_orbit_is_refused(text, told):
         ("Perigee angle", "40", "Not used for the orbits of file: 'Perigee angle'"),
         ("Winkel (deg)", "40", "'Winkel (deg)'"),
         ("Observed at time", "2030-01-01", "'Observed at time'"),
+        ("Seen", "2030-01-01", "'Seen'"),
         ("altitude_km", "620", "'altitude_km'"),
         ("Fuel (t)", "2", "not read as need_kg"),
         ("mass", "1400", "'mass' in kg"),

@@ -7,6 +7,7 @@ import xarray as xr
 from panel.viewable import Viewer
 
 from orbitour.catalog import parse_catalog
+from orbitour.catalog.joining import missing_rows
 from orbitour.catalog.reading import parse_join
 from orbitour.catalog.template import TEMPLATE
 from orbitour.catalog.text import MAX_BYTES, MAX_RECORDS
@@ -80,7 +81,7 @@ class OwnObjects(Viewer):
     def _take_join(self, objects: xr.Dataset, _is_correction: bool) -> str:
         self._change(self._state.revise_catalog, objects)
         first, *others = objects.attrs["notes"][self._told :]
-        return markup.digest(first, others)
+        return markup.digest(first, [*missing_rows(objects, self._state.scenario.ids), *others])
 
     def _prepare_check(self) -> Parser:
         state = self._state

@@ -10,7 +10,7 @@ from orbitour.catalog.columns import Columns
 from orbitour.catalog.dataset import ELEMENTS
 from orbitour.catalog.headers import Match, key_of, option
 from orbitour.catalog.ids import catalogue_number, plain_id
-from orbitour.catalog.lookalikes import find_names, names, refuse_unread, tells_of_size, unused_notes
+from orbitour.catalog.lookalikes import find_by_cells, names, refuse_unread, tells_of_size, unused_notes
 from orbitour.catalog.numbers import to_number
 from orbitour.catalog.properties import read_properties
 from orbitour.catalog.records import Records
@@ -32,7 +32,7 @@ _PHASES = ("mean_anomaly", "true_anomaly", "longitude")
 def read_table(table: Table, name: str) -> Records:
     if not table.rows:
         raise InputError(f"{name} has a header but no records. Add a row for each object.")
-    find_names(table)
+    find_by_cells(table)
     columns = Columns(table, name)
     values: dict[str, Any] = read_properties(columns)
     has_sets = "line1" in columns and "line2" in columns and not ("i" in columns and "raan" in columns)

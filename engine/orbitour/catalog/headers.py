@@ -60,7 +60,8 @@ _LIKELY = {
     "time": "time utc timeofday",
     "issued": "creationdate created createdat updated updatedat lastupdated issued",
     "raan": "bigomega capitalomega longitudeofascendingnode longitudeoftheascendingnode",
-    "argp": "argper argperi argumentperigee perigeeargument smallomega",
+    "argp": "argper argperi argumentperigee perigeeargument smallomega aper",
+    "mean_anomaly": "mano",
     "omega": "omega",
     "true_anomaly": "nu ν",
     "longitude": "longitude lon eastlongitude longitudeeast",
@@ -109,7 +110,9 @@ _MASS_WORDS = re.compile(
 )
 _REWRITES = {
     r"b\*": "bstar",
-    r"weight(?=.*(kg|lb|\bt\b))": "mass",
+    r"(weight|^m(?![a-z]))(?=.*(kg|lb|\bt\b))(?!.*(/|m2|²))": "mass",
+    r"\((mod)?jdate\)": r"(\1jd)",  # STK's titles
+    r"\(modjd\)": "(mjd)",
     r"(unix|posix)[ _]?(time(stamp)?|epoch)?([ _,(\[]*(seconds|sec|ms|s)\b)?": UNIX,
     r"^(utc|tai|tt|tdb|a1)gregorian$": "time",  # GMAT's titles
     r"^(utc|tai|tt|tdb|a1)modjulian$": "time gmat",

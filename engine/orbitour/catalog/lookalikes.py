@@ -5,7 +5,7 @@ from collections.abc import Container
 
 from orbitour.catalog.choices import is_for_planning
 from orbitour.catalog.columns import Columns
-from orbitour.catalog.headers import NAMES, PROPERTIES, Column, Match, option
+from orbitour.catalog.headers import FRAME_WORD, NAMES, PROPERTIES, Column, Match, option
 from orbitour.catalog.table import Table
 from orbitour.catalog.text import listed, quoted
 from orbitour.catalog.units import EPOCHS, FACTORS
@@ -15,7 +15,7 @@ _SIZE = re.compile(r"(^|_)(a_|alt|apo|peri[goa]|semi|sma|radius|height|motion|r_
 _ELEMENT = re.compile(
     r"(^|_)(inc(l|_|$)|ecc|raan|node|nodal|omega|arg|anom|epoch|lon(g_|gi|_|$)|lat(i|_|$)|angle|phase|ballistic|drag|frame)"
 )
-_DATE = re.compile(r"date|time|(^|_)(m?jd|utc|day)")
+_DATE = re.compile(r"date|time|(^|_)(m?jd|utc|day|doy)")
 # By key: the meanings that give it, and the titles that must not be passed over if none of these is there.
 _MUST_BE_READ = {
     "epoch": (
@@ -35,7 +35,11 @@ _MAY_BE = {
     "value": r"^(value|priority)(_|$)",
     "required": r"required|mandatory|compulsory|^must",
 }
-_NAME = re.compile(r"(sat|debris|target|spacecraft|craft|client|stage|payload|rso|common)?_?(name)?|label")
+_NAME = re.compile(
+    r"(sat|debris|target|spacecraft|craft|client|stage|payload|rso|common)?_?(name)?|label|designation"
+)
+_ALSO_WORDS = {"FIXED", "MOD"}
+_CALENDAR_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[ ./]\w+[ ./]\d{4}")
 
 
 def tells_of_size(column: Column) -> bool:
@@ -63,20 +67,23 @@ def refuse_unread(columns: Columns, *, orbits: bool = True) -> None:
                 )
 
 
-def find_names(table: Table) -> None:
-    """Where no title is known for the names, take text under one such as Debris, or in the first column."""
-    meanings = {column.meaning for column in table.header}
-    if "name" in {*meanings, *table.stated}:
-        return
+def find_by_cells(table: Table) -> None:
+    """Where no title gives them, find the frame by its values, and the names by their being text."""
+    known = {*(column.meaning for column in table.header), *table.stated}
     for place, column in enumerate(table.header):
         if column.meaning or not column.key or column.match == Match.CHOSEN or is_for_planning(column):
             continue
         cells = table.cells(place)
-        is_first = not (place or meanings & {*NAMES}) and len(set(cells)) == len(cells)
-        is_text = any(re.match(r"[^\W\d]", cell) for cell in cells)
-        if is_text and (_NAME.fullmatch(column.key) or is_first):
-            table.header[place] = column._replace(meaning="name", match=Match.REWORDED)
-            return
+        is_first = not (place or known & {*NAMES}) and len(set(cells)) == len(cells)
+        if all(map(FRAME_WORD.fullmatch, cells)) and not {cell.upper() for cell in cells} & _ALSO_WORDS:
+            meaning = "frame"
+        elif (_NAME.fullmatch(column.key) or is_first) and any(cell[:1].isalpha() for cell in cells):
+            meaning = "name"
+        else:
+            continue
+        if meaning not in known:
+            table.header[place] = column._replace(meaning=meaning, match=Match.REWORDED)
+            known.add(meaning)
 
 
 def unused_notes(
@@ -88,7 +95,9 @@ def unused_notes(
     """
     notes = []
     unused = [] if columns.table.is_ccsds or not orbits else columns.unused()
-    if alike := [column for column in unused if _is_like_an_element(column, has_epoch=has_epoch)]:
+    if alike := [
+        column for column in unused if _is_like_an_element(column, columns.table, has_epoch=has_epoch)
+    ]:
         notes.append(
             f"Not used for the orbits of {columns.name}: {names(alike)}. "
             f"If that is wrong, say what a column is ({option('KEY', alike[0].title)})."
@@ -110,9 +119,11 @@ def unused_notes(
     return notes
 
 
-def _is_like_an_element(column: Column, *, has_epoch: bool) -> bool:
+def _is_like_an_element(column: Column, table: Table, *, has_epoch: bool) -> bool:
     key = column.key or column.title.lower()
     is_angle = (column.unit or key.rpartition("_")[2]) in FACTORS["i"]
     is_known = column.meaning not in {"", "date", "issued", *NAMES, *PROPERTIES}
-    is_date = not has_epoch and _DATE.search(key)
+    is_date = not has_epoch and (
+        _DATE.search(key) or any(map(_CALENDAR_DATE.match, table.cells(table.header.index(column))))
+    )
     return bool(is_known or is_angle or is_date or tells_of_size(column) or _ELEMENT.search(key))
