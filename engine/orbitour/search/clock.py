@@ -1,17 +1,17 @@
-"""A run's clock, which stands still while kernels compile and while the run is paused."""
+"""A run's clock, which stands still while the run is paused or waits for its kernels to be compiled."""
 
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Any
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextvars import ContextVar
+from typing import Any, NamedTuple
 
 from numba.core import event
 
 
-class Clock(event.Listener):
-    def __init__(self, on_compile: Callable[[], object]) -> None:
-        self._on_compile = on_compile
+class Clock:
+    def __init__(self) -> None:
         self._lock = threading.Lock()
         self._holds = 0
         self._counted = 0.0
@@ -35,14 +35,71 @@ class Clock(event.Listener):
             now = time.perf_counter()
             if not self._holds:
                 self._counted += now - self._since
-            # A compilation that began before this clock existed ends without having held it.
-            self._holds, self._since = max(self._holds + change, 0), now
+            self._holds, self._since = self._holds + change, now
 
-    def on_start(self, _: Any) -> None:
-        first = not self._holds
-        self._hold(+1)
-        if first:
-            self._on_compile()
 
-    def on_end(self, _: Any) -> None:
-        self._hold(-1)
+class _Watcher(NamedTuple):
+    meanwhile: Callable[[], AbstractContextManager[object]]
+    on_compile: Callable[[], object]
+
+
+_watchers: ContextVar[tuple[_Watcher, ...]] = ContextVar("watchers", default=())
+
+
+@contextmanager
+def while_loading(
+    meanwhile: Callable[[], AbstractContextManager[object]], on_compile: Callable[[], object] = lambda: None
+) -> Iterator[None]:
+    """Enter `meanwhile()` whenever this thread, or its work on the pool, waits for a kernel.
+
+    The kernel may be read from disk or compiled, or numba may be busy with another thread's. In the last two
+    cases the wait is long, and `on_compile` is called too.
+    """
+    token = _watchers.set((*_watchers.get(), _Watcher(meanwhile, on_compile)))
+    try:
+        yield
+    finally:
+        _watchers.reset(token)
+
+
+class _Thread(threading.local):
+    depth = 0
+    announced = False
+    entered = ExitStack()
+
+
+class _Listener(event.Listener):
+    """numba tells of its events in the thread that causes them, and of its lock before it waits for it."""
+
+    def __init__(self) -> None:
+        self._thread, self._compiling = _Thread(), 0
+
+    def on_start(self, happened: Any) -> None:
+        thread, is_lock = self._thread, happened.kind == "numba:compiler_lock"
+        self._compiling += not is_lock
+        if is_lock and not thread.depth:
+            thread.announced = False
+        if self._compiling and not thread.announced:
+            thread.announced = True
+            for watcher in _watchers.get():
+                watcher.on_compile()
+        if is_lock:
+            if not thread.depth:
+                thread.entered = ExitStack()
+                for watcher in _watchers.get():
+                    thread.entered.enter_context(watcher.meanwhile())
+            thread.depth += 1
+
+    def on_end(self, happened: Any) -> None:
+        thread = self._thread
+        if happened.kind != "numba:compiler_lock":
+            self._compiling = max(self._compiling - 1, 0)
+        elif thread.depth:
+            thread.depth -= 1
+            if not thread.depth:
+                thread.entered.close()
+
+
+_listener = _Listener()
+event.register("numba:compiler_lock", _listener)
+event.register("numba:compile", _listener)

@@ -4,10 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from numba.core import event
 
 from orbitour.errors import InputError
-from orbitour.search.clock import Clock
+from orbitour.search.clock import Clock, while_loading
 from orbitour.search.history import History
 from orbitour.search.problem import Plan, Scenario
 from orbitour.search.progress import Change, Progress
@@ -40,13 +39,13 @@ class Driver:
 
     def finish(self) -> Result:
         run = self._run
-        clock = Clock(on_compile=lambda: self._report(replace(self._progress, compiling=True)))
-        with event.install_listener("numba:compile", clock):
+        clock = Clock()
+        with while_loading(clock.held, lambda: self._report(replace(self._progress, compiling=True))):
             for step in self._solver.search(run):
                 self._take(step, clock.seconds)
                 self._report(self._progress)
                 with clock.held():
-                    run.stopping = run.stopping or run.stop(self._progress)
+                    self._ask_stop()
                 self._note_changes()
         progress = self._progress
         if progress.plan is None:
@@ -82,6 +81,13 @@ class Driver:
             arrays={**self._progress.arrays, **step.arrays},
         )
         self._history.add(self._progress)
+
+    def _ask_stop(self) -> None:
+        """Work that goes on past the time limit, such as a flight, can still be paused and cancelled."""
+        run, when = self._run, self._run.stop.when
+        if when and not run.cancelled and run.iterations_left(1) > 0:
+            run.cancelled = bool(when(self._progress))
+        run.stopping = run.stopping or run.cancelled or run.stop.is_reached(self._progress)
 
     def _offer(self, plan: Plan | None) -> None:
         if plan is None:

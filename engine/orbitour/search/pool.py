@@ -3,20 +3,26 @@
 import os
 import sys
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from functools import cache
+from contextvars import copy_context
+from functools import cache, partial
 from itertools import zip_longest
-from typing import TypeVar
+from typing import Generic, TypeVar
+
+from orbitour.search.clock import while_loading
 
 T = TypeVar("T")
 R = TypeVar("R")
 
 _FULL_TURNS = 8
+_TURN_SECONDS = 0.05
 _thread = threading.local()
 _queueing: set[int] = set()
+_turns: deque[Callable[[], None]] = deque()
 
 
 @cache
@@ -40,6 +46,42 @@ def _pool() -> ThreadPoolExecutor:
     return ThreadPoolExecutor(worker_count(), thread_name_prefix="orbitour", initializer=_give_way)
 
 
+def _start_afresh() -> None:
+    """A forked process has its parent's pool and queue, but none of the threads."""
+    for clear in (_pool.cache_clear, _turns.clear, _queueing.clear):
+        clear()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_start_afresh)
+
+
+def _take_turn() -> bool:
+    try:
+        turn = _turns.popleft()
+    except IndexError:
+        return False
+    turn()
+    return True
+
+
+@contextmanager
+def _relieved() -> Iterator[None]:
+    """While this worker waits for a kernel to be compiled, another thread serves the queue in its place."""
+    back = threading.Event()
+
+    def serve() -> None:
+        while not back.wait(0.005):
+            while not back.is_set() and _take_turn():
+                pass
+
+    threading.Thread(target=serve, name="orbitour-relief").start()
+    try:
+        yield
+    finally:
+        back.set()
+
+
 def on_workers(function: Callable[[T], R], items: Iterable[T]) -> list[R]:
     """Work through items on the shared pool of threads, and return the outcomes in order.
 
@@ -48,12 +90,12 @@ def on_workers(function: Callable[[T], R], items: Iterable[T]) -> list[R]:
     function : callable
         Takes one item. It must not call `on_workers` itself.
     items : iterable
-        Keep a batch short: other runs are waiting.
+        Keep each item short: other runs get their turn only between two.
     """
     if getattr(_thread, "alone", False):
         return list(map(function, items))
     with _queued():
-        return _start(function, list(items))()
+        return _Batch(function, list(items)).outcomes()
 
 
 def in_batches(function: Callable[[T], R], items: Sequence[T], size: int) -> Iterator[list[R]]:
@@ -63,40 +105,57 @@ def in_batches(function: Callable[[T], R], items: Sequence[T], size: int) -> Ite
     at the end of each, and all of them while the caller deals with it.
     """
     batches = [items[first : first + size] for first in range(0, len(items), size)]
-    ahead: Callable[[], list[R]] | None = None
+    ahead: _Batch[T, R] | None = None
     for batch, following in zip_longest(batches, batches[1:]):
         if not ahead and (_queueing or getattr(_thread, "alone", False)):
             yield on_workers(function, batch)
             continue
         with _queued():
-            outcomes = ahead or _start(function, batch)
-            ahead = _start(function, following) if following and len(_queueing) == 1 else None
-            results = outcomes()
+            current = ahead or _Batch(function, batch)
+            ahead = _Batch(function, following) if following and len(_queueing) == 1 else None
+            results = current.outcomes()
         yield results
 
 
-def _start(function: Callable[[T], R], items: Sequence[T]) -> Callable[[], list[R]]:
-    """Set the workers on the items. The answer waits for them, and returns the outcomes.
+class _Batch(Generic[T, R]):
+    """Items that the workers have been set on.
 
     Each worker takes item after item by itself. A task for each would wake the caller each time, which holds
     the GIL and so sends a worker to sleep; and a virtual machine takes up to 0.5 ms to wake an idle core.
     """
-    waiting, outcomes = iter(range(len(items))), {}
 
-    def work() -> None:
-        for place in waiting:
-            outcomes[place] = function(items[place])
+    def __init__(self, function: Callable[[T], R], items: Sequence[T]) -> None:
+        self._function, self._items, self._waiting = function, items, iter(range(len(items)))
+        self._outcomes: dict[int, R] = {}
+        self._caller, self._context = {threading.get_ident()}, copy_context()
+        self._tasks = [Future[None]() for _ in range(min(worker_count(), len(items)))]
+        for task in self._tasks:
+            self._queue(task)
 
-    def collect() -> list[R]:
+    def outcomes(self) -> list[R]:
+        """Wait for the workers."""
         try:
-            for task in tasks:
+            for task in self._tasks:
                 task.result()
         finally:
-            deque(waiting, 0)  # After an error or Ctrl-C, no further item is begun.
-        return [outcomes[place] for place in range(len(items))]
+            deque(self._waiting, 0)  # After an error or Ctrl-C, no further item is begun.
+        return [self._outcomes[place] for place in range(len(self._items))]
 
-    tasks = [_pool().submit(work) for _ in range(min(worker_count(), len(items)))]
-    return collect
+    def _queue(self, task: Future[None]) -> None:
+        _turns.append(partial(self._context.copy().run, self._work, task))
+        _pool().submit(_take_turn)
+
+    def _work(self, task: Future[None]) -> None:
+        until = time.perf_counter() + _TURN_SECONDS
+        try:
+            with while_loading(_relieved):
+                for place in self._waiting:
+                    self._outcomes[place] = self._function(self._items[place])
+                    if time.perf_counter() > until and not _queueing <= self._caller:
+                        return self._queue(task)
+        except BaseException as error:
+            return task.set_exception(error)
+        return task.set_result(None)
 
 
 @contextmanager

@@ -63,6 +63,8 @@ class Run:
         Of search so far, s.
     stopping : bool
         The run is over. The search may yield a last few steps, to polish its plan, and must then return.
+    cancelled : bool
+        It is over because `stop.when` says so, and someone may be waiting.
     """
 
     scenario: Any
@@ -72,6 +74,7 @@ class Run:
     iterations: int = 0
     seconds: float = 0.0
     stopping: bool = False
+    cancelled: bool = False
 
     @property
     def fraction(self) -> float:

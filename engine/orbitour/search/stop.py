@@ -45,9 +45,18 @@ class Stop:
             return min(iterations / self.iterations, 1.0)
         return min(seconds / self.seconds, 1.0) if self.seconds else 0.0
 
+    def is_reached(self, progress: Progress) -> bool:
+        """Whether the seconds or the iterations are used up.
+
+        Parameters
+        ----------
+        progress : Progress
+            Of the run.
+        """
+        return progress.fraction >= 1 or (self.seconds is not None and progress.seconds >= self.seconds)
+
     def __call__(self, progress: Progress) -> bool:
-        out_of_time = self.seconds is not None and progress.seconds >= self.seconds
-        return out_of_time or progress.fraction >= 1 or (self.when is not None and self.when(progress))
+        return self.is_reached(progress) or (self.when is not None and self.when(progress))
 
 
 class Control:
