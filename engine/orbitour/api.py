@@ -64,7 +64,8 @@ def solve(
         cores, but only with the same kind of processor and the same versions of Orbitour, numba and NumPy.
     start : Result or plan, optional
         A plan to improve on. The result is never worse. Objects that the scenario lacks, or that
-        re-enter before their visit, are taken out of it first, with a note.
+        re-enter before their visit, are taken out of it first, with a note. A flown plan keeps its burns,
+        unless the search finds a plan whose estimate is below the flown cost.
     on_progress : callable, optional
         Gets a `Progress` between steps of the search, and from a worker thread when kernels begin to compile.
 
@@ -91,11 +92,26 @@ def solve(
     if stop.seconds is None and stop.iterations is None:
         stop = replace(solver.budget, when=stop.when)
     plan = start.plan if isinstance(start, Result) else start
-    if isinstance(plan, FlownPlan) and solver.keeps_start:  # A solver compares estimates.
-        plan = plan.decisions
-    plan, repairs = usable_start(scenario, plan)
+    flown = plan if isinstance(plan, FlownPlan) and solver.keeps_start else None
+    plan, repairs = usable_start(scenario, flown.decisions if flown else plan)  # Solvers compare estimates.
     result = Driver(scenario, solver, stop, int(seed), plan, on_progress or (lambda _: None)).finish()
+    if flown and plan == flown.decisions:
+        result = _no_worse_than(flown, result)
     return replace(result, notes=(*repairs, *result.notes)) if repairs else result
+
+
+def _no_worse_than(flown: FlownPlan, result: Result) -> Result:
+    """The flown start with its burns, unless they do not suit the scenario or the search has beaten them."""
+    rules: Any = result.scenario
+    if rules.propulsion == "chemical":
+        note = (
+            "The search found no plan whose estimate beats the flown start, so that is kept with its burns."
+        )
+        kept = replace(result, plan=flown, notes=(*rules.cautions_for(flown), note))
+        if kept.legal and (result.plan == flown.decisions or kept.evaluation.rank <= result.evaluation.rank):
+            return kept
+    note = "The start was flown, but this plan is an estimate without burns. Fly it again."
+    return replace(result, notes=(*result.notes, note))
 
 
 def fly(

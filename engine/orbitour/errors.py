@@ -1,4 +1,4 @@
-"""The one error that is the user's to mend."""
+"""The error that is the user's to mend."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -6,6 +6,10 @@ from difflib import get_close_matches
 
 class InputError(ValueError):
     """Bad input. The message names the file, line or setting, and the cure."""
+
+
+class InfeasibleError(InputError):
+    """A solver has shown that no plan keeps the rules."""
 
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:

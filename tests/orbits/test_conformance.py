@@ -81,7 +81,7 @@ def test_the_judge_the_cube_the_search_and_the_bound_agree(orbit_model, estimate
         cube.where(cube.departure + cube.duration <= scenario.window[1]).min(["departure", "duration"]).values
     )
     np.fill_diagonal(least, np.inf)
-    bounds = np.array(list(transfers.lower_bounds(np.arange(COUNT), scenario.window, 200)))
+    bounds = np.min(list(transfers.lower_bounds(np.arange(COUNT), scenario.window, 200)), axis=1)
     assert (bounds <= least.min(axis=0) + 0.01).all()
 
     verdict = scenario.judge(RemovalPlan.of([[(0, OPENS, OPENS + 5), (1, OPENS + 205, OPENS + 210)]]))

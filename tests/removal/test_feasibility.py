@@ -34,5 +34,5 @@ def test_the_bound_on_a_leg_is_never_above_a_real_leg(estimate, days):
     cube = cost_cube(scenario)
     flyable = cube.where(cube.departure + cube.duration <= 23467 + days).min(["departure", "duration"]).values
     np.fill_diagonal(flyable, np.inf)
-    bounds = scenario.transfers.lower_bounds(np.arange(25), scenario.window, 25)
+    bounds = map(min, scenario.transfers.lower_bounds(np.arange(25), scenario.window, 25))
     assert (np.array(list(bounds)) <= flyable.min(axis=0) + 0.01).all()

@@ -124,7 +124,7 @@ def test_every_solver_finds_a_legal_plan_that_is_saved_whole(name, tmp_path):
     ("name", "rules", "named"),
     [
         ("electric-kits", {"thrust_n": 1e-5}, "thrust_n = 1e-05"),
-        ("electric-tug", {"max_leg_days": 100}, "max_leg_days = 100: thrust_n"),
+        ("electric-tug", {"max_leg_days": 100}, "max_leg_days = 100: the stay and the tow alone take"),
         ("chemical-tug", {"max_propellant_kg": 450}, "too small for .*mass_kg"),
         ("chemical-tug", {"max_propellant_kg": 900, "max_missions": 1}, "without any transfer, 5 objects"),
         ("removal", {"objective": "propellant"}, "Set missions"),
@@ -140,3 +140,46 @@ def test_an_object_too_heavy_for_the_tank_is_no_candidate():
     result = solve(scenario, stop=Stop(iterations=50_000))
     assert result.legal
     assert "Cannot be visited, as one alone would overflow the tank: b." in result.notes
+
+
+def test_where_only_one_tow_fits_into_a_leg_the_advice_is_a_longer_leg():
+    heavy = stages(4, mass_kg=[900, 9000, 9000, 9000])
+    scenario = load_scenario("electric-tug", heavy).copy(remove=3, max_propellant_kg=2000)
+    with pytest.raises(InputError, match=r"tow alone take about [\d,]+ d.* Raise max_leg_days"):
+        scenario.check_solvable()
+    assert solve(scenario.copy(max_leg_days=2000), stop=Stop(iterations=20_000)).legal
+
+
+def cloud(count):
+    random = np.random.default_rng(1)
+    ranges = {"a_km": (7100, 7200), "i_deg": (74, 74.1), "raan_deg": (0, 360)}
+    values = {key: random.uniform(*ends, count) for key, ends in ranges.items()}
+    values |= dict.fromkeys(["e", "argp_deg", "mean_anomaly_deg"], np.zeros(count))
+    return make_catalog(
+        {"id": list(map(str, range(count))), "epoch_mjd2000": np.full(count, EPOCH), **values}
+    )
+
+
+@pytest.mark.parametrize("iterations", [1, 50_000])
+def test_a_short_search_for_many_electric_legs_is_no_worse_than_greedy_in_being_legal(iterations):
+    scenario = load_scenario("electric-kits", cloud(300)).copy(
+        remove=25, orbit_model="j2", max_propellant_kg=600
+    )
+    assert solve(scenario, "greedy").legal
+    result = solve(scenario, stop=Stop(iterations=iterations))
+    assert result.legal and result.evaluation.removed == 25
+
+
+@pytest.mark.parametrize(
+    ("tight", "named", "not_named", "cure"),
+    [
+        ({"max_propellant_kg": 15}, "max_propellant_kg", "end_mjd2000", {"max_propellant_kg": 600}),
+        ({"max_leg_days": 22}, "max_leg_days", "end_mjd2000", {"max_leg_days": 240}),
+    ],
+)
+def test_a_failed_searchs_advice_names_what_binds_and_helps(tight, named, not_named, cure):
+    free = {"remove": 8, "orbit_model": "j2", "proximity_dv_m_s": 0, "servicer_disposal_dv_m_s": 0}
+    scenario = load_scenario("electric-kits", cloud(20)).copy(**free, **tight, end_mjd2000=EPOCH + 4000)
+    result = solve(scenario, stop=Stop(iterations=20_000))
+    assert not result.legal and named in result.notes[-1] and not_named not in result.notes[-1]
+    assert solve(scenario.copy(**cure), stop=Stop(iterations=20_000)).legal

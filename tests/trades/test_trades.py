@@ -148,3 +148,9 @@ def test_the_command_writes_a_plan_for_each_point(tmp_path, capsys):
         ids = set(np.concatenate(load_result(tmp_path / f"rank-{rank}.json").plan.sequences))
         assert other in ids and not {first, second} & ids
     assert main(["trade", *common, "--values", "ten"]) == 2
+
+
+def test_a_solver_that_cannot_choose_objects_is_refused_for_runners_up():
+    best = solve(load_scenario("gtoc9-m1").select("23 55 79").copy(remove=2), "greedy")
+    with pytest.raises(InputError, match="cannot choose"):
+        runners_up(best, 2, solver="aco-stasi")

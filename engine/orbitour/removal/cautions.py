@@ -20,6 +20,7 @@ ECCENTRIC = 0.05
 WIDE_INCLINATION_DEG = 10
 NEAR_EQUATOR_DEG = 10
 STALE_DAYS = 30
+_MANY = 40  # Objects.
 _LEAST_ELECTRIC_ISP_S = 500
 _DRAG_TERMS = ("bstar", "ballistic_m2_kg", "ndot_rev_day2")
 _RISK_WORTH_NAMING = 0.05  # Of the plan's Δv, and at least 5 m/s.
@@ -29,7 +30,7 @@ def scenario_cautions(rules: RemovalRules) -> list[str]:
     """What can be said before there is a plan. If it must take every object, their cautions too."""
     if not 0 < len(rules.index) <= MAX_CANDIDATES:  # More have yet to be narrowed.
         return []
-    texts = list(_candidates(rules))
+    texts = [*_question(rules), *_candidates(rules)]
     return texts if rules.may_leave else [*texts, *_objects(rules, visitable(rules))]
 
 
@@ -40,6 +41,15 @@ def plan_cautions(rules: RemovalRules, verdict: RemovalEvaluation) -> list[str]:
     visited = np.zeros(len(index), bool)
     visited[[index[id_] for ids in sequences for id_ in ids]] = True
     return [*_candidates(rules), *_objects(rules, visited), *_legs(rules, sequences), *_risk(verdict)]
+
+
+def _question(rules: RemovalRules) -> Iterator[str]:
+    years = (rules.window[1] - rules.window[0]) / 365.25
+    if not rules.may_leave and rules.end_mjd2000 is None and len(rules.index) > _MANY and years > 5:
+        yield (
+            f"This asks to remove all {len(rules.index):,} objects, in a window of {years:,.0f} years. "
+            "You probably want the best few of them: set remove, as in --remove 10."
+        )
 
 
 def _sentences(rules: RemovalRules, kinds: dict[str, np.ndarray]) -> Iterator[str]:
@@ -64,6 +74,8 @@ def _candidates(rules: RemovalRules) -> Iterator[str]:
     yield from _sentences(rules, kinds)
     if rules.propulsion == "electric" and rules.isp_s < _LEAST_ELECTRIC_ISP_S:
         yield f"isp_s = {rules.isp_s:g} is a chemical engine's, but the propulsion is electric."
+    if (used := rules.transfers.model.key) != rules.estimate != type(rules).param.estimate.default:
+        yield f"estimate = {rules.estimate} is for chemical transfers, so these electric ones are by {used}."
 
 
 def _objects(rules: RemovalRules, visited: np.ndarray) -> Iterator[str]:

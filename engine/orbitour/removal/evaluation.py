@@ -115,7 +115,10 @@ class RemovalEvaluation:
     @property
     def rank(self) -> tuple[float, ...]:
         impossible = sum(mission.legs_dv.count(math.inf) for mission in self.missions)
-        return (not self.legal, self.shortfall + 2 * impossible, self.cost, self.j_meur)
+        cost = self.cost
+        if self.objective == "value" and cost:  # As a share, rounded, so that ties do not depend on the unit.
+            cost = float(f"{cost / (self.value + self.value_left):.12g}")
+        return (not self.legal, self.shortfall + 2 * impossible, cost, self.j_meur)
 
     def scores(self) -> dict[str, Any]:
         figures = {

@@ -154,21 +154,18 @@ def _check_tank(rules: RemovalRules) -> None:
             "Enlarge the tank, allow more missions, or remove fewer objects."
         )
     allowance = min(tank, tank * missions / legs)
-    cheapest, affordable = [], 0
-    for dv in transfers.lower_bounds(
-        np.flatnonzero(visitable(rules)), rules.window, rules.max_leg_days - rules.min_stay_days
-    ):
-        cheapest.append(dv)
-        affordable += dv <= allowance
-        if affordable >= legs:  # The usual case, known after a few objects of a large catalogue.
+    places = np.flatnonzero(visitable(rules))
+    cheapest, affordable, can_be_left = [], 0, np.zeros(len(places), bool)
+    for dv in transfers.lower_bounds(places, rules.window, rules.max_leg_days - rules.min_stay_days):
+        cheapest.append(dv.min())
+        affordable, can_be_left = affordable + (cheapest[-1] <= allowance), can_be_left | (dv < math.inf)
+        if min(affordable, can_be_left.sum()) >= legs:  # The usual case, known after a few objects.
             return
     needed = sorted(cheapest)[:legs]
-    if needed[-1] == math.inf:
-        cure = f"thrust_n = {rules.thrust_n:g} at duty = {rules.duty:g} is too little. Raise one of these"
+    if (possible := min(np.isfinite(needed).sum(), can_be_left.sum())) < legs:
         raise InputError(
-            f"{objects} objects need {legs} leg(s), but only {np.isfinite(needed).sum()} can "
-            f"be reached at all within max_leg_days = {rules.max_leg_days:g}: "
-            f"{cure if rules.propulsion == 'electric' else 'raise it'}."
+            f"{objects} objects need {legs} leg(s), but only {possible} can be flown at all within "
+            f"max_leg_days = {rules.max_leg_days:g}: {_why_too_slow(rules, places, legs)}."
         )
     if needed[-1] > tank + TOLERANCE or sum(needed) > missions * tank + TOLERANCE:
         raise InputError(
@@ -179,6 +176,19 @@ def _check_tank(rules: RemovalRules) -> None:
             f"dearest at least {needed[-1]:,.0f} m/s. "
             "Enlarge the tank, allow more missions or time, or remove fewer objects."
         )
+
+
+def _why_too_slow(rules: RemovalRules, places: np.ndarray, legs: int) -> str:
+    if rules.propulsion != "electric":
+        return "raise it"
+    thruster = f"thrust_n = {rules.thrust_n:g} at duty = {rules.duty:g}"
+    days = np.sort(rules.transfers.spacecraft.least_tow_days[places])[legs - 1] + rules.min_stay_days
+    if days > rules.max_leg_days:
+        return (
+            f"the stay and the tow alone take about {days:,.0f} d with {thruster}. Raise max_leg_days above "
+            "that, raise the thrust, or choose lighter or lower objects"
+        )
+    return f"{thruster} is too little. Raise one of these"
 
 
 def _least_days(rules: RemovalRules, objects: int, missions: int) -> float:

@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 
 from orbitour.catalog.dataset import TEXTS
-from orbitour.errors import unknown
+from orbitour.errors import InputError, unknown
 from orbitour.orbits.constants import G0
 from orbitour.orbits.ephemeris import Ephemeris
 from orbitour.orbits.models import ORBIT_MODELS, TRANSFER_MODELS
@@ -48,6 +48,11 @@ class RemovalRules(RemovalSettings):
         """What the legs between the objects cost, by `estimate` and `propulsion`."""
         ephemeris, models = self.ephemeris, (TRANSFER_MODELS[self.estimate], *TRANSFER_MODELS.values())
         model = next(model for model in models if model.propulsion == self.propulsion)
+        if model is not models[0] and models[0].propulsion != "chemical":
+            raise InputError(
+                f"estimate = {self.estimate} is for {models[0].propulsion} transfers, but propulsion = "
+                f"{self.propulsion}. Set propulsion = {models[0].propulsion}, or choose another estimate."
+            )
         return self._derived(
             "transfers",
             (model, ephemeris, self.as_dict()),

@@ -38,6 +38,10 @@ class Spacecraft:
         down = lowering(a, EARTH_RADIUS + settings.release_altitude_km * 1e3) * self._tows
         self._tow_dv = down if self._electric else 2 * down
         loaded = np.array([self._ratio(dv) for dv in down]) if self._tows else np.ones(len(a))
+        self.least_tow_days = (
+            (self.final_kg + self.towed_kg) * (loaded - 1) * self._days_per_kg / (1 + self.margin)
+        )
+        """How long an electric thruster takes to tow each object, with nothing else on board."""
         self._proximity = self._ratio(self._proximity_dv)
         self.visits = np.zeros(len(a), VISIT_COST)
         self.visits["ratio"] = self._proximity * loaded ** (1 if self._electric else 2)

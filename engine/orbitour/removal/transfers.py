@@ -12,7 +12,7 @@ from numba.core.errors import NumbaError
 from scipy.optimize import brentq
 
 from orbitour.errors import InputError
-from orbitour.orbits.binding import IMPOSSIBLE, Binding, bind
+from orbitour.orbits.binding import FAULT, IMPOSSIBLE, Binding, bind, is_built_in
 from orbitour.orbits.elements import TURN, Elements, node_gap
 from orbitour.orbits.ephemeris import Ephemeris
 from orbitour.orbits.leg_costs import LegCosts, arrival_mass, fill_legs, last_arrival_mass, leg_dv
@@ -34,8 +34,11 @@ class Transfers:
     ) -> None:
         self.ephemeris = ephemeris.with_frozen_perigee() if model.frozen_perigee else ephemeris
         self.model, self.spacecraft = model, spacecraft
-        self._orbits = _records(self.ephemeris.columns | {"towed_kg": spacecraft.towed_kg})
+        columns = self.ephemeris.columns | {"towed_kg": spacecraft.towed_kg}
         numbers = model.parameters() | {"caution": caution}
+        if not (is_built_in(model.dv) and is_built_in(self._fast_dv)):
+            columns["place"], numbers = np.arange(len(ephemeris.ids)), numbers | dict.fromkeys(FAULT, 0.0)
+        self._orbits = _records(columns)
         self._parameters = _records({key: [value] for key, value in numbers.items()})
 
     def __getstate__(self) -> dict[str, Any]:
@@ -68,6 +71,7 @@ class Transfers:
         """One leg's Δv, infinite if it is impossible. `mass` is that on arrival, by default a typical one."""
         mass = self.spacecraft.typical_kg if mass is None else mass
         dv = leg_dv(self.costs, int(origin), int(target), float(depart), float(arrive), float(mass))
+        self._check_model()
         return dv if dv < IMPOSSIBLE else math.inf
 
     def mission(
@@ -81,6 +85,7 @@ class Transfers:
 
         The mass is worked backwards from the last object. An impossible leg burns nothing.
         """
+        self._check_model()
         costs, dv = self.costs, [0.0] * (len(places) - 1)
         masses = [last_arrival_mass(costs, places[-1])]
         for leg in reversed(range(len(dv))):
@@ -111,11 +116,18 @@ class Transfers:
         return np.where(dv < IMPOSSIBLE, dv, np.inf).reshape(node_errors.shape)
 
     def fill_cube(
-        self, origins: Any, targets: Any, departures: np.ndarray, durations: np.ndarray, out: np.ndarray
+        self,
+        origins: Any,
+        targets: Any,
+        departures: np.ndarray,
+        durations: np.ndarray,
+        out: np.ndarray,
+        mass: float | None = None,
     ) -> None:
-        """Write the Δv at the typical mass into out[origin, target, departure, duration]."""
-        ends, mass = (self._orbits[origins], self._orbits[targets]), self.spacecraft.typical_kg
+        """Write the Δv into out[origin, target, departure, duration], by default at the typical mass."""
+        ends, mass = (self._orbits[origins], self._orbits[targets]), mass or self.spacecraft.typical_kg
         self._bound(self.model.dv).fill_cube(self._parameters[0], *ends, departures, durations, mass, out)
+        self._check_model()
 
     def leg(self, origin: int, target: int, depart: float, arrive: float, mass: float) -> Leg:
         """What the model is told about one leg."""
@@ -160,8 +172,10 @@ class Transfers:
         date = brentq(lambda date: turns(date) - level, dates[step - 1], dates[step]) if step else after
         return date, self.dv(origin, target, date, date)
 
-    def lower_bounds(self, places: np.ndarray, window: tuple[float, float], days: float) -> Iterator[float]:
-        """For each of the objects, a Δv that no leg to it from another undercuts, in up to `days`."""
+    def lower_bounds(
+        self, places: np.ndarray, window: tuple[float, float], days: float
+    ) -> Iterator[np.ndarray]:
+        """For each of the objects, a Δv that no leg to it undercuts in up to `days`, by origin."""
         first, last = (self.ephemeris.elements(places, date) for date in window)
         towed = self.spacecraft.towed_kg[places]
         for place in range(len(places)):
@@ -172,7 +186,27 @@ class Transfers:
             dv = self.model.lower_bound(
                 LegRange((first, last), target, gap, days, self.spacecraft.final_kg, towed)
             )
-            yield float(np.delete(dv, place).min(initial=math.inf))
+            yield np.where(np.arange(len(places)) == place, math.inf, dv)
+
+    def _check_model(self) -> None:
+        """Raise an InputError once a user's model has failed on a leg, here or in any kernel."""
+        if FAULT[0] not in (self._parameters.dtype.names or ()):
+            return
+        numbers = self._parameters.view(np.recarray)[0]
+        if numbers.fault_arrive == numbers.fault_depart:
+            return
+        origin, target, depart, arrive, mass = (numbers[field] for field in FAULT)
+        leg, outcome = self.leg(int(origin), int(target), depart, arrive, mass), "gives NaN or a negative Δv"
+        try:
+            with np.errstate(all="ignore"):
+                self.model.dv(leg, numbers), self._fast_dv(leg, numbers)
+        except Exception as error:
+            outcome = f"fails ({type(error).__name__}: {error})"
+        ends = " → ".join(self.ephemeris.ids[int(place)] for place in (origin, target))
+        raise InputError(
+            f"The transfer model {self.model.key} {outcome} on the leg {ends}, "
+            f"from MJD2000 {depart:.2f} in {leg.days:.4g} d. Mend its dv; an impossible leg returns math.inf."
+        )
 
     @property
     def _fast_dv(self) -> Callable[..., float]:

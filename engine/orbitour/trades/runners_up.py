@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from orbitour.catalog.ids import join_ids
-from orbitour.errors import InputError
+from orbitour.errors import InfeasibleError, InputError
 from orbitour.review.visits import visited_ids
 from orbitour.search.problem import Scenario
 from orbitour.search.result import Result
@@ -111,12 +111,16 @@ def _check(scenario: Any, count: int) -> None:
 def _best_with(searches: Searches, pinned: tuple[str, ...], excluded: tuple[str, ...]) -> Result | None:
     """A legal plan under the whole scenario, if the narrower one has any."""
     narrower = exclude(searches.scenario, excluded)
-    with suppress(InputError):  # Too few objects are left, or none of their sets is possible.
-        result = searches.solve(pin(narrower, pinned) if pinned else narrower)
+    narrower = pin(narrower, pinned) if pinned else narrower
+    try:
+        narrower.check_solvable()
+    except InputError:  # Too few objects are left, or none of their sets is possible.
+        return None
+    with suppress(InfeasibleError):
+        result = searches.solve(narrower)
         if result is not None and result.legal:
-            how = f"Found without {join_ids(excluded)}" + f", and with {join_ids(pinned)} pinned" * bool(
-                pinned
-            )
+            how = f"Found without {join_ids(excluded)}"
+            how += f", and with {join_ids(pinned)} pinned" * bool(pinned)
             whole = moved(result, searches.scenario, f"{how}.")
             return whole if whole.legal else None
     return None

@@ -208,10 +208,27 @@ def test_a_stop_keeps_the_dates_and_still_gives_burns(estimated):
     assert result.plan.missions[0][1].arrive == pytest.approx(estimated.plan.missions[0][1].arrive, abs=1e-6)
 
 
-def test_flying_again_is_never_worse_and_solving_again_gives_an_estimate(flown):
+def test_flying_again_is_never_worse_and_a_plan_that_beats_the_flown_one_is_an_estimate(flown):
     assert fly(flown).cost <= flown.cost
-    again = solve(flown.scenario, "greedy", start=flown, stop=Stop(iterations=1))
-    assert type(again.plan) is RemovalPlan
+    again = solve(flown.scenario, start=flown, stop=Stop(iterations=500_000))
+    assert type(again.plan) is RemovalPlan and again.cost < flown.cost
+    assert "Fly it again" in again.notes[-1]
+
+
+def test_a_stop_ends_a_flight_that_has_outlasted_its_time(estimated):
+    asked = []
+    result = fly(estimated, seconds=1e-9, stop=lambda progress: asked.append(1) or len(asked) > 1)
+    assert result.iterations < fly(estimated, seconds=1e-9).iterations / 2
+
+
+def test_a_flight_of_very_short_legs_can_be_improved():
+    short = pair([7100, 7101], [98, 98], 0.25, min_stay_days=0.01, max_leg_days=0.28)
+    plan = RemovalPlan.of([[("1", 9000, 9000.01), ("2", 9000.26, 9000.27)]])
+    designer = LegDesigner(short.scenario)
+    improvement = Improvement(designer, Schedule.of(short.scenario, plan), np.random.default_rng(0))
+    for _ in range(5):
+        improvement.batch()
+    assert short.scenario.judge(improvement.schedule.plan(short.scenario)).legal
 
 
 def test_what_cannot_be_flown_is_refused():

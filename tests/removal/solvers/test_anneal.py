@@ -53,6 +53,24 @@ def test_choosing_objects_matches_brute_force(rules, sizes):
     assert result.evaluation.dv_m_s == pytest.approx(best.dv_m_s, rel=0.01)
 
 
+def with_values(values, **rules):
+    scenario = few(objective="value", max_missions=1, max_propellant_kg=160, **rules)
+    return scenario.copy(scenario.objects.assign(value=("id", np.array(values, float))))
+
+
+def test_the_unit_of_the_values_does_not_change_the_plan():
+    values = np.array([0.1, 0.7, 0.2, 0.4, 0.3, 0.3])
+    plans = {
+        solve(with_values(values * unit), stop=Stop(iterations=200_000)).plan for unit in (1e-9, 1, 3e11)
+    }
+    assert len(plans) == 1
+
+
+def test_small_values_still_count_beside_a_great_one():
+    scenario = with_values([1e12, 7, 2, 4, 9, 3])
+    assert solve(scenario, stop=SHORT).cost == brute_force(scenario, [1, 2, 3]).cost
+
+
 def test_ordering_matches_brute_force():
     scenario = few().select("23 55 79 113")
     assert solve(scenario, stop=SHORT).cost == pytest.approx(brute_force(scenario, [4]).cost, abs=0.002)
@@ -62,7 +80,7 @@ def test_a_short_run_beats_the_theses_and_jpl():
     assert solve("gtoc9-m1", stop=Stop(iterations=4_000_000)).cost < 76.8
     result = solve(GTOC9, stop=Stop(iterations=40_000_000))
     assert result.legal
-    assert result.cost < 731
+    assert result.cost < 1.08 * 647.7  # The best campaign known to us, by Zhang and others. JPL's has 728.4.
 
 
 def test_in_a_crowd_turns_are_shorter_and_the_plan_is_the_same():

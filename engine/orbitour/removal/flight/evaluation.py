@@ -64,6 +64,8 @@ class FlownEvaluation(RemovalEvaluation):
     estimate: RemovalEvaluation
     legs: tuple[FlownLeg, ...]
     exhaust_speed: float
+    was_estimated: bool = True
+    """False for submission files, which do not say under which estimate they were planned."""
 
     @property
     def not_flown(self) -> int:
@@ -82,7 +84,7 @@ class FlownEvaluation(RemovalEvaluation):
         kind = "Partly flown" if self.not_flown else "Flown"
         figures = {label.replace("Estimated", kind): text for label, text in super().headline().items()}
         beside = [pair for pair in self.estimate.headline().items() if pair[0].startswith("Estimated")]
-        return figures | dict(beside[:1])
+        return figures | dict(beside[: self.was_estimated])
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Those of an estimate, with flown figures; `legs`, with the estimate beside; and `burns`."""

@@ -91,7 +91,8 @@ class Improvement:
         start = int(random.integers(1 - size, count - 1))
         start, stop = max(start, 0), min(start + size + 1, count)
         old, weights = self.schedule.part(start, stop), self._weights[start:stop]
-        step = math.exp(random.uniform(math.log(0.01), math.log(self._designer.rules.max_leg_days / 30)))
+        longest = self._designer.rules.max_leg_days / 30
+        step = math.exp(random.uniform(math.log(min(0.01, longest)), math.log(longest)))
         new = self._proposed(old, weights, step, random)
         if np.array_equal(new.dates, old.dates):
             return None

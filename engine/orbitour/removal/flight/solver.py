@@ -87,13 +87,9 @@ def _notes(rules: RemovalRules) -> list[str]:
     return notes
 
 
-def _cancelled(run: Run) -> bool:
-    """Running out of the time for improvements does not cut the flight itself short."""
-    return run.stopping and run.fraction < 1
-
-
 def _unless_cancelled(run: Run, work: Working[T], otherwise: T, counted: bool = True) -> Stepping[T]:
-    while not _cancelled(run):
+    """Running out of the time for improvements does not cut the flight itself short."""
+    while not run.cancelled:
         try:
             yield Step(next(work) * counted)
         except StopIteration as end:
@@ -136,7 +132,7 @@ def _offered(run: Run, designer: LegDesigner, schedule: Schedule) -> Stepping[No
     legs, deadline = schedule.legs().values(), math.inf
     for count in in_batches(lambda leg: burns.update({leg: designer.burns(leg)}), legs):
         yield Step(count)
-        deadline = min(deadline, run.seconds + _GRACE_SECONDS) if _cancelled(run) else deadline
+        deadline = min(deadline, run.seconds + _GRACE_SECONDS) if run.cancelled else deadline
         if run.seconds > deadline:
             break
     notes = [f"The flight was stopped with {len(legs) - len(burns):,} legs to go."] * (len(burns) < len(legs))

@@ -25,6 +25,8 @@ from orbitour.search.problem import Violation
 COLUMNS = ("t", "x", "y", "z", "vx", "vy", "vz", "m", "dVx", "dVy", "dVz", "id")
 DATE, STATE, MASS, IMPULSE, ID = 0, slice(1, 7), 7, slice(8, 11), 11
 MOST_LINES = 856
+SCENARIO_FILE = "mission-scenario.json"
+"""Beside the missions, where their objects or their spacecraft are not the contest's."""
 _MASS_ERROR_KG = 1e-8
 
 
@@ -68,7 +70,8 @@ def judge_submission(rules: RemovalRules, plan: SubmittedPlan) -> FlownEvaluatio
     for budget, lines in zip(verdict.missions, plan.files.values(), strict=True):
         masses = tuple(float(lines[first, MASS]) for first, _ in _stays(lines))
         missions.append(replace(budget, arrival_masses=masses, mass_meur=mass_cost(rules, masses[0])))
-    return replace(verdict, missions=tuple(missions), violations=(*broken, *verdict.violations))
+    violations = (*broken, *verdict.violations)
+    return replace(verdict, missions=tuple(missions), violations=violations, was_estimated=False)
 
 
 def _faults(rules: RemovalRules, name: str, lines: np.ndarray) -> Iterator[Violation]:

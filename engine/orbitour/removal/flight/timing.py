@@ -55,7 +55,7 @@ def verdict(designer: LegDesigner, schedule: Schedule) -> RemovalEvaluation:
 
 def merit(evaluation: RemovalEvaluation) -> float:
     """The objective; where that does not depend on Δv, the launch masses decide."""
-    return evaluation.cost + 1e-6 * sum(mission.launch_mass_kg for mission in evaluation.missions)
+    return (evaluation.objective != "value") * evaluation.cost + 1e-6 * evaluation.launch_mass_kg
 
 
 def leg_weights(designer: LegDesigner, schedule: Schedule) -> np.ndarray:

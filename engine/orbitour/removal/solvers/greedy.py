@@ -1,5 +1,6 @@
 """The baseline: always fly the cheapest next transfer."""
 
+import math
 from collections.abc import Generator, Iterator
 
 import numpy as np
@@ -7,8 +8,8 @@ import numpy as np
 from orbitour.errors import InputError
 from orbitour.orbits.binding import IMPOSSIBLE
 from orbitour.orbits.leg_costs import Budget, extended, launched
-from orbitour.removal.cube import compute_cube
-from orbitour.removal.feasibility import visitable
+from orbitour.removal.evaluation import RemovalEvaluation
+from orbitour.removal.feasibility import fewest_objects, visitable
 from orbitour.removal.plan import RemovalPlan, Visit
 from orbitour.removal.scenario import RemovalScenario
 from orbitour.removal.solvers.limits import SLOP, budget_cost, limits_of, overflows
@@ -17,6 +18,14 @@ from orbitour.search.stop import Stop
 
 _DURATIONS = 5
 _ESTIMATES_A_STEP = 500_000
+_MOST_QUICK_ESTIMATES = 10_000_000  # For one walk: a few tenths of a second.
+_QUICK_WALKS = 6
+_CURES = {
+    "transfer": "a longer leg (max_leg_days)",
+    "max_propellant_kg": "a larger tank (max_propellant_kg)",
+    "end_mjd2000": "a longer window (end_mjd2000)",
+    "budget_meur": "a larger budget (budget_meur)",
+}
 
 
 class Greedy(Solver):
@@ -31,62 +40,108 @@ class Greedy(Solver):
         if scenario.objective == "value":
             raise InputError("greedy looks at Δv alone, so it cannot maximise value. Use the solver anneal.")
         for first in _first_objects(run):
-            for step in _fitting_walk(scenario, first):
-                yield step
-                if run.stopping:
-                    return
+            plan = None
+            for plan in _walks(scenario, first):
+                if plan is None:
+                    yield Step(iterations=0)
+                    if run.stopping:
+                        return
+            yield Step(plan=plan)
+            if run.stopping:
+                return
+
+
+def quick_plans(scenario: RemovalScenario) -> Generator[Step, None, list[RemovalPlan]]:
+    """A few greedy plans with just the objects that the rules ask for, until one is legal; the best first.
+
+    It yields empty steps meanwhile, and gives up at once where a walk would take seconds.
+    """
+    count, firsts = fewest_objects(scenario), _eligible(scenario)
+    work = count * len(scenario.index) * _DURATIONS * scenario.transfers.model.work
+    verdicts: dict[RemovalPlan, RemovalEvaluation] = {}
+    if 0 < work <= _MOST_QUICK_ESTIMATES:
+        walks = min(_QUICK_WALKS, len(firsts), int(_MOST_QUICK_ESTIMATES / work))
+        for first in firsts[np.linspace(0, len(firsts) - 1, walks).astype(int)]:
+            for plan in _walks(scenario, int(first), count):
+                yield Step(iterations=0)
+                if plan is not None and verdicts.setdefault(plan, scenario.judge(plan)).legal:
+                    return [plan]
+    return sorted(verdicts, key=lambda plan: (len(_broken(verdicts[plan])), verdicts[plan].rank))
+
+
+def advice(scenario: RemovalScenario, plans: list[RemovalPlan]) -> str:
+    """What binds, where the search found no plan with all objects: the rules that the `quick_plans` break."""
+    broken = _broken(scenario.judge(plans[0])) if plans else _CURES.keys() - {"transfer", "budget_meur"}
+    cures = {rule: cure for rule, cure in _CURES.items() if rule in broken}
+    if "transfer" in cures and scenario.propulsion == "electric":
+        cures["transfer"] += " or more thrust (thrust_n, duty)"
+    needs = f"A simple plan with all of them needs {', and '.join(cures.values())}." if plans else ""
+    return (
+        "The search found no legal plan with all the objects that the rules ask for. "
+        f"{needs or 'Try ' + ' or '.join(cures.values()) + '.'} Or ask for fewer objects."
+    )
+
+
+def _broken(verdict: RemovalEvaluation) -> set[str]:
+    return {violation.rule for violation in verdict.violations}
 
 
 def _first_objects(run: Run) -> list[int]:
     """The objects to start from, in random order, but the start plan's first before the others."""
     scenario = run.scenario
-    eligible = scenario.compulsory if scenario.compulsory.any() else _reachable(scenario)
-    firsts = run.random.permutation(np.flatnonzero(eligible)).tolist()
+    firsts = run.random.permutation(_eligible(scenario)).tolist()
     given = [scenario.index[ids[0]] for ids in run.start.sequences if ids][:1] if run.start else []
     return sorted(firsts, key=lambda first: first not in given)
+
+
+def _eligible(scenario: RemovalScenario) -> np.ndarray:
+    return np.flatnonzero(scenario.compulsory if scenario.compulsory.any() else _reachable(scenario))
 
 
 def _reachable(scenario: RemovalScenario) -> np.ndarray:
     return visitable(scenario) | scenario.compulsory
 
 
-def _fitting_walk(scenario: RemovalScenario, first: int) -> Iterator[Step]:
-    """Slow transfers are cheap, so the longest one is given up only while the window is overrun."""
+def _walks(scenario: RemovalScenario, first: int, objects: int | None = None) -> Iterator[RemovalPlan | None]:
+    """Plans with ever shorter transfers, until one fits the window; and None now and then between them."""
     limits = limits_of(scenario)
     durations = np.unique(np.linspace(limits.shortest, max(limits.longest, limits.shortest), _DURATIONS))
     for count in range(len(durations), 0, -1):
-        plan = yield from _Walk(scenario, first, durations[:count]).finish()
+        plan = yield from _Walk(scenario, first, durations[:count], objects or scenario.remove).finish()
+        yield plan
         if plan.missions[-1][-1].depart <= limits.closes + SLOP:
-            break
-    yield Step(plan=plan)
+            return
 
 
 class _Walk:
-    def __init__(self, scenario: RemovalScenario, first: int, durations: np.ndarray) -> None:
+    def __init__(
+        self, scenario: RemovalScenario, first: int, durations: np.ndarray, objects: int | None
+    ) -> None:
         self._scenario, self._durations, self._ids = scenario, durations, scenario.ids
         self._limits, self._compulsory = limits_of(scenario, severity=0), scenario.compulsory
         self._open = _reachable(scenario)
-        self._total = self._left = min(scenario.remove or len(self._open), int(self._open.sum()))
+        self._total = self._left = min(objects or len(self._open), int(self._open.sum()))
         self._missions: list[list[Visit]] = [[]]
         self._transfers = scenario.transfers
         self._budget = launched(self._transfers.costs, first)
         self._visit(first, self._limits.opens)
 
-    def finish(self) -> Generator[Step, None, RemovalPlan]:
+    def finish(self) -> Generator[None, None, RemovalPlan]:
         work = 0.0
         while self._left:
             self._advance()
             if (work := work + len(self._open) * _DURATIONS * self._transfers.model.work) > _ESTIMATES_A_STEP:
                 work = 0
-                yield Step(iterations=0)
+                yield
         return RemovalPlan.of(self._missions)
 
     def _advance(self) -> None:
         limits, costs, depart = self._limits, self._transfers.costs, self._missions[-1][-1].depart
         owed = self._open & self._compulsory
         targets = np.flatnonzero(owed if owed.sum() >= self._left else self._open)
-        dv = compute_cube(
-            self._transfers, np.array([self._here]), targets, np.array([depart]), self._durations
+        dv = np.empty((1, len(targets), 1, len(self._durations)), np.float32)
+        self._transfers.fill_cube(
+            [self._here], targets, np.array([depart]), self._durations, dv, self._mass()
         )
         nearest, duration = np.unravel_index(dv.argmin(), dv[0, :, 0].shape)
         target, least = int(targets[nearest]), min(float(dv.min()), IMPOSSIBLE)
@@ -97,6 +152,13 @@ class _Walk:
         else:
             self._budget, wait = budget, self._durations[duration]
         self._visit(target, depart + wait)
+
+    def _mass(self) -> float:
+        """About the mass on arrival, with the kits that are still to be left and their share of a tank."""
+        scenario, craft = self._scenario, self._transfers.spacecraft
+        size = math.ceil(self._total / (scenario.missions or scenario.max_missions or self._total))
+        ahead = min(self._left, max(size - len(self._missions[-1]), 1))
+        return craft.final_kg + ahead * craft.kit_kg + self._limits.tank * max(ahead / size, 0.5)
 
     def _launches_anew(self, longer: Budget, new: Budget) -> bool:
         """At equal shares of a fixed number of missions; else at an overflow, or if a launch is cheaper."""

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from orbitour.compiled import hot, in_order, inline
+from orbitour.orbits.binding import IMPOSSIBLE
 from orbitour.orbits.leg_costs import fast_arrival_mass, fast_leg_dv, kg_per_dv, last_arrival_mass
 from orbitour.removal.solvers.anneal.chain import DRAFTS, LEFT, Chain, Penalties
 from orbitour.removal.solvers.anneal.drafts import register
@@ -41,17 +42,21 @@ def _sum_legs(limits: Limits, visits: np.ndarray, first: int, stop: int) -> tupl
 def _weigh(instance: Instance, mission: Any, visits: np.ndarray) -> None:
     """Work the mass backwards as the judge does. Where legs depend on it, a change reaches all before it."""
     limits, costs, last = instance.limits, instance.costs, visits[mission.size - 1].body
-    mass, dv = last_arrival_mass(costs, last), costs.visits[last].dv
+    mass, dv, impossible = last_arrival_mass(costs, last), costs.visits[last].dv, 0
     for place in range(mission.size - 1, 0, -1):
         origin, target = visits[np.uint64(place - 1)], visits[np.uint64(place)]
         if costs.uses_mass and place <= mission.last + 1:
             _estimate(instance, visits, place, mass)
-        dv += target.dv + costs.visits[np.uint64(origin.body)].dv
-        mass = fast_arrival_mass(costs, origin.body, target.dv, mass)
+        leg = target.dv
+        if costs.uses_mass and leg >= IMPOSSIBLE:  # Its mass would make all earlier legs impossible too.
+            leg, impossible = 0.0, impossible + 1
+        dv += leg + costs.visits[np.uint64(origin.body)].dv
+        mass = fast_arrival_mass(costs, origin.body, leg, mass)
     mission.load = min(mass, 1e9) - limits.dry
     mission.spend = mission_meur(limits, mission.load)
     mission.effort = variable_cost(limits.objective, float(mission.size), dv, mission.load)
     mission.overflow = max(mission.load - mission.size * limits.kit - limits.tank, 0.0)
+    mission.overflow += impossible * (limits.dry + limits.tank)
 
 
 @inline

@@ -16,6 +16,7 @@ _DAYS_A_LIST = 10.0
 _MOST_LIST_CELLS = 4_000_000
 _NO_CEILING = 1e300
 _NODE_STEPS = 2**16
+_WIDEST_VALUE_GAP = 4.0
 _WIDEST_GAP_DEG, _FOR_LEGS_OF_DAYS = 10.0, 30.0
 
 
@@ -73,12 +74,24 @@ def build_instance(scenario: RemovalRules, candidates: np.ndarray) -> Instance:
 def _leaving_penalties(scenario: RemovalRules, candidates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     must = scenario.compulsory[candidates]
     if scenario.objective == "value":
-        values = scenario.values[candidates]
-        weight = values / (values.mean() or 1.0)
+        values = _with_gaps_narrowed(scenario.values[candidates])
+        # In single precision, so that the unit of the values leaves no trace in the rounding.
+        weight = (values / (values.mean() or 1.0)).astype(np.float32).astype(float)
         return np.where(must, 2 * max(weight.max(), 1.0), weight), np.where(must, math.inf, _NO_CEILING)
     return np.ones(len(must)), np.where(
         must, math.inf, 0.0 if scenario.remove else scenario.leave_cost_meur or 0.0
     )
+
+
+def _with_gaps_narrowed(values: np.ndarray) -> np.ndarray:
+    """A value far above all smaller ones together comes down to them, or they would count for nothing."""
+    order, narrowed, factor, below_sum = np.argsort(values), values.astype(float), 1.0, 0.0
+    for place in order[values[order] > 0]:
+        if below_sum:
+            factor = min(factor, _WIDEST_VALUE_GAP * below_sum / values[place])
+        narrowed[place] = factor * values[place]
+        below_sum += narrowed[place]
+    return narrowed
 
 
 def _neighbours(scenario: RemovalRules, candidates: np.ndarray) -> Neighbours:

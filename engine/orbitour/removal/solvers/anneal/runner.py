@@ -23,12 +23,14 @@ from orbitour.removal.solvers.anneal.scale import Scale, guess_leg_dv, leaving_p
 from orbitour.removal.solvers.anneal.schedule import Stage, between, penalties_at
 from orbitour.removal.solvers.anneal.walk import walk
 from orbitour.search.pool import in_batches, share_of_a_turn, worker_count
+from orbitour.search.solver import Step
 
 T = TypeVar("T")
-Work = Generator[int | RemovalPlan, None, T]
+Work = Generator[int | RemovalPlan | Step, None, T]
 
 _MOVES_A_STEP = 200_000  # For each worker: some 30 ms.
 _MOVES_A_TASK = 50_000
+_LEGS_A_MOVE = 10
 _QUENCH_STAGES = 8
 _WIDEST_MARGIN = 0.03
 _IMPROVEMENT = 0.9  # Penalties suit the plan that is sought, whose legs are cheaper than the best so far.
@@ -51,11 +53,16 @@ class ChainRunner:
         self.scenario, self.random = scenario, random
         self.candidates = np.flatnonzero(visitable(scenario)) if candidates is None else candidates
         self._ids = scenario.objects["id"].values[self.candidates]
-        self.move_work = scenario.transfers.model.work
         self.instance = build_instance(scenario, self.candidates)
         self.true_weight = self.instance.weight.copy()
         # How many objects a plan has, and what its legs cost: guesses, until there is a plan to learn from.
         self.objects = scenario.remove or len(self.candidates)
+        model, size = (
+            scenario.transfers.model,
+            self.objects / (scenario.missions or scenario.max_missions or 4),
+        )
+        # Where legs depend on the mass, a move estimates all the earlier ones of its mission again.
+        self.move_work = model.work * (max(size / _LEGS_A_MOVE, 1.0) if model.uses_mass else 1.0)
         self.leg_dv = self.guessed_dv = guess_leg_dv(
             self.instance, self.objects / len(self.candidates), random
         )

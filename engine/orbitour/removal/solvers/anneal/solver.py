@@ -1,6 +1,7 @@
 """The `anneal` solver: its settings, and its steps."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import param
 
@@ -10,11 +11,6 @@ from orbitour.removal.solvers.anneal.strategy import Strategy
 from orbitour.search.settings import Quantity
 from orbitour.search.solver import Run, Solver, Step
 from orbitour.search.stop import Stop
-
-_NO_ROOM = (
-    "The search found no room for the objects left behind within the tank (max_propellant_kg), the window "
-    "(end_mjd2000) and any limit on missions or budget. Relax one of these, or remove fewer objects."
-)
 
 
 def _temperature(default: float, highest: float, label: str, doc: str) -> Quantity:
@@ -69,8 +65,10 @@ class Anneal(Solver):
     def search(self, run: Run) -> Iterator[Step]:
         strategy = Strategy(run, self)
 
-        def step(work: int | RemovalPlan) -> Step:
+        def step(work: int | RemovalPlan | Step) -> Step:
             metrics = {"temperature": strategy.cooler.stage.temperature}
+            if isinstance(work, Step):
+                return replace(work, metrics=metrics)
             if isinstance(work, RemovalPlan):
                 return Step(0, work, metrics)
             return Step(run.iterations_left(work), metrics=metrics)
@@ -80,5 +78,5 @@ class Anneal(Solver):
             if run.stopping:
                 break
         yield from map(step, strategy.wind_up())
-        if strategy.left_objects_behind:
-            yield Step(0, notes=[_NO_ROOM])
+        if notes := strategy.advice():
+            yield Step(0, notes=notes)

@@ -16,6 +16,7 @@ from orbitour.removal.solvers.anneal.grid.table import build_table, table_work
 from orbitour.removal.solvers.anneal.mission_count import MissionCounts, still_owed, wants_all
 from orbitour.removal.solvers.anneal.plans import to_routes
 from orbitour.removal.solvers.anneal.runner import ChainRunner, Solution, Work, rank_of
+from orbitour.removal.solvers.greedy import advice, quick_plans
 from orbitour.removal.solvers.timing.polish import polished
 from orbitour.search.solver import Run
 
@@ -45,6 +46,7 @@ class Strategy:
         self._counts = MissionCounts(run.scenario, self._runner.instance, run.random)
         self._elite: list[Solution] = []
         """What each cooling from scratch or crossover, or its reheats, came to; the best first."""
+        self._quick_plans: list[RemovalPlan] | None = None
 
     def work(self) -> Work[None]:
         """The whole search. It goes on until it is dropped."""
@@ -56,6 +58,8 @@ class Strategy:
         if run.start is not None and (routes := to_routes(run.scenario, runner.candidates, run.start)):
             yield from self._admit(runner.judged(routes))
             yield from self._reheat_until(_START_PLAN_UNTIL)
+        if runner.instance.costs.uses_mass:  # The first cooling is then slow.
+            yield from self._fall_back()
         share = _SHORTEST_COOLING * runner.objects / self.cooler.budget
         while share < self._full_share() / 6 and not (self._elite and self._grid_pays()):
             yield from self._cool_from_scratch(share)
@@ -73,16 +77,29 @@ class Strategy:
     def wind_up(self) -> Work[None]:
         """After a stop that came before any plan, make one of the cooling under way."""
         runner, cooler = self._runner, self.cooler
-        if not self._elite:
+        # With no time left, a quick plan that is legal will do.
+        if not self._elite and not (self._has_quick_plan and self._run.stop.seconds):
             chains = cooler.leaders or [
                 runner.initial_chain(self._counts.first(runner.objects, runner.leg_dv))
             ]
             yield from self._admit((yield from cooler.quench(chains, QUICK_QUENCH)))
 
+    def advice(self) -> list[str]:
+        """What binds, if even the best plan lacks objects that the rules ask for, or breaks a rule."""
+        if self._has_quick_plan or not self._elite or self._elite[0].verdict.legal:
+            return []
+        return [advice(self._run.scenario, self._quick_plans or [])]
+
     @property
-    def left_objects_behind(self) -> bool:
-        """Whether even the best plan so far lacks objects that the rules ask for."""
-        return bool(self._elite) and self._elite[0].verdict.shortfall > 0
+    def _has_quick_plan(self) -> bool:
+        return any(self._run.scenario.judge(plan).legal for plan in (self._quick_plans or [])[:1])
+
+    def _fall_back(self) -> Work[None]:
+        """Look for a greedy plan, once. A legal one is offered at once."""
+        if self._quick_plans is None and not self._run.cancelled:
+            self._quick_plans = yield from quick_plans(self._run.scenario)
+            if self._has_quick_plan:
+                yield self._quick_plans[0]
 
     def _search_with_dates(self) -> Work[None]:
         ventures = cycle([False, False, True])
@@ -199,6 +216,11 @@ class Strategy:
 
     def _admit(self, solution: Solution) -> Work[None]:
         self._elite.append((yield from self._completed(solution)))
+        if not any(one.verdict.legal for one in self._elite):
+            yield from self._fall_back()
+            if self._quick_plans and self._has_quick_plan:
+                routes = to_routes(self._run.scenario, self._runner.candidates, self._quick_plans[0])
+                self._elite.append(self._runner.judged(routes))
         self._sort_elite()
 
     def _sort_elite(self) -> None:

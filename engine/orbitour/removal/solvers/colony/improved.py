@@ -12,6 +12,7 @@ from orbitour.removal.solvers import pheromone
 from orbitour.removal.solvers.colony.state import ColonyState
 from orbitour.removal.solvers.colony.system import CubeSystem
 from orbitour.removal.solvers.colony.tours import Tours
+from orbitour.removal.solvers.greedy import advice, quick_plans
 from orbitour.removal.solvers.limits import MILD, limits_of
 from orbitour.removal.solvers.timing import ExactTiming
 from orbitour.search.settings import Quantity
@@ -107,7 +108,15 @@ class ImprovedColony(CubeSystem):
         return tours
 
     def afterwards(self, nest: ColonyState, run: Run) -> Iterator[Step]:
+        scenario, plans = run.scenario, [run.start, nest.plan(nest.record())]
         if self.exact_timing:
             with suppress(InputError):  # The sequences overrun the window, as the result will say.
-                for step in ExactTiming().date(run.scenario, nest.plan(nest.record()).sequences):
+                for step in ExactTiming().date(scenario, plans[1].sequences):
+                    plans.append(step.plan)
                     yield Step(iterations=0, plan=step.plan, notes=step.notes)
+        if not (run.cancelled or nest.found_legal or any(scenario.judge(one).legal for one in plans if one)):
+            quick = yield from quick_plans(scenario)
+            if quick and scenario.judge(quick[0]).legal:
+                yield Step(0, quick[0], notes=["No ant found a legal plan, so this one is greedy's."])
+            else:
+                yield Step(0, notes=[advice(scenario, quick)])

@@ -120,6 +120,11 @@ class ColonyState:
             self.best = empty_tours(0, len(self._ids))
             self.pheromone.fill(1)
 
+    @property
+    def found_legal(self) -> bool:
+        """Whether a tour has kept the tank and the window."""
+        return not self._offered[0]
+
     def record(self) -> Tours:
         """The best tour, whether before or after the last restart."""
         return self.best if self.best_cost <= self._archived[1] else self._archived[0]
