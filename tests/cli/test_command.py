@@ -95,6 +95,8 @@ def test_list_shows_names_and_settings_with_units(run):
         (f"{QUICK} --set isp_s=fast", "isp_s must be a number"),
         (f"{QUICK} --out absent/plan.json", "does not exist"),
         (f"{QUICK} --start mine.csv", "not valid JSON"),
+        ("solve removal --catalog mine.csv --out ./mine.csv", "this command reads it"),
+        ("study gtoc9-m1 --out a.nc --best a.nc", "a file of its own"),
         ("solve geo14 --seconds -1", "above 0"),
         ("solve geo14 --remove 3", "refuel=K"),
         ("catalog flawed.csv", "--skip-bad"),
@@ -138,3 +140,40 @@ def test_a_closed_pipe_is_quiet():
     with subprocess.Popen([*COMMAND, "list"], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 141)
+
+
+def test_a_file_that_a_scenario_names_is_not_overwritten_but_a_plan_may_be(run, tmp_path):
+    (tmp_path / "mine.toml").write_text('base = "removal"\ncatalog = "mine.csv"')
+    before = (tmp_path / "mine.csv").read_text()
+    assert [run(f"solve mine.toml --solver greedy --out {out}")[0] for out in ("mine.csv", "mine.toml")] == [
+        2,
+        2,
+    ]
+    assert (tmp_path / "mine.csv").read_text() == before
+    run("solve mine.toml --solver greedy --out plan.json")
+    assert run("solve plan.json --solver timing-exact --out plan.json")[0] == 0
+
+
+def test_fly_takes_a_joined_table_without_a_catalogue(run, tmp_path):
+    (tmp_path / "masses.csv").write_text("id,mass_kg\n1,111\n2,222\n3,333\n")
+    run("solve chemical-tug --catalog mine.csv --solver greedy --out plan.json")
+    assert run("fly plan.json --join masses.csv --out masses.csv")[0] == 2
+    run("fly plan.json --join masses.csv --out flown.json")
+    assert sorted(load_result("flown.json").tables()["visits"]["object_mass_kg"]) == [111, 222, 333]
+
+
+def test_the_first_line_asks_for_k_where_all_of_a_large_catalogue_would_take_decades(run, tmp_path):
+    rows = (f"{n},2030-01-01,{7100 + n},0.001,98.5,{n * 3},0,0\n" for n in range(100))
+    (tmp_path / "many.csv").write_text("id,epoch,a,e,i,raan,argp,M\n" + "".join(rows))
+    status, _, err = run("solve removal --catalog many.csv --solver greedy")
+    assert status == 0 and "--remove 10" in err.partition("\n")[0]
+    assert "--remove" not in run("solve removal --catalog many.csv --solver greedy --remove 3")[2]
+
+
+def test_sigterm_leaves_no_scratch_file(tmp_path):
+    code = (
+        "import signal; from orbitour.writing import replacing\n"
+        "with replacing('a.txt') as scratch: scratch.write_text('half'); signal.raise_signal(signal.SIGTERM)"
+    )
+    assert subprocess.run([sys.executable, "-c", code], cwd=tmp_path).returncode == -signal.SIGTERM
+    assert not list(tmp_path.iterdir())

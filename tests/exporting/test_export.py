@@ -1,9 +1,11 @@
+from pathlib import Path
+
 import ccsds_ndm
 import numpy as np
 import openpyxl
 import pytest
 
-from orbitour import InputError, RemovalPlan, Result, export, fly, load_result
+from orbitour import InputError, RemovalPlan, Result, Stop, export, fly, load_result, solve
 from orbitour.cli import main
 from orbitour.files.submissions import load_submission
 from orbitour.orbits.propagation import propagate
@@ -163,3 +165,30 @@ def test_what_cannot_be_exported_is_refused_and_nothing_is_written(flown, tmp_pa
     with pytest.raises(InputError, match="debris removal"):
         export(load_result("geo14-optimum"), "gtoc9", tmp_path / "new")
     assert [path.name for path in tmp_path.iterdir()] == ["notes.txt"]
+
+
+def test_an_export_of_other_objects_is_checked_under_their_own_scenario(flown, tmp_path, capsys):
+    real = load_result(Path(__file__).parents[1] / "released" / "95d7102" / "flown.json")
+    export(real, "gtoc9", tmp_path)
+    read = load_submission(tmp_path)
+    assert read.legal and read.cost == pytest.approx(real.cost, abs=1e-9)
+    assert main(["check", str(tmp_path / "mission-01.txt")]) == 0
+    assert "Estimated" not in capsys.readouterr().out
+    export(flown, "gtoc9", tmp_path)
+    assert "published rules" in load_submission(tmp_path).scenario.title
+
+
+def test_characters_that_xml_forbids_do_not_spoil_the_workbook(flown, tmp_path):
+    objects = flown.scenario.objects
+    named = objects.assign(name=("id", np.full(objects.sizes["id"], "A\uffff\ufffe\ud800\x0bB", object)))
+    book = openpyxl.load_workbook(export(Result(flown.scenario.copy(named), flown.plan), "xlsx", tmp_path)[0])
+    assert book["objects"]["B2"].value == "A B"
+
+
+def test_a_run_from_a_flown_plan_keeps_its_burns_unless_it_beats_them(flown):
+    heaviest = max(mission.propellant_kg for mission in flown.evaluation.missions)
+    tight = flown.scenario.copy(max_propellant_kg=heaviest + 0.01)
+    result = solve(tight, "greedy", start=flown)
+    assert result.legal and result.cost <= flown.cost
+    kept = solve(tight.copy(missions=2), "timing-genetic", stop=Stop(iterations=1), start=flown)
+    assert kept.plan == flown.plan and "kept with its burns" in kept.notes[-1]

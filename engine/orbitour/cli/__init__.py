@@ -11,6 +11,7 @@ from typing import NoReturn
 
 from orbitour.cli import serve
 from orbitour.errors import InputError
+from orbitour.writing import sparing_inputs
 
 # Each command's module. They are imported late, so that `serve` starts without the engine.
 _NAMED_ALIKE = ("serve", "solve", "trade", "fly", "check", "export", "catalog", "study")
@@ -29,7 +30,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # A legacy code page has no Δ.
         sys.stdout.reconfigure(encoding="utf-8", errors="replace")
     try:
-        status = _dispatch(list(sys.argv[1:] if arguments is None else arguments))
+        with sparing_inputs():
+            status = _dispatch(list(sys.argv[1:] if arguments is None else arguments))
         sys.stdout.flush()
     except InputError as error:
         print(f"orbitour: {error}", file=sys.stderr)

@@ -7,6 +7,7 @@ from orbitour.cli import reading
 from orbitour.cli.progress import interruption, progress_bar
 from orbitour.cli.report import print_result, tell
 from orbitour.files.plans import load_result
+from orbitour.search.result import Result
 from orbitour.writing import check_writable
 
 
@@ -22,10 +23,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.out is not None:
-        check_writable(args.out)
     start = load_result(args.plan)
     catalog = None if args.catalog is None else reading.read(args.catalog, args)
+    if catalog is None and (args.join is not None or args.column):
+        start = Result(start.scenario.copy(reading.joined(start.scenario.objects, args)), start.plan)
+    if args.out is not None:
+        check_writable(args.out)
     label = start.scenario.cost_label.replace("Estimated", "Flown")
     with interruption("Stopping with the legs flown so far.") as interrupted:
         with progress_bar("fly", label, quiet=args.quiet) as show:

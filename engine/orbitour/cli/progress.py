@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from tqdm import tqdm
 
 from orbitour.search.progress import Progress
+from orbitour.writing import discard_unfinished
 
 
 @contextmanager
@@ -46,6 +47,7 @@ def interruption(notice: str = "Stopping with the best plan so far.") -> Iterato
     def ask(number: int, _frame: object) -> None:
         nonlocal asked
         if asked:  # An exception would wait for the workers, which may be compiling.
+            discard_unfinished()
             os._exit(128 + number)
         asked = True
         # print() must not be re-entered, and the signal may have come in the middle of one.

@@ -60,15 +60,18 @@ def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    scenario, solver, start = prepare(args)
     if args.out is not None:
         check_writable(args.out)
-    scenario, solver, start = prepare(args)
+    try:  # The cautions come first, since they may say that the question is not the one that was meant.
+        scenario.check_solvable()
+        tell("Caution", cautions := scenario.cautions())
+    finally:
+        if start is None:
+            reading.tell_reading(scenario.objects)
     if args.start is not None:
         start = load_result(args.start, scenario)
         tell("Note", _other_rules(start.scenario, scenario))
-    scenario.check_solvable()
-    cautions = scenario.cautions()
-    tell("Caution", cautions)
     with interruption() as interrupted:
         stop = Stop(args.seconds, args.iterations, interrupted)
         with progress_bar(solver.key, scenario.cost_label, quiet=args.quiet) as show:
@@ -90,7 +93,6 @@ def prepare(args: argparse.Namespace) -> tuple[Scenario, Solver, Result | None]:
     else:
         file = read_scenario_file(args.scenario)
         scenario = file.scenario(args.catalog, **reading.options(args))
-        reading.tell_reading(scenario.objects)
         solver = file.solver(args.solver)
     if args.remove is not None:
         if "remove" not in scenario.declared():

@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from pathlib import Path
 
 import numpy as np
 import xarray as xr
@@ -9,6 +10,7 @@ from tqdm import tqdm
 
 from orbitour.cli.progress import interruption
 from orbitour.cli.report import aligned, tell
+from orbitour.errors import InputError
 from orbitour.search.progress import Progress
 from orbitour.studies import best_result, load_study, run_study, summary
 from orbitour.studies.analysis import conclusion
@@ -41,12 +43,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.best is not None:
-        check_writable(args.best)
     changes = {} if args.seeds is None else {"seeds": args.seeds}
     if args.seconds is not None or args.iterations is not None:
         changes |= {"seconds": args.seconds, "iterations": args.iterations}
     study = load_study(args.study, **changes)
+    if args.best is not None:
+        if Path(args.best).resolve() == Path(args.out).resolve():
+            raise InputError(f"--best and --out both name {args.out}. Give each a file of its own.")
+        check_writable(args.best)
     interval = 0.1 if sys.stderr.isatty() else 5
     bar = tqdm(total=study.runs, unit="run", mininterval=interval, delay=0.1, disable=args.quiet)
 

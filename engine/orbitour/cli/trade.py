@@ -2,11 +2,12 @@
 
 import argparse
 import sys
+from pathlib import Path
 
 from tqdm import tqdm
 
 from orbitour.catalog.numbers import to_number
-from orbitour.cli import solve
+from orbitour.cli import reading, solve
 from orbitour.cli.progress import interruption
 from orbitour.cli.report import aligned, tell
 from orbitour.errors import InputError
@@ -15,6 +16,7 @@ from orbitour.search.result import Result
 from orbitour.search.stop import Stop
 from orbitour.trades import Trade, runners_up, trade_curve
 from orbitour.trades.trade import cost_decimals, make_folder
+from orbitour.writing import check_writable
 
 _INTERRUPTED = 130
 
@@ -37,10 +39,13 @@ def run(args: argparse.Namespace) -> int:
     if ranking and args.values is not None:
         raise InputError("--values are the points of a curve, and --runners-up has none. Leave one out.")
     scenario, solver, given = solve.prepare(args)
+    if given is None:
+        reading.tell_reading(scenario.objects)
     best = Result(scenario, given.plan) if given and scenario.judge(given.plan).legal else scenario
     values = None if args.values is None else list(map(to_number, args.values.replace(",", " ").split()))
     if args.out is not None:
         make_folder(args.out)
+        check_writable(Path(args.out, "trade.csv"))
     bar = tqdm(unit="solve", mininterval=0.1 if sys.stderr.isatty() else 5, delay=0.1, disable=args.quiet)
 
     def show(trade: Trade) -> None:

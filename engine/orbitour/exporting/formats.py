@@ -10,6 +10,7 @@ from orbitour.exporting.ccsds import oem_files, opm_files
 from orbitour.exporting.gtoc9 import submission_files
 from orbitour.exporting.request import Request
 from orbitour.exporting.workbook import workbook_files
+from orbitour.removal.flight.submission import SCENARIO_FILE
 from orbitour.search.result import Result
 from orbitour.writing import replacing
 
@@ -88,6 +89,8 @@ def export(
             with replacing(folder / name) as scratch:
                 scratch.write_bytes(content)
             written.append(folder / name)
+        if format == "gtoc9" and folder / SCENARIO_FILE not in written:  # It would be taken for this plan's.
+            (folder / SCENARIO_FILE).unlink(missing_ok=True)
     except OSError as error:
         raise InputError(
             f"Cannot write into {folder}: {error.strerror or error}. Name another folder."

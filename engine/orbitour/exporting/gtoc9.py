@@ -1,5 +1,6 @@
 """Write ESA's submission files for GTOC9: one .txt a mission, and a README.md with what they cannot say."""
 
+import json
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,7 +11,7 @@ from orbitour.removal.flight.contest import are_gtoc9s
 from orbitour.removal.flight.evaluation import FlownEvaluation
 from orbitour.removal.flight.objects import object_states
 from orbitour.removal.flight.plan import Burn
-from orbitour.removal.flight.submission import COLUMNS
+from orbitour.removal.flight.submission import COLUMNS, SCENARIO_FILE
 
 _NO_IMPULSE = (0.0, 0.0, 0.0)
 _CONTEST_CRAFT = {"dry_mass_kg": 2000, "kit_mass_kg": 30, "isp_s": 340}
@@ -36,18 +37,26 @@ def submission_files(request: Request) -> Iterator[tuple[str, bytes]]:
     notes = [f"{name} is not flown, so that mission has no file." for name in unflown.values()]
     if len(unflown) == len(numbers):
         raise InputError(f"{notes[0]} Give the leg more time, and fly the plan again.")
-    if not (rules.ephemeris.osculating and are_gtoc9s(rules.objects)):
+    if is_other := not (rules.ephemeris.osculating and are_gtoc9s(rules.objects)):
         notes.append("The objects are not GTOC9's, so these files have only the format of the contest's.")
     missions = {number: _lines(rules, verdict, number) for number in numbers if number not in unflown}
     if any(getattr(rules, key) != value for key, value in _CONTEST_CRAFT.items()):
         notes.append("The spacecraft is not the contest's, so the masses do not keep the contest's rules.")
+        is_other = True
     for note in notes:
         request.tell(note)
     for number, rows in missions.items():
         yield f"mission-{number:02}.txt", "".join(",".join(map(repr, row)) + "\n" for row in rows).encode()
+    check = "`orbitour check FOLDER --catalog TABLE` checks them against the published rules."
+    if is_other:
+        check = f"`orbitour check FOLDER` checks them against the objects and rules in {SCENARIO_FILE}."
+        opens, closes = rules.window
+        visited = rules.select(list(dict.fromkeys(v.id for one in verdict.missions for v in one.visits)))
+        visited.apply({"start_mjd2000": opens, "end_mjd2000": closes})
+        yield SCENARIO_FILE, json.dumps(visited.to_dict()).encode()
     about = (
         f"Each .txt file is a mission in GTOC9's format: {', '.join(COLUMNS)}, in MJD2000 and SI "
-        "units. `orbitour check FOLDER --catalog TABLE` checks them against the published rules."
+        f"units. {check}"
     )
     yield "README.md", "\n\n".join([about, *request.remarks, *notes]).encode() + b"\n"
 

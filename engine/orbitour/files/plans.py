@@ -37,7 +37,7 @@ def load_result(source: str | Path, scenario: Scenario | None = None) -> Result:
         For a plan written by hand that names none.
     """
     path = locate(source, reference_plans(), "built-in plan or file")
-    return parse_result(read_bytes(path), str(source), scenario)
+    return parse_result(read_bytes(path, replaceable=True), str(source), scenario)
 
 
 def parse_result(data: bytes, name: str, scenario: Scenario | None = None) -> Result:
@@ -46,7 +46,7 @@ def parse_result(data: bytes, name: str, scenario: Scenario | None = None) -> Re
     with naming(name):
         _check_outline(content)
         if "scenario" in content or scenario is None:
-            scenario = _scenario(content)
+            scenario = read_scenario(content)
             scenario.objects.attrs.update(read_catalog_origin(content))
         result = Result(scenario, scenario.plan_from_dict(content), **read_provenance(content))
         _ = result.evaluation  # What the judge refuses is refused now, with the file's name.
@@ -65,7 +65,8 @@ def _check_outline(content: Any) -> None:
         raise InputError("The plan is far longer than any that a solve makes. Shorten it.")
 
 
-def _scenario(content: Mapping[str, Any]) -> Scenario:
+def read_scenario(content: Mapping[str, Any]) -> Scenario:
+    """What a plan file has under "scenario"."""
     given = content.get("scenario")
     if isinstance(given, str):
         if given not in builtin_scenarios():
