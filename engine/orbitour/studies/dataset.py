@@ -1,6 +1,7 @@
 """A study's outcomes as an xarray Dataset along `case` and `seed`, and back."""
 
 import json
+import logging
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import fields
@@ -14,6 +15,7 @@ from orbitour.studies.study import PUBLISHED, Study, as_text
 from orbitour.studies.trial import PROGRESS, Outcome, Trial, trials_of
 
 FORMAT = 1
+_log = logging.getLogger(__name__)
 _FIELDS = [field.name for field in fields(Outcome)]
 _MEANINGS = {
     "status": "done, failed or pending",
@@ -40,7 +42,11 @@ def to_dataset(study: Study, trials: Sequence[Trial], outcomes: Mapping[str, Out
     results = xr.Dataset(variables, _coordinates(study))
     results["run_seconds"].attrs["units"] = "s"
     return results.assign_attrs(
-        format=FORMAT, title=study.title, varied=" ".join(study.varied), setup=study.setup.to_json()
+        code=json.dumps(study.code),
+        format=FORMAT,
+        title=study.title,
+        varied=" ".join(study.varied),
+        setup=study.setup.to_json(),
     )
 
 
@@ -69,9 +75,14 @@ def varied(results: xr.Dataset) -> list[str]:
 
 def outcomes_in(results: xr.Dataset, study: Study) -> dict[str, Outcome]:
     """The finished runs, by key. Those that an earlier version saved for `study` get today's keys."""
-    saved, keys = results.attrs["setup"], {}
-    if saved != study.setup.to_json() and study.setup.continues(StudySetup.from_json(saved)):
-        keys = {old.key: new.key for old, new in zip(trials_of(study, saved), trials_of(study), strict=True)}
+    saved, keys, with_code = results.attrs["setup"], {}, "code" in results.attrs
+    if saved == study.setup.to_json() or study.setup.continues(StudySetup.from_json(saved)):
+        then = trials_of(study, saved, with_code=with_code)
+        keys = {old.key: new.key for old, new in zip(then, trials_of(study), strict=True)}
+    if study.code and not with_code:
+        _log.warning(
+            "The saved runs do not say which code of %s made them. They are kept.", ", ".join(study.code)
+        )
     done = results["status"].values == "done"
     rows = zip(*(results[name].values[done].tolist() for name in _FIELDS), strict=True)
     outcomes = (Outcome(keys.get(key, key), *rest) for key, *rest in rows)

@@ -56,8 +56,17 @@ class ResultsFile:
 
     def recover(self, study: Study) -> dict[str, Outcome]:
         """The runs that are done. Runs that are no part of this study would be lost, so they are refused."""
-        saved = self._path.exists() and self._path.stat().st_size
-        found = outcomes_in(load_results(self._path), study) if saved else {}
+        found: dict[str, Outcome] = {}
+        if self._path.exists() and self._path.stat().st_size:
+            found = outcomes_in(saved := load_results(self._path), study)
+            then = json.loads(saved.attrs.get("code", "{}"))
+            if found and (
+                changed := [key for key, mark in study.code.items() if then.get(key, mark) != mark]
+            ):
+                raise InputError(
+                    f"The code of {', '.join(changed)} has changed since the runs in {self._path} were made. "
+                    "Choose another file, or start afresh with --overwrite."
+                )
         if self._journal.exists():
             for line in self._journal.read_bytes().splitlines():
                 with suppress(ValueError, TypeError):  # A crash may have cut the last line short.

@@ -13,10 +13,12 @@ from orbitour.api import make_solver
 from orbitour.catalog.ids import join_ids
 from orbitour.errors import InputError
 from orbitour.files.scenarios import load_scenario
+from orbitour.orbits.models import TRANSFER_MODELS
 from orbitour.search.problem import Plan, Scenario
 from orbitour.search.result import Result
 from orbitour.search.solver import Solver
 from orbitour.search.stop import Stop
+from orbitour.studies.code import fingerprint, is_users
 from orbitour.studies.setup import StudySetup
 from orbitour.studies.sweep import choices, grid_points, sample_points
 
@@ -30,6 +32,8 @@ class Case(NamedTuple):
     """The value in effect of each setting that the study varies."""
     start: dict[str, Any] | None
     published: dict[str, float]
+    code: dict[str, str]
+    """A fingerprint of each solver or model of the user's own that it runs, by key."""
 
 
 class Study:
@@ -94,6 +98,11 @@ class Study:
             scenario.check_solvable()
 
     @property
+    def code(self) -> dict[str, str]:
+        """A fingerprint of each solver or model of the user's own, by key."""
+        return {key: mark for case in self.cases for key, mark in case.code.items()}
+
+    @property
     def runs(self) -> int:
         """Cases times seeds."""
         return len(self.cases) * len(self.seeds)
@@ -112,6 +121,8 @@ class Study:
             raise InputError(f"{variant.solver.key} works on a given plan. Give the study a start.")
         named = [str(listed["name"])] if "name" in listed else []
         shown = [f"{path}={as_text(variant.value(path))}" for path in (point if named else {**own, **point})]
+        model = TRANSFER_MODELS.get(getattr(variant.scenario, "estimate", ""))
+        kinds: list[Any] = [type(variant.solver), *[model] * bool(model)]
         values = {path: variant.value(path) for path in self.varied}
         return Case(
             label=", ".join([*named, *shown]) or variant.solver.key,
@@ -119,6 +130,7 @@ class Study:
                 path: value for path, value in values.items() if value is not None or path in {*own, *point}
             },
             start=None if start is None else start.to_dict(),
+            code={kind.key: fingerprint(kind) for kind in kinds if is_users(kind)},
             published={key: _mean(key, listed[key]) for key in PUBLISHED if key in listed},
         )
 

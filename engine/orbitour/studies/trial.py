@@ -40,15 +40,16 @@ class Outcome:
     curve: list[float] = field(default_factory=lambda: [math.nan] * len(PROGRESS))
 
 
-def trials_of(study: Study, setup_json: str = "") -> list[Trial]:
+def trials_of(study: Study, setup_json: str = "", *, with_code: bool = True) -> list[Trial]:
     """Seed after seed, so that a study that is cut short has seen every case.
 
-    With `setup_json`, the keys are those that a file with that setup holds.
+    With `setup_json`, the keys are those that a file with that setup holds. Older files lack the code.
     """
     common = hashlib.sha256((setup_json or study.setup.to_json()).encode()).hexdigest()
 
     def key(case: Case, seed: int) -> str:
-        text = json.dumps([common, case.values, case.start, seed], sort_keys=True)
+        code = [case.code] if case.code and with_code else []
+        text = json.dumps([common, case.values, case.start, seed, *code], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()[:24]
 
     return [Trial(key(case, seed), case, seed) for seed in study.seeds for case in study.cases]
