@@ -1,4 +1,7 @@
-"""Run the manual's examples: `python` blocks, `$ orbitour` lines, and blocks that begin `# file: NAME`."""
+"""Run the manual's examples: `python` blocks, `$ orbitour` lines, and blocks that begin `# file: NAME`.
+
+Each line of an `output` block must be among those that the example before it prints. "…" stands for any text.
+"""
 
 import re
 import shlex
@@ -16,11 +19,26 @@ def blocks(page):
     return re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
 
 
+def missing(expected, printed):
+    lines = [" ".join(line.split()) for line in printed.splitlines()]
+    patterns = {
+        line: ".*".join(map(re.escape, " ".join(line.split()).split("…"))) for line in expected.splitlines()
+    }
+    return [
+        line for line, pattern in patterns.items() if not any(re.fullmatch(pattern, one) for one in lines)
+    ]
+
+
+def test_a_wrong_figure_is_noticed_and_the_manual_has_figures_to_check():
+    assert missing("J  76.8 MEUR\nfound …", "J 76.9 MEUR\nfound in 3 s") == ["J  76.8 MEUR"]
+    assert sum(language == "output" for page in PAGES for language, _ in blocks(page)) >= 5
+
+
 WITH_EXAMPLES = [page for page in PAGES if {"python", "console"} & {language for language, _ in blocks(page)}]
 
 
 @pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
-def test_the_examples_run(page, tmp_path, monkeypatch):
+def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     namespace = {"__name__": "manual"}
     for language, text in blocks(page):
@@ -28,11 +46,16 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
             Path(named[1]).write_text(text[named.end() :], encoding="utf-8")
         elif language == "python":
             exec(compile(text, page.name, "exec"), namespace)
+            printed = capsys.readouterr().out
+        elif language == "output":
+            assert not missing(text, printed), printed
         elif language == "console":
+            printed = ""
             for arguments in re.findall(r"^\$ orbitour (.*)", text.replace("\\\n", ""), re.MULTILINE):
                 command = f"{shlex.quote(sys.executable)} -m orbitour {arguments}"
                 done = subprocess.run(command, shell=True, capture_output=True, text=True)
                 assert done.returncode == 0, f"orbitour {arguments}\n{done.stderr}"
+                printed += done.stdout
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
