@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from orbitour import load_result, solve
+from orbitour import RefuellingPlan, load_result, solve
 from orbitour.files.plans import parse_result
 from orbitour.refuelling import generate_fleet
 
@@ -79,3 +79,24 @@ def test_the_proof_does_not_follow_an_edit_in_python():
     assert replace(result, seed=1).bound == result.bound
     result.scenario.isp_s = 450
     assert result.gap is None and opened(saved(result)).bound is None
+
+
+@pytest.fixture(scope="module")
+def valued():
+    """Either of the small targets can be refuelled, and the great one never."""
+    scenario = generate_fleet(3, seed=1, objective="value", refuel=1)
+    targets = {"1": {"value": 1e9, "need_kg": 9000}, "2": {"value": 1}, "3": {"value": 5}}
+    return solve(scenario.with_targets(targets), "exact")
+
+
+def test_a_worse_choice_beside_a_great_value_loses_the_claim(valued):
+    content = saved(valued)
+    assert claims(opened(content))
+    content["servicers"] = [{"tours": [["2"]]}]
+    assert not claims(opened(content))
+
+
+def test_a_false_proof_in_a_file_is_refuted(valued):
+    false = replace(valued, plan=RefuellingPlan.of([["2"]]), bound=1e9 + 5, bound_fingerprint=None)
+    result = opened(saved(false))
+    assert result.bound is None and not claims(result) and "less value" in result.notes[-1]

@@ -8,6 +8,7 @@ import pytest
 from orbitour import InputError, RefuellingPlan, Result, Stop, load_scenario, make_solver, solve
 from orbitour.refuelling import fuel_curve, generate_fleet
 from orbitour.refuelling.plan import Tour
+from orbitour.refuelling.solvers.alns import model, replicas
 from orbitour.refuelling.solvers.alns.settings import DESTROYERS, OPERATORS, POLICIES, REPAIRERS, STARTS
 
 MIXED = [{"dry_mass_kg": 200, "tank_kg": 1200, "isp_s": 320}, {"pump_kg_s": 0.02}]
@@ -210,3 +211,40 @@ def test_a_run_repeats_and_never_ends_worse_than_its_start():
 def test_a_start_plan_for_other_targets_is_mended(geo14):
     start = Result(geo14, RefuellingPlan.of([["1 2 99", "2 3"], [], ["0 4 5 6 7 8 9"]]))
     assert search(geo14.select("1-12"), 200, start=start).legal
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [{}, {"deadline_days": 90, "fleet": MIXED}, {"refuel": 9}, {"objective": "value", "deadline_days": 15}],
+    ids=str,
+)
+@pytest.mark.parametrize("start_plan", STARTS)
+def test_the_length_of_a_turn_on_the_pool_changes_no_plan(rules, start_plan, monkeypatch):
+    scenario = generate_fleet(20, seed=1, **rules)
+    whole = search(scenario, 20, start_plan=start_plan)
+    monkeypatch.setattr(replicas, "_TURN_NANOSECONDS", 1)
+    monkeypatch.setattr(replicas, "_TURNS_A_REPORT", 1e5)
+    monkeypatch.setattr(model, "_LEGS_A_TURN", 100)
+    cut = search(scenario, 20, start_plan=start_plan)
+    assert cut.plan == whole.plan and cut.arrays["weights"].equals(whole.arrays["weights"])
+    assert cut.history.sizes["step"] > whole.history.sizes["step"]
+
+
+@pytest.mark.parametrize(
+    "rules", [{}, {"refuel": 30}, {"objective": "value", "fuel_budget_kg": 2e4}], ids=str
+)
+@pytest.mark.parametrize("steps", [1, 3, 50])
+def test_a_run_that_is_stopped_during_its_start_ends_at_once_with_a_legal_plan(rules, steps, monkeypatch):
+    monkeypatch.setattr(replicas, "_TURN_NANOSECONDS", 1e4)
+    monkeypatch.setattr(model, "_LEGS_A_TURN", 100 if steps == 1 else 10**6)
+    scenario, asked = generate_fleet(60, seed=1, **rules), []
+    solver = make_solver(scenario, replicas=32)
+    result = solve(scenario, solver, stop=lambda _: asked.append(0) or len(asked) >= steps)
+    assert result.legal and "during its start" in result.notes[-1]
+    assert result.history.sizes["step"] == steps + 1
+
+
+def test_a_search_that_would_not_fit_in_memory_is_refused_beforehand():
+    scenario = generate_fleet(2000, deadline_days=3650, fleet=[{"isp_s": 300 + n} for n in range(30)])
+    with pytest.raises(InputError, match=r"30 kinds of servicer.* MB.*at most 1,520 targets, or fewer serv"):
+        solve(scenario)

@@ -1,5 +1,7 @@
 """The choice of targets, proofs under deadlines, and stopping a proof. Brute force goes through the judge."""
 
+import re
+from fractions import Fraction
 from itertools import combinations, permutations, product
 
 import numpy as np
@@ -139,6 +141,153 @@ def test_the_rules_of_a_choice_can_each_be_broken(geo14):
     verdict = geo14.copy(refuel=3, required=["1"], fuel_budget_kg=1100).judge(RefuellingPlan.of([["7 10"]]))
     amounts = {fault.rule: fault.amount for fault in verdict.violations}
     assert amounts == {"refuel": 1, "required": 1, "fuel_budget_kg": pytest.approx(verdict.burnt_kg - 100)}
+
+
+def with_values(scenario, values):
+    return scenario.copy(scenario.objects.assign(value=("id", [0.0, *map(float, values)])))
+
+
+def draw_values(random, kind):
+    """Five exact values, of a kind that absolute tolerances get wrong."""
+    small = [Fraction(int(one)) for one in random.integers(1, 6, 5)]
+    return {
+        "tenths, with ties": [one / 10 for one in small],
+        "one great": [small[0] * 10 ** int(random.integers(7, 20)), *small[1:]],
+        "nearly equal": [10**12 + one for one in small],
+        "any": [Fraction(10**power) for power in random.uniform(-6, 6, 5)],
+    }[kind]
+
+
+@pytest.fixture(scope="module")
+def five():
+    """A fleet, and the least fuel burnt for each set of its targets."""
+    scenario, least = generate_fleet(5, seed=2, objective="value", load="needed"), {}
+    for size in range(1, 6):
+        for order in permutations(scenario.target_ids, size):
+            verdict, ids = scenario.judge(RefuellingPlan.of([[order]])), frozenset(order)
+            least[ids] = min(least.get(ids, np.inf), verdict.burnt_kg if verdict.legal else np.inf)
+    for ids in sorted(least, key=len):
+        least[ids] = min([least[ids], *(least[part] + least[ids - part] for part in least if part < ids)])
+    return scenario, {frozenset(): 0.0} | least
+
+
+@pytest.mark.parametrize("kind", ["tenths, with ties", "one great", "nearly equal", "any"])
+@pytest.mark.parametrize("seed", range(3))
+def test_values_of_any_size_and_spread_give_the_plan_of_brute_force(five, kind, seed):
+    (scenario, least), random = five, np.random.default_rng(seed)
+    values, budget = draw_values(random, kind), random.uniform(900, 3000)
+    needs = scenario.objects["need_kg"].values
+    within = [ids for ids in least if least[ids] + sum(needs[int(id_)] for id_ in ids) <= budget]
+    best = min(within, key=lambda ids: (-sum(values[int(id_) - 1] for id_ in ids), least[ids]))
+    plans = set()
+    for scale in (1e-9, 1, 0.37, 1e12):
+        scaled = with_values(scenario.copy(fuel_budget_kg=budget), [float(one) * scale for one in values])
+        proof, search = both(scaled, 100)
+        assert {id_ for tour in proof.plan.sequences for id_ in tour} == best
+        assert proof.evaluation.burnt_kg == pytest.approx(least[best])
+        assert proof.notes[-1].startswith("Proven optimal") and proof.gap == 0
+        plans.add((proof.plan, search.plan))
+    assert len(plans) == 1
+
+
+@pytest.mark.parametrize("solver", ["alns", "alns-baccolo"])
+def test_the_unit_of_value_does_not_change_the_course_of_a_search(solver):
+    scenario = generate_fleet(40, seed=1, objective="value", fuel_budget_kg=9000)
+    values = np.random.default_rng(0).lognormal(size=40)
+    runs = [
+        solve(with_values(scenario, values * s), solver, stop=Stop(iterations=50)) for s in (1e-12, 1, 1e12)
+    ]
+    assert runs[0].plan == runs[1].plan == runs[2].plan
+    assert runs[0].arrays["replica_best"].min() == pytest.approx(runs[0].cost, rel=1e-9, abs=0)
+
+
+def test_one_great_value_does_not_hide_the_small_ones(fleet):
+    rows, values = [(1, 50, 0), (1.2, 52, 10), (1.1, 48, 350), (2.5, 70, 60)], {"value": [0, 1e7, 1, 5]}
+    rules = {"need_kg": 200, "revolutions": 10, "load": "needed", "fuel_budget_kg": 550}
+    result = solve(fleet(rows, values, objective="value", **rules), "exact")
+    assert (result.cost, result.bound) == (1, 1)
+    assert result.headline()["Value refuelled"] == "10,000,005 of 10,000,006"
+
+
+@pytest.mark.parametrize("short", [2e-6, 2e-5, 2e-4])
+def test_a_budget_that_the_best_plan_just_misses_gives_the_next_best(five, short):
+    scenario, least = five
+    budget = least[frozenset("12345")] + scenario.objects["need_kg"].sum().item() - short
+    result = solve(scenario.copy(fuel_budget_kg=budget), "exact")
+    assert result.legal and (result.cost, result.bound) == (1, 1)
+
+
+def test_a_limit_on_revolutions_that_binds_is_named_with_what_it_costs(geo14):
+    scenario = geo14.copy(revolutions=10, deadline_days=1000)
+    *_, binds, proof = solve(scenario, "exact").notes
+    count, fuel = re.search(r"revolutions = (\d+) .* burn ([\d.]+) kg in place of 964.6", binds).groups()
+    assert "at most 10 phasing revolutions" in proof
+    better = solve(scenario.copy(revolutions=int(count)), stop=Stop(iterations=1000))
+    assert better.legal and better.cost <= float(fuel) + 0.05 < 900
+
+
+@pytest.mark.parametrize(
+    ("rules", "binds"),
+    [
+        ({"revolutions": 10}, False),
+        ({"revolutions": 10, "deadline_days": 12}, False),
+        ({"revolutions": 365, "deadline_days": 9000}, False),
+        ({"deadline_days": 1000}, True),
+        ({"revolutions": 4, "deadline_days": 13}, True),  # With no day to spare.
+    ],
+    ids=str,
+)
+def test_the_note_on_revolutions_comes_only_where_a_higher_limit_helps(geo14, rules, binds):
+    scenario = geo14.select("4 6").copy(servicers=1, **rules)
+    result = solve(scenario, stop=Stop(iterations=200))
+    assert any("binds" in note for note in result.notes) == binds
+    if scenario.deadline_days:
+        assert (
+            solve(scenario.copy(revolutions=365), stop=Stop(iterations=200)).cost < result.cost - 0.1
+        ) == binds
+
+
+def test_a_table_of_dv_has_no_note_on_revolutions(published):
+    assert not any("binds" in note for note in solve(published.copy(deadline_days=1000), "exact").notes)
+
+
+@pytest.mark.parametrize(
+    ("ids", "rules", "named"),
+    [
+        ("1-5", {"max_burn_m_s": 60, "revolutions": 10}, {"max_burn_m_s"}),
+        ("1-5", {"need_kg": 2600}, {"tank_kg"}),
+        ("1-5", {"need_kg": 2000}, {"tank_kg", "revolutions"}),
+        ("1-5", {"fuel_budget_kg": 2600}, {"fuel_budget_kg"}),
+        ("1-5", {"fuel_budget_kg": 3300}, {"fuel_budget_kg", "revolutions"}),
+        ("1-5", {"deadline_days": 4.5}, {"deadline_days", "servicers"}),
+        ("1-2", {"deadline_days": 1.5}, {"deadline_days"}),
+        (
+            "1-4",
+            {"deadline_days": 9, "fuel_budget_kg": 2600},
+            {"deadline_days", "fuel_budget_kg"},
+        ),
+        ("1-5", {"objective": "value", "required": ["4"], "fuel_budget_kg": 600}, {"fuel_budget_kg"}),
+    ],
+    ids=str,
+)
+def test_a_refusal_names_the_rules_that_bind_and_each_cure_works(geo14, ids, rules, named):
+    scenario = geo14.select(ids).copy(**rules)
+    with pytest.raises(InputError) as refusal:
+        solve(scenario, "exact")
+    cures = dict(re.findall(r"(\w+) (?:=|to) (\d+)", str(refusal.value)))
+    assert cures.keys() == named
+    for key, value in cures.items():
+        assert solve(scenario.copy(**{key: int(value)}), "exact").legal
+
+
+def test_a_refusal_tells_a_targets_deadline_from_the_campaigns(geo14):
+    scenario = geo14.select("1-3").copy(deadline_days=30, revolutions=2)
+    with pytest.raises(
+        InputError, match=r"There is one with the targets' own [^,]* for 2 [^,]*\.$"
+    ) as refusal:
+        solve(scenario.with_targets({"2": {"deadline_days": 0.8}}), "exact")
+    day = int(re.search(r"at (\d+) for", str(refusal.value))[1])
+    assert solve(scenario.with_targets({"2": {"deadline_days": day}}), "exact").legal
 
 
 @pytest.fixture

@@ -14,6 +14,9 @@ _UNVERIFIED = (
     "The file does not say which scenario its bound was proven for, and it cannot be proven again quickly. "
     "The bound holds only if the scenario was not edited."
 )
+_REFUTED = (
+    "A plan that leaves less value than the file's bound exists, so the bound was dropped. Solve it again."
+)
 _TOLERANCE = 1e-7
 
 
@@ -28,9 +31,30 @@ def with_checked_proof(result: Result, content: Mapping[str, Any]) -> Result:
         holds = _holds_without_fingerprint(result, result.bound, content.get("scores"))
     if holds is False:
         return replace(result, bound=None, notes=(*without_claim(result.notes), DROPPED))
-    optimal = result.gap is not None and result.gap < _TOLERANCE
+    if _is_above_the_optimum(result, result.bound):
+        return replace(result, bound=None, notes=(*without_claim(result.notes), _REFUTED))
+    optimal = (
+        result.gap is not None and result.gap < _TOLERANCE and _same_choice(result, content.get("scores"))
+    )
     notes = (result.notes if optimal else without_claim(result.notes)) + (_UNVERIFIED,) * (holds is None)
     return result if notes == result.notes else replace(result, notes=notes)
+
+
+def _is_above_the_optimum(result: Result, bound: float) -> bool:
+    """A fingerprint does not show that a proof was sound, and files with a wrong bound on the value exist."""
+    scenario = result.scenario
+    if not (isinstance(scenario, RefuellingScenario) and scenario.objective == "value"):
+        return False
+    least = quick_bound(scenario)
+    return least is not None and least < bound * (1 - 1e-12)
+
+
+def _same_choice(result: Result, saved: Any) -> bool:
+    """Beside a great value, another choice of targets hardly shows in the gap. It does show in the fuel."""
+    scores = result.evaluation.scores()
+    if not (isinstance(saved, dict) and "burnt_kg" in scores.keys() & saved):
+        return True
+    return _same(scores["burnt_kg"], saved["burnt_kg"])
 
 
 def _holds_without_fingerprint(result: Result, bound: float, scores: Any) -> bool | None:
@@ -53,4 +77,4 @@ def _same_scores(result: Result, saved: Any) -> bool:
 
 def _same(ours: Any, theirs: Any) -> bool:
     numbers = isinstance(ours, float) and isinstance(theirs, float)
-    return math.isclose(ours, theirs, rel_tol=_TOLERANCE, abs_tol=1e-9) if numbers else ours == theirs
+    return math.isclose(ours, theirs, rel_tol=_TOLERANCE) if numbers else ours == theirs

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from fractions import Fraction
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from orbitour.refuelling.simulator import SimulatedTour
 from orbitour.search.problem import Violation
 
 _COVERAGE_RULES = {"targets", "required", "refuel"}
+_VALUE_DIGITS = 14
 _TOUR_COLUMNS = [
     *("servicer", "tour", "depart_day", "return_day", "dv_m_s"),
     *("loaded_kg", "delivered_kg", "burnt_kg", "left_kg", "sequence"),
@@ -96,10 +98,14 @@ class RefuellingEvaluation:
             missed,
             flown,
             round(late, 6),
-            round(self.cost, 6),
+            self._whole_value_left(),
             round(self.burnt_kg, 6),
             self.days,
         )
+
+    def _whole_value_left(self) -> int:
+        whole = whole_values(self.belt)
+        return sum(whole) - sum(whole[place] for place in self.served)
 
     def scores(self) -> dict[str, Any]:
         """The headline figures, unrounded."""
@@ -109,7 +115,9 @@ class RefuellingEvaluation:
     def headline(self) -> dict[str, str]:
         """The headline figures as labelled text, the objective first."""
         served, targets = len(self.served), len(self.belt.place_of)
-        value = {"Value refuelled": f"{self.value:,.6g} of {self.belt.values.sum():,.6g}"}
+        total = self.belt.values.sum()
+        digits = ",.0f" if 1e5 <= self.value <= total < 1e15 else ",.6g"
+        value = {"Value refuelled": f"{self.value:{digits}} of {total:{digits}}"}
         return {
             **(value if self.objective == "value" else {}),
             "Fuel burnt": f"{self.burnt_kg:,.2f} kg",
@@ -144,6 +152,31 @@ class RefuellingEvaluation:
                 *(str(date)[:16].replace("T", " "), event.day, event.days, event.revolutions, event.dv_m_s),
                 *(event.burnt_kg, event.pumped_kg, _tidy(event.fuel_kg), dry + event.fuel_kg),
             )
+
+
+def whole_values(belt: Belt) -> tuple[int, ...]:
+    """Whole numbers in the proportions of the targets' values, to 14 significant digits each.
+
+    The judge and the solvers compare sums of these. So the values' unit does not matter, a small value is not
+    lost beside a great one, and 0.1 + 0.2 is worth the same as 0.3.
+    """
+    return _in_proportion(tuple(belt.values.tolist()))
+
+
+@lru_cache(8)
+def _in_proportion(values: tuple[float, ...]) -> tuple[int, ...]:
+    least = Fraction(min(filter(None, values), default=1))
+    ratios = {value: Fraction(value) / least for value in sorted(set(values))}
+    parts = 1  # Of the least value.
+    for ratio in ratios.values():
+        exact = ratio * parts
+        simpler = (exact.limit_denominator(10**power) for power in range(8))
+        near = next((one for one in simpler if abs(one - exact) * 10**15 <= 2 * exact), None)
+        if near is None or (parts := parts * near.denominator) > 10**7:
+            parts = 10 ** (_VALUE_DIGITS - 1)
+            break
+    whole = {value: round(ratio * parts) for value, ratio in ratios.items()}
+    return tuple(round(whole[value], _VALUE_DIGITS - len(str(whole[value]))) for value in values)
 
 
 def _tidy(fuel_kg: float) -> float:

@@ -1,5 +1,7 @@
 """What can be said of a scenario before any search."""
 
+import math
+
 import numpy as np
 
 from orbitour.catalog.joining import missing_rows
@@ -8,7 +10,12 @@ from orbitour.orbits.constants import DAY
 from orbitour.refuelling.belt import Belt, belt_of, longitude_rates, required_objects
 from orbitour.refuelling.geometry import PERIOD_DAYS, RADIUS
 from orbitour.refuelling.legs import Legs, all_legs, legs_between
-from orbitour.refuelling.rules import MAX_ECCENTRICITY, MAX_OFFSET_KM, RefuellingRules
+from orbitour.refuelling.rules import (
+    MAX_ECCENTRICITY,
+    MAX_OFFSET_KM,
+    MAX_REVOLUTIONS_SETTING,
+    RefuellingRules,
+)
 from orbitour.refuelling.servicer import Servicer
 
 MAX_TARGETS = 2000
@@ -33,7 +40,7 @@ def check_feasible(rules: RefuellingRules) -> None:
         )
     _check_selection(rules, belt)
     _check_reach(rules, belt)
-    _check_pumping_time(rules, belt)
+    _check_time(rules, belt)
 
 
 def cautions(rules: RefuellingRules) -> list[str]:
@@ -119,11 +126,8 @@ def _least_delivery(rules: RefuellingRules, belt: Belt) -> float:
 
 
 def _check_reach(rules: RefuellingRules, belt: Belt) -> None:
-    places = np.arange(len(belt.ids))
-    out, back = (legs_between(rules, belt, *ends) for ends in ((0 * places, places), (places, 0 * places)))
-    designs = {servicer.design: servicer for servicer in rules.all_servicers()}.values()
-    short = np.min([_shortfall(servicer, belt, out, back) for servicer in designs], axis=0)
-    allowed = out.allowed & back.allowed
+    designs = _designs(rules)
+    short, allowed = _alone(rules, belt)
     lost = (short > 0) | ~allowed
     wanted = rules.refuel or 1
     if not (lost & belt.compulsory).any() and (~lost[1:]).sum() >= wanted:
@@ -141,9 +145,57 @@ def _check_reach(rules: RefuellingRules, belt: Belt) -> None:
             for place in np.flatnonzero(lost).tolist()
         ]
         raise InputError(
-            f"No servicer can fill these targets and return; it falls short for {_listed(why)}. Leave them "
-            "out (narrow by inclination), move the station, or allow a larger tank, burn or more revolutions."
+            f"No servicer can fill these targets and return; it falls short for {_listed(why)}. "
+            f"{_cure_for_reach(rules, belt, lost)}"
         )
+
+
+def _designs(rules: RefuellingRules) -> list[Servicer]:
+    return list({servicer.design: servicer for servicer in rules.all_servicers()}.values())
+
+
+def _there_and_back(rules: RefuellingRules, belt: Belt) -> tuple[Legs, Legs]:
+    places = np.arange(len(belt.ids))
+    return legs_between(rules, belt, 0 * places, places), legs_between(rules, belt, places, 0 * places)
+
+
+def _alone(rules: RefuellingRules, belt: Belt) -> tuple[np.ndarray, np.ndarray]:
+    """For a tour to each target alone: the fuel that is missing, and whether its burns keep the cap."""
+    out, back = _there_and_back(rules, belt)
+    short = np.min([_shortfall(servicer, belt, out, back) for servicer in _designs(rules)], axis=0)
+    return short, out.allowed & back.allowed
+
+
+def _cure_for_reach(rules: RefuellingRules, belt: Belt, lost: np.ndarray) -> str:
+    """Only changes that bring all the `lost` targets within reach, each with a value that is enough."""
+    out, back = _there_and_back(rules, belt)
+    changes = []
+    if not (out.allowed & back.allowed)[lost].all():
+        cap = math.ceil(
+            max(np.maximum(one.turn, one.phasing_burns(one.most)[1])[lost].max() for one in (out, back))
+        )
+        changes.append(f"max_burn_m_s to {cap}")
+        out, back = _there_and_back(
+            rules.copy(max_burn_m_s=min(cap, rules.param.max_burn_m_s.bounds[1])), belt
+        )
+    designs = _designs(rules)
+    if np.min([_shortfall(one, belt, out, back) for one in designs], axis=0)[lost].max() > 0:
+        tank = np.min([_least_tank(one, belt, out, back) for one in designs], axis=0)[lost].max()
+        whose = " for every servicer" * any("tank_kg" in own for own in rules.fleet)
+        possible = tank <= rules.param.tank_kg.bounds[1]
+        changes = [*changes, f"tank_kg to {math.ceil(tank)}{whose}"] if possible else []
+    cures = [f"raise {' and '.join(changes)}"] if changes else []
+    for count in (2, 3, 5, 10, 20, 40, 100, MAX_REVOLUTIONS_SETTING):
+        short, allowed = _alone(rules.copy(revolutions=count), belt)
+        if (allowed & (short <= 0))[lost].all():
+            cures.append(f"raise revolutions to {count}")
+            break
+    return f"{', or '.join([*cures, 'leave these targets out']).capitalize()}."
+
+
+def _least_tank(servicer: Servicer, belt: Belt, out: Legs, back: Legs) -> np.ndarray:
+    there, home = (legs.uncapped_ratios(legs.most, servicer.exhaust_speed) for legs in (out, back))
+    return (servicer.dry_mass_kg * home + belt.needs) * there - servicer.dry_mass_kg
 
 
 def _shortfall(servicer: Servicer, belt: Belt, out: Legs, back: Legs) -> np.ndarray:
@@ -161,17 +213,20 @@ def _maybe_reached(servicer: Servicer, belt: Belt, legs: Legs) -> np.ndarray:
     return arriving - belt.needs >= least_mass_to_return(1 / ratios, belt.needs, servicer.dry_mass_kg)
 
 
-def _check_pumping_time(rules: RefuellingRules, belt: Belt) -> None:
-    rates = [servicer.pump_kg_s * DAY for servicer in rules.all_servicers()]
-    if (days := _least_delivery(rules, belt) / sum(rates)) > (rules.deadline_days or np.inf):
+def _check_time(rules: RefuellingRules, belt: Belt) -> None:
+    rates, deadline = [one.pump_kg_s * DAY for one in rules.all_servicers()], rules.deadline_days or np.inf
+    filling = np.where(belt.compulsory, belt.needs / max(rates), 0.0)
+    if (days := _least_delivery(rules, belt) / sum(rates)) > deadline:
+        shared = filling.max() < deadline and (rules.refuel or belt.compulsory.sum()) > rules.servicers
         raise InputError(
-            f"Pumping alone takes {days:,.2f} d, and deadline_days is {rules.deadline_days:g}. "
-            "Allow more days or more servicers."
+            f"Pumping alone takes {days:,.2f} d, and deadline_days is {deadline:g}. The legs take time as "
+            f"well. Raise deadline_days{', servicers' * bool(shared)} or pump_kg_s."
         )
-    for place in np.flatnonzero(belt.compulsory & (belt.needs / max(rates) > belt.deadlines)).tolist():
+    for place in np.flatnonzero(filling > np.minimum(belt.deadlines, deadline)).tolist():
+        whose = "its" if belt.deadlines[place] <= deadline else "the campaign's"
         raise InputError(
-            f"Filling {belt.label(place)} takes {belt.needs[place] / max(rates):,.2f} d, and its "
-            f"deadline_days is {belt.deadlines[place]:g}. Allow it more days."
+            f"Filling {belt.label(place)} takes {filling[place]:,.2f} d, and {whose} deadline_days is "
+            f"{min(belt.deadlines[place], deadline):g}. The legs take time as well. Raise that deadline."
         )
 
 

@@ -1,16 +1,23 @@
-"""Score a refuelling plan, and list each rule that it breaks."""
+"""Score a refuelling plan, list each rule that it breaks, and say where the limit on revolutions binds."""
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import compress, zip_longest
+
+import numpy as np
 
 from orbitour.refuelling.belt import Belt, belt_of
 from orbitour.refuelling.evaluation import RefuellingEvaluation
+from orbitour.refuelling.geometry import PERIOD_DAYS
+from orbitour.refuelling.legs import legs_between
 from orbitour.refuelling.plan import RefuellingPlan, Tour
-from orbitour.refuelling.rules import RefuellingRules
+from orbitour.refuelling.rules import MAX_REVOLUTIONS_SETTING, RefuellingRules, most_revolutions
+from orbitour.refuelling.servicer import Servicer
 from orbitour.refuelling.simulator import SimulatedTour, simulate
 from orbitour.search.problem import Violation
 
 _SLACK = 1e-6  # Of a kg, a day or a m/s: rounding, not a broken rule.
+_WORTH_SAYING_KG = 0.1
 
 
 def judge(rules: RefuellingRules, plan: RefuellingPlan) -> RefuellingEvaluation:
@@ -19,8 +26,8 @@ def judge(rules: RefuellingRules, plan: RefuellingPlan) -> RefuellingEvaluation:
     servicers = [rules.servicer(index) for index in range(max(rules.servicers, len(plan.servicers)))]
     schedules = [*plan.servicers, *[()] * (len(servicers) - len(plan.servicers))]
     flights = [
-        simulate(rules, belt, servicer, _known_targets_only(belt, tours))
-        for servicer, tours in zip(servicers, schedules, strict=True)
+        simulate(rules, belt, servicer, *_known_targets_only(belt, tours, loads or ()))
+        for servicer, tours, loads in zip_longest(servicers, schedules, plan.loads_kg or ())
     ]
     violations = list(_coverage(rules, belt, plan))
     for index, (servicer, own) in enumerate(zip(servicers, flights, strict=True)):
@@ -28,7 +35,7 @@ def judge(rules: RefuellingRules, plan: RefuellingPlan) -> RefuellingEvaluation:
             message = f"has tours, but the scenario has only {rules.servicers} servicer(s)"
             violations.append(Violation("servicers", servicer.name, 1, message))
         for number, flight in enumerate(own, 1):
-            violations += _tour_faults(rules, belt, flight, f"{servicer.name}, tour {number}")
+            violations += _tour_faults(rules, belt, servicer, flight, f"{servicer.name}, tour {number}")
         if own and (late := own[-1].return_day - (rules.deadline_days or float("inf"))) > _SLACK:
             message = f"is back on day {own[-1].return_day:.2f}; the deadline is day {rules.deadline_days:g}"
             violations.append(Violation("deadline_days", servicer.name, late, message))
@@ -40,10 +47,62 @@ def judge(rules: RefuellingRules, plan: RefuellingPlan) -> RefuellingEvaluation:
     return RefuellingEvaluation(belt, tuple(servicers), tours, tuple(violations), rules.objective)
 
 
-def _known_targets_only(belt: Belt, tours: tuple[Tour, ...]) -> list[Tour]:
+def binding_revolutions(rules: RefuellingRules, plan: RefuellingPlan) -> list[str]:
+    """A note if the same tours would burn less within the deadlines, but for the limit on revolutions."""
+    limit = most_revolutions(rules)
+    if rules.deadline_days is None or plan.loads_kg or not (verdict := judge(rules, plan)).legal:
+        return []
+    slower = RefuellingPlan(tuple(_slower(rules, verdict.belt, own) for own in verdict.flights))
+    most = max((max(tour.revolutions or ()) for tours in slower.servicers for tour in tours), default=0)
+    if most <= limit:
+        return []
+    freed = judge(rules.copy(revolutions=most), slower)
+    if not freed.legal or verdict.burnt_kg - freed.burnt_kg < _WORTH_SAYING_KG:
+        return []
+    return [
+        f"The limit of {limit} phasing revolution{'s' * (limit > 1)} on a leg binds. The campaign ends on "
+        f"day {verdict.days:,.0f} of {rules.deadline_days:,g}, and with revolutions = {most} the same tours "
+        f"would burn {freed.burnt_kg:,.1f} kg in place of {verdict.burnt_kg:,.1f} and keep the deadline."
+    ]
+
+
+def _slower(rules: RefuellingRules, belt: Belt, flights: tuple[SimulatedTour, ...]) -> tuple[Tour, ...]:
+    """One servicer's tours, with its spare days shared among the legs that are at the limit of revolutions.
+
+    If it has no day to spare, the one that gains most takes a revolution from the leg that loses least.
+    """
+    if not flights:
+        return ()
+    stops = np.array([leg.place for flight in flights for leg in flight.legs])
+    counts = np.array([leg.revolutions for flight in flights for leg in flight.legs])
+    legs, limit = legs_between(rules, belt, np.roll(stops, 1), stops), most_revolutions(rules)
+    gain = (legs.dv(counts) - legs.dv(counts + 1)) * (counts >= limit) * (counts < MAX_REVOLUTIONS_SETTING)
+    loss = np.where(counts > legs.fewest, legs.dv(np.maximum(counts - 1, 1)) - legs.dv(counts), np.inf)
+    filled = [e.day + e.days for flight in flights for e in flight.events if e.kind == "transfer"]
+    spare = np.full(len(stops), rules.deadline_days - flights[-1].return_day)
+    spare[stops > 0] = np.minimum(spare[stops > 0], belt.deadlines[stops[stops > 0]] - filled)
+    room = np.minimum.accumulate(spare[::-1])[::-1] // PERIOD_DAYS  # A revolution delays all that follows.
+    held, given = np.flatnonzero((gain > _SLACK) & (room > 0)), 0
+    for done, leg in enumerate(held):
+        more = min(-int((given - room[leg]) // (len(held) - done)), MAX_REVOLUTIONS_SETTING - counts[leg])
+        counts[leg], given = counts[leg] + more, given + more
+    if not given and gain.max() > loss.min():
+        counts[gain.argmax()] += 1
+        counts[loss.argmin()] -= 1
+    own = iter(counts.tolist())
+    return tuple(
+        Tour(tuple(belt.ids[leg.place] for leg in flight.legs[:-1]), tuple(next(own) for _ in flight.legs))
+        for flight in flights
+    )
+
+
+def _known_targets_only(
+    belt: Belt, tours: tuple[Tour, ...], loads: tuple[float, ...]
+) -> tuple[list[Tour], list[float]]:
     """The tours without the ids that are not targets, so that the rest can still be scored."""
     known = [tuple(id_ for id_ in tour.targets if id_ in belt.place_of) for tour in tours]
-    return [tour if ids == tour.targets else Tour(ids) for tour, ids in zip(tours, known, strict=True) if ids]
+    kept = [tour if ids == tour.targets else Tour(ids) for tour, ids in zip(tours, known, strict=True) if ids]
+    return kept, list(compress(loads, known))
 
 
 def _coverage(rules: RefuellingRules, belt: Belt, plan: RefuellingPlan) -> Iterator[Violation]:
@@ -66,12 +125,19 @@ def _coverage(rules: RefuellingRules, belt: Belt, plan: RefuellingPlan) -> Itera
 
 
 def _tour_faults(
-    rules: RefuellingRules, belt: Belt, flight: SimulatedTour, where: str
+    rules: RefuellingRules, belt: Belt, servicer: Servicer, flight: SimulatedTour, where: str
 ) -> Iterator[Violation]:
     if (short := -flight.left_kg) > _SLACK:
         place = next(event.place for event in flight.events if event.fuel_kg < -_SLACK)
         stage = f"serving {belt.label(place)}" if place else "on the way home"
-        yield Violation("tank_kg", where, short, f"runs out of fuel {stage}, and ends {short:,.1f} kg short")
+        message = f"runs out of fuel {stage}, and ends {short:,.1f} kg short"
+        if flight.loaded_kg < servicer.tank_kg - _SLACK:
+            yield Violation("load", where, short, f"with the {flight.loaded_kg:,.1f} kg planned, {message}")
+        else:
+            yield Violation("tank_kg", where, short, message)
+    if (over := flight.loaded_kg - servicer.tank_kg) > _SLACK:
+        message = f"leaves with {flight.loaded_kg:,.1f} kg; the tank holds {servicer.tank_kg:,g} kg"
+        yield Violation("tank_kg", where, over, message)
     for leg in flight.legs:
         if (extra := leg.revolutions - leg.most_revolutions) > 0:
             message = (

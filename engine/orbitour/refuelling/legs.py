@@ -9,7 +9,7 @@ from orbitour.orbits.rocket import mass_ratio
 from orbitour.refuelling.belt import Belt
 from orbitour.refuelling.dv_table import table_for
 from orbitour.refuelling.geometry import SPEED, burn_dv, entry_angle, leg_geometry, phasing_speed
-from orbitour.refuelling.rules import MOST_REVOLUTIONS, RefuellingRules
+from orbitour.refuelling.rules import RefuellingRules, most_revolutions
 
 _ROUNDING = 1e-7  # m/s
 
@@ -50,15 +50,21 @@ class Legs(NamedTuple):
 
     def mass_ratios(self, revolutions: np.ndarray, exhaust_speed: float, ceiling: float) -> np.ndarray:
         """Mass before each leg over mass after it, at most `ceiling`, which a forbidden leg gets."""
-        return np.where(
-            self.allowed, np.minimum(self.uncapped_ratios(revolutions, exhaust_speed), ceiling), ceiling
-        )
+        return self.ratios_for(self.dv(revolutions), exhaust_speed, ceiling)
+
+    def ratios_for(self, dv: np.ndarray, exhaust_speed: float, ceiling: float) -> np.ndarray:
+        """The same, from the legs' Δv."""
+        return np.where(self.allowed, np.minimum(_ratios(dv, exhaust_speed), ceiling), ceiling)
 
     def uncapped_ratios(self, revolutions: np.ndarray, exhaust_speed: float) -> np.ndarray:
         """The same, whether or not a leg is allowed."""
-        values = np.ascontiguousarray(self.dv(revolutions))
-        _to_mass_ratios(values.reshape(-1), float(exhaust_speed))
-        return values
+        return _ratios(self.dv(revolutions), exhaust_speed)
+
+
+def _ratios(dv: np.ndarray, exhaust_speed: float) -> np.ndarray:
+    values = np.array(dv, order="C")
+    _to_mass_ratios(values.reshape(-1), float(exhaust_speed))
+    return values
 
 
 @hot
@@ -79,7 +85,7 @@ def legs_between(rules: RefuellingRules, belt: Belt, origins: np.ndarray, target
     one, everywhere = np.ones(lead.shape, np.int16), np.ones(lead.shape, bool)
     allowances = float(rules.proximity_dv_m_s), float(rules.max_burn_m_s or np.inf)
     legs = Legs(plane_angle, lead, crossing_day, *burns, one, one, everywhere, *allowances)
-    limit = rules.revolutions or MOST_REVOLUTIONS
+    limit = most_revolutions(rules)
     fewest = _fewest_revolutions(legs, limit)
     may_slow = (rules.revolutions or rules.deadline_days) is not None
     most = np.where(may_slow & (legs.phasing_lead != 0), limit, fewest).astype(np.int16)

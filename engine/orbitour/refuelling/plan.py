@@ -26,9 +26,16 @@ class RefuellingPlan:
     ----------
     servicers : tuple of tuple of Tour
         For each servicer, its tours in order.
+    loads_kg : tuple of tuple of float, optional
+        For each servicer, the fuel with which each tour leaves, kg. By default the scenario's `load` decides.
     """
 
     servicers: tuple[tuple[Tour, ...], ...]
+    loads_kg: tuple[tuple[float, ...], ...] | None = None
+
+    def __post_init__(self) -> None:
+        if self.loads_kg is not None and [*map(len, self.loads_kg)] != [*map(len, self.servicers)]:
+            raise InputError("loads_kg needs one figure for each tour of each servicer. Mend or remove it.")
 
     @classmethod
     def of(cls, servicers: Iterable[Iterable[Iterable[object] | str]]) -> Self:
@@ -48,7 +55,10 @@ class RefuellingPlan:
 
     def to_dict(self) -> dict[str, Any]:
         """The keys that this plan adds to a plan file."""
-        return {"servicers": [_entry(tours) for tours in self.servicers]}
+        entries = [_entry(tours) for tours in self.servicers]
+        for entry, loads in zip(entries, self.loads_kg or (), strict=False):
+            entry["loads_kg"] = list(loads)
+        return {"servicers": entries}
 
     @classmethod
     def from_dict(cls, content: Mapping[str, Any]) -> Self:
@@ -62,7 +72,10 @@ class RefuellingPlan:
         entries = content.get("servicers")
         if not isinstance(entries, list):
             raise InputError('A refuelling plan needs a list called "servicers".')
-        return cls(tuple(_tours(entry, number) for number, entry in enumerate(entries, 1)))
+        servicers = tuple(_tours(entry, number) for number, entry in enumerate(entries, 1))
+        if not any("loads_kg" in entry for entry in entries):
+            return cls(servicers)
+        return cls(servicers, tuple(_loads(entry, number) for number, entry in enumerate(entries, 1)))
 
 
 def _tour(ids: Iterable[object] | str) -> Tour:
@@ -91,6 +104,13 @@ def _tours(entry: Any, number: int) -> tuple[Tour, ...]:
         )
     pairs = zip(tours, counts, strict=True)
     return tuple(Tour(tuple(map(str, ids)), own and tuple(own)) for ids, own in pairs if ids)
+
+
+def _loads(entry: dict[str, Any], number: int) -> tuple[float, ...]:
+    loads = entry.get("loads_kg", [])
+    if not (_is_list_of(loads, int, float) and all(0 <= load <= 1e9 for load in loads)):
+        raise InputError(f'Servicer {number}: "loads_kg" needs a mass from 0 up for each tour.')
+    return tuple(map(float, loads))
 
 
 def _is_list_of(items: Any, *kinds: type) -> bool:

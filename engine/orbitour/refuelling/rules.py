@@ -13,7 +13,7 @@ from orbitour.refuelling.servicer import MAX_SERVICERS, Servicer, ServicerSettin
 from orbitour.search.problem import Scenario
 from orbitour.search.settings import Date, Quantity
 
-MOST_REVOLUTIONS = 40
+MOST_REVOLUTIONS, MAX_REVOLUTIONS_SETTING = 40, 365
 MAX_ECCENTRICITY, MAX_OFFSET_KM = 0.1, 2000
 """Beyond these an orbit is no target: taking it for geosynchronous would hide some 150 and 70 m/s."""
 
@@ -72,7 +72,7 @@ class RefuellingRules(Scenario, ServicerSettings):
     )
     revolutions = param.Integer(
         None,
-        bounds=(1, 365),
+        bounds=(1, MAX_REVOLUTIONS_SETTING),
         label="Phasing revolutions",
         doc=f"The most revolutions in a leg's phasing orbit; more take longer and burn less. Empty means the "
         f"fewest possible, or up to {MOST_REVOLUTIONS} with a campaign deadline.",
@@ -186,3 +186,8 @@ class RefuellingRules(Scenario, ServicerSettings):
     def all_servicers(self) -> list[Servicer]:
         """Every servicer, with the values in effect for it."""
         return [self.servicer(index) for index in range(self.servicers)]
+
+
+def most_revolutions(rules: RefuellingRules) -> int:
+    """The limit on a leg's phasing, where the rules call for more than the fewest revolutions."""
+    return rules.revolutions or MOST_REVOLUTIONS

@@ -13,7 +13,7 @@ from orbitour.errors import InputError, unknown
 from orbitour.refuelling.dv_table import parse_dv_table, table_from_dict, table_to_dict
 from orbitour.refuelling.evaluation import RefuellingEvaluation
 from orbitour.refuelling.feasibility import cautions, check_feasible
-from orbitour.refuelling.judge import judge
+from orbitour.refuelling.judge import binding_revolutions, judge
 from orbitour.refuelling.plan import RefuellingPlan
 from orbitour.refuelling.rules import RefuellingRules
 from orbitour.search.settings import Quantity, Settings
@@ -35,7 +35,7 @@ _FILE_KEYS = (
 class _TargetSettings(Settings):
     need_kg = Quantity(None, bounds=(0, 1e6), unit="kg")
     deadline_days = Quantity(None, bounds=(0, 36500), unit="d")
-    value = Quantity(None, bounds=(0, 1e12))
+    value = Quantity(None, bounds=(0, 1e30))
 
 
 class RefuellingScenario(RefuellingRules):
@@ -69,6 +69,9 @@ class RefuellingScenario(RefuellingRules):
 
     def cautions(self) -> list[str]:
         return cautions(self)
+
+    def cautions_for(self, plan: RefuellingPlan) -> list[str]:
+        return [*cautions(self), *binding_revolutions(self, plan)]
 
     def copy(self, objects: xr.Dataset | None = None, **rules: Any) -> Self:
         """An independent scenario.

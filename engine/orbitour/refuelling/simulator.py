@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -82,12 +83,15 @@ class SimulatedTour:
 
 
 def simulate(
-    rules: RefuellingRules, belt: Belt, servicer: Servicer, tours: Sequence[Tour]
+    rules: RefuellingRules, belt: Belt, servicer: Servicer, tours: Sequence[Tour], loads: Sequence[float] = ()
 ) -> list[SimulatedTour]:
-    """The servicer is loaded for its first tour on day 0. Every target must be in the belt."""
+    """The servicer is loaded for its first tour on day 0. Every target must be in the belt.
+
+    Without `loads`, in kg for each tour, the rules decide them.
+    """
     flights: list[SimulatedTour] = []
-    for legs in tour_legs(rules, belt, tours):
-        flights.append(simulate_tour(rules, belt, servicer, legs, flights[-1] if flights else None))
+    for legs, load in zip_longest(tour_legs(rules, belt, tours), loads):
+        flights.append(simulate_tour(rules, belt, servicer, legs, flights[-1] if flights else None, load))
     return flights
 
 
@@ -111,8 +115,10 @@ def simulate_tour(
     servicer: Servicer,
     legs: list[TimedLeg],
     previous: SimulatedTour | None = None,
+    load: float | None = None,
 ) -> SimulatedTour:
-    load = servicer.tank_kg if rules.load == "full" else _least_load(belt, servicer, legs)
+    if load is None:
+        load = servicer.tank_kg if rules.load == "full" else _least_load(belt, servicer, legs)
     if previous is None:
         log = _Log(servicer, 0.0, load)
     else:

@@ -2,13 +2,18 @@
 
 import math
 from collections.abc import Generator, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from typing import TypeVar
 
+import numpy as np
+
+from orbitour.catalog.text import listed
 from orbitour.errors import InputError
 from orbitour.refuelling.belt import Belt, belt_of
-from orbitour.refuelling.plan import RefuellingPlan
-from orbitour.refuelling.rules import RefuellingRules
+from orbitour.refuelling.judge import judge
+from orbitour.refuelling.plan import RefuellingPlan, Tour
+from orbitour.refuelling.rules import MAX_REVOLUTIONS_SETTING, RefuellingRules, most_revolutions
+from orbitour.refuelling.servicer import MAX_SERVICERS
 from orbitour.refuelling.solvers.enumeration import MAX_PATHS, MAX_TARGETS, TooManyTours
 from orbitour.refuelling.solvers.nearest import nearest_neighbour_plan
 from orbitour.refuelling.solvers.proof import Candidates, list_schedules, list_tours, optimise
@@ -17,6 +22,13 @@ from orbitour.search.solver import Run, Solver, Step
 from orbitour.search.stop import Stop
 
 T = TypeVar("T")
+
+
+class _NoPlan(Exception):
+    """It is proven that no plan keeps every rule."""
+
+    def __init__(self, *, timed: bool) -> None:
+        self.timed = timed
 
 
 class Exact(Solver):
@@ -36,6 +48,8 @@ class Exact(Solver):
                         return
             except ChildProcessError:
                 yield Step(0, notes=["HiGHS ended before the proof was complete, perhaps out of memory."])
+            except _NoPlan as failure:
+                raise InputError((yield from _why_none(run, timed=failure.timed))) from None
 
 
 def _prove(rules: RefuellingRules) -> Generator[Step, None, None]:
@@ -44,10 +58,9 @@ def _prove(rules: RefuellingRules) -> Generator[Step, None, None]:
     if len(belt.place_of) <= MAX_TARGETS:
         yield Step(0, nearest_neighbour_plan(rules, belt))
     tours = yield from _in_steps(list_tours(rules, belt, MAX_PATHS))
-    plan, bound = yield from _choose(rules, belt, tours, -math.inf)
-    note = f"{PROVEN} among {len(tours.members):,} feasible tours."
+    plan, bound, proven = yield from _choose(rules, belt, tours, -math.inf)
+    among, remark = f"{len(tours.members):,} feasible tours", ""
     if not rules.judge(plan).legal:  # It misses a deadline. Its cost is still a bound.
-        remark = ""
         try:
             schedules = yield from _in_steps(list_schedules(rules, belt, least_fuel=True))
         except TooManyTours:
@@ -55,25 +68,46 @@ def _prove(rules: RefuellingRules) -> Generator[Step, None, None]:
                 raise
             schedules = yield from _in_steps(list_schedules(rules, belt, least_fuel=False))
             remark = " The same value may be possible with less fuel."
-        plan, bound = yield from _choose(rules, belt, schedules, bound)
-        note = f"{PROVEN} among {len(schedules.members):,} schedules that keep the deadlines.{remark}"
-    yield Step(1, plan, bound=bound, notes=[note])
+        plan, bound, proven = yield from _choose(rules, belt, schedules, bound)
+        among = f"{len(schedules.members):,} schedules that keep the deadlines"
+    verdict, slack = rules.judge(plan), 1e-6 * (rules.objective == "fuel")
+    if proven and verdict.legal and math.isclose(verdict.cost, bound, rel_tol=1e-12, abs_tol=slack):
+        yield Step(1, plan, bound=verdict.cost, notes=[f"{PROVEN} among {among}. {_assumed(rules)}{remark}"])
+    else:
+        yield Step(1, plan, notes=["exact could not complete its proof within the tolerances of HiGHS."])
+
+
+def _assumed(rules: RefuellingRules) -> str:
+    """What a proof holds for, beside the limits that the user has set."""
+    if rules.dv_table is not None:
+        model = "the Δv of the table"
+    else:
+        model = f"circular orbits, {rules.burns} burns for the plane change (burns)"
+    if rules.revolutions is None and rules.deadline_days is None:
+        phasing = "the fewest phasing revolutions"
+    else:
+        most = most_revolutions(rules)
+        phasing = f"at most {most} phasing revolution{'s' * (most > 1)}"
+    return f"The proof assumes {model}, this station, and {phasing} on a leg (revolutions)."
 
 
 def _choose(
     rules: RefuellingRules, belt: Belt, candidates: Candidates, known: float
-) -> Generator[Step, None, tuple[RefuellingPlan, float]]:
-    """Yields each better plan and bound, and returns the best. `known` is a bound proven before."""
+) -> Generator[Step, None, tuple[RefuellingPlan, float, bool]]:
+    """Yields each better plan and bound, and returns the best and whether it is proven.
+
+    `known` is a bound proven before.
+    """
     plan = RefuellingPlan(())
     for answer in optimise(rules, belt, candidates):
         if answer.bound == math.inf:
-            raise InputError(_why_none(rules, timed=bool(candidates.constraints)))
+            raise _NoPlan(timed=bool(candidates.constraints))
         known = max(known, answer.bound)
         offered = None if answer.chosen is None else candidates.plan(answer.chosen)
         plan = offered or plan
         if not answer.proven:
             yield Step(0, offered, bound=max(known, 0.0) if known > -math.inf else None)
-    return plan, known
+    return plan, known, answer.proven
 
 
 def _in_steps(work: Generator[None, None, T]) -> Generator[Step, None, T]:
@@ -85,10 +119,78 @@ def _in_steps(work: Generator[None, None, T]) -> Generator[Step, None, T]:
         yield Step(0)
 
 
-def _why_none(rules: RefuellingRules, *, timed: bool) -> str:
-    if timed:
-        return "No plan keeps the deadlines. Allow more days or more servicers, or refuel fewer targets."
-    wanted = "every target" if not rules.may_leave else "the targets asked for"
-    if rules.fuel_budget_kg is not None:
-        return f"No set of tours serves {wanted} within fuel_budget_kg. Raise it, or allow more revolutions."
-    return f"No set of tours serves {wanted}. Allow a larger tank or burn, or more revolutions."
+def _why_none(run: Run, *, timed: bool) -> Generator[Step, None, str]:
+    """Name the rules that bind: those without which there is a plan, each with a value that is enough."""
+    rules, cures = run.scenario, list[str]()
+    for key, lifted in _with_one_rule_lifted(rules, timed=timed):
+        with suppress(_NoPlan, TooManyTours, ChildProcessError), closing(_prove(lifted)) as steps:
+            for step in steps:
+                if run.stopping:
+                    break
+                if step.notes and isinstance(step.plan, RefuellingPlan) and judge(lifted, step.plan).legal:
+                    cures.append(_cure(key, rules, lifted, step.plan))
+                yield Step(0)
+        if run.stopping:
+            break
+    wanted = "the targets asked for" if rules.may_leave else "every target"
+    fault = "No plan keeps the deadlines" if timed else f"No set of tours serves {wanted} within the rules"
+    if cures:
+        return f"{fault}. There is one with {', or with '.join(cures)}."
+    limits = [key for key in ("fuel_budget_kg", "max_burn_m_s", "deadline_days") if getattr(rules, key)]
+    return (
+        f"{fault}, and no change of a single rule was found to be enough. Refuel fewer targets, or loosen "
+        f"several of {', '.join([*limits, 'tank_kg'])} and revolutions."
+    )
+
+
+def _with_one_rule_lifted(rules: RefuellingRules, *, timed: bool) -> Iterator[tuple[str, RefuellingRules]]:
+    """The quickest to prove come first. For most value, it is enough to serve the targets asked for."""
+    belt = belt_of(rules)
+    if rules.objective == "value":
+        rules = rules.copy(objective="fuel", refuel=rules.refuel or max(int(belt.compulsory.sum()), 1))
+    if timed and rules.deadline_days is not None:
+        yield "deadline_days", rules.copy(deadline_days=rules.param.deadline_days.bounds[1])
+    if timed and np.isfinite(belt.deadlines).any():
+        yield "targets", rules.copy(rules.objects.drop_vars("deadline_days"))
+    for key in ("fuel_budget_kg", "max_burn_m_s"):
+        if getattr(rules, key) is not None:
+            yield key, rules.copy(rules.objects, **{key: None})
+    if timed and (enough := min(len(belt.place_of), MAX_SERVICERS)) > rules.servicers:
+        yield "servicers", rules.copy(servicers=enough)
+    if not timed and (more := min(2 * most_revolutions(rules), MAX_REVOLUTIONS_SETTING)) != rules.revolutions:
+        yield "revolutions", rules.copy(revolutions=more)
+    tank = min(2 * max(one.tank_kg for one in rules.all_servicers()), rules.param.tank_kg.bounds[1])
+    fleet = [{**own, "tank_kg": tank} for own in rules.fleet]
+    yield "tank_kg", rules.copy(tank_kg=tank, fleet=fleet, servicers=rules.servicers)
+
+
+def _cure(key: str, rules: RefuellingRules, lifted: RefuellingRules, plan: RefuellingPlan) -> str:
+    """The least that the rule must allow for this plan, which keeps the `lifted` rules."""
+    verdict = judge(lifted, plan)
+    events = [event for *_, flight in verdict.numbered() for event in flight.events]
+    if key == "targets":
+        belt = belt_of(rules)
+        filled = ((event.place, event.day + event.days) for event in events if event.kind == "transfer")
+        late = [f"{math.ceil(day)} for {belt.label(at)}" for at, day in filled if day > belt.deadlines[at]]
+        return f"the targets' own deadline_days at {listed(late, ', ', 10)}"
+    if key == "tank_kg":
+        return f"tank_kg = {math.ceil(lifted.tank_kg)} for every servicer"
+    if key == "deadline_days":
+        quicker = (judge(lifted, _with_revolutions(plan, count)) for count in (1, 2, 3, 5, 7, 10, 15, 20, 30))
+        enough = next((one for one in quicker if one.legal), verdict).days
+    elif key == "fuel_budget_kg":
+        enough = verdict.burnt_kg + verdict.delivered_kg
+    elif key == "max_burn_m_s":
+        enough = max(event.dv_m_s for event in events if event.kind != "proximity")
+    elif key == "servicers":
+        enough = max(servicer for servicer, *_ in verdict.numbered())
+    else:
+        enough = most_revolutions(lifted)
+    return f"{key} = {math.ceil(enough)}"
+
+
+def _with_revolutions(plan: RefuellingPlan, count: int) -> RefuellingPlan:
+    """The same tours, with so many revolutions on every leg."""
+    return RefuellingPlan(
+        tuple(tuple(Tour(ids, (count,) * (len(ids) + 1)) for ids, _ in tours) for tours in plan.servicers)
+    )

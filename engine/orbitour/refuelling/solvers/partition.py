@@ -14,6 +14,8 @@ from orbitour.refuelling.solvers.highs import Program, duals, solve_binary
 _BATCH = 300
 _ARTIFICIAL_COST = 1e8
 _TOLERANCE = 1e-6
+WHOLE_DIGITS = 5
+"""Of a whole-number cost or weight that HiGHS tells from the next, since its tolerances are about 1e-6."""
 
 
 class Constraint(NamedTuple):
@@ -95,19 +97,24 @@ def _with_artificials(program: Program) -> Program:
     )
 
 
-def partition(columns: TourColumns, step: float = 0.0) -> Iterator[Partition]:
-    """Ever better answers, of which the last is proven. All costs are multiples of `step`, if it is given."""
+def partition(columns: TourColumns, *, whole: bool = False) -> Iterator[Partition]:
+    """Ever better answers, of which the last is proven. Costs are in kg, or else `whole` numbers."""
     relaxation = Relaxation(columns)
     yield from (Partition(None, -np.inf, False) for _ in relaxation.solve())
-    reduced, relaxed = relaxation.reduced, relaxation.cost
-    order, size, best, bound = np.argsort(reduced, kind="stable"), _BATCH, np.inf, _round_up(relaxed, step)
+    reduced, relaxed = relaxation.reduced, relaxation.cost + np.minimum(relaxation.reduced, 0.0).sum()
+    order, size, best, bound = np.argsort(reduced, kind="stable"), _BATCH, np.inf, _round_up(relaxed, whole)
     while relaxed < _ARTIFICIAL_COST / 2 and len(order):
         some = order[:size]
         outside = relaxed + reduced[order[size]] if size < len(order) else np.inf  # With any other column.
         for answer in solve_binary(relaxation.program(some)):
             chosen = None
             if answer is not None:
-                bound = max(bound, _round_up(min(answer.bound, outside), step))
+                if answer.chosen is not None and (cut := _cut_off(columns, some[answer.chosen])):
+                    yield from partition(
+                        columns._replace(constraints=(*columns.constraints, cut)), whole=whole
+                    )
+                    return
+                bound = max(bound, _round_up(min(answer.bound, outside), whole))
                 if answer.chosen is not None and (cost := columns.cost[some[answer.chosen]].sum()) < best:
                     chosen, best = some[answer.chosen], float(cost)
             proven = bound >= best - _TOLERANCE
@@ -118,5 +125,15 @@ def partition(columns: TourColumns, step: float = 0.0) -> Iterator[Partition]:
     yield Partition(None, np.inf, True)
 
 
-def _round_up(bound: float, step: float) -> float:
-    return float(np.ceil(bound / step - _TOLERANCE) * step) if step else bound
+def _cut_off(columns: TourColumns, chosen: np.ndarray) -> Constraint | None:
+    """A row that forbids a solution which keeps some limit only within the tolerances of HiGHS."""
+    for row in columns.constraints:
+        if row.weights[chosen].sum() > row.limit + _TOLERANCE / 2:
+            weights = np.where(row.weights < 0, -1.0, 0.0)  # Adding one of these might mend it.
+            weights[chosen] = row.weights[chosen] > 0
+            return Constraint(weights, weights[chosen].sum() - 1)
+    return None
+
+
+def _round_up(bound: float, whole: bool) -> float:
+    return float(np.ceil(bound - 0.01) if whole else bound)

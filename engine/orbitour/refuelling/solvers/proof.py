@@ -1,19 +1,24 @@
 """The optimum by set partitioning, over tours or, where deadlines bind, over servicers' whole schedules."""
 
-from collections.abc import Callable, Generator, Iterator
+import math
+from collections.abc import Callable, Generator, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from orbitour.refuelling.belt import Belt
+from orbitour.refuelling.evaluation import whole_values
 from orbitour.refuelling.legs import all_legs
 from orbitour.refuelling.plan import RefuellingPlan, Tour
 from orbitour.refuelling.rules import RefuellingRules
 from orbitour.refuelling.simulator import tour_legs
 from orbitour.refuelling.solvers.assignment import assign_tours
 from orbitour.refuelling.solvers.enumeration import MAX_TARGETS, TooManyTours, TourList
-from orbitour.refuelling.solvers.partition import Constraint, Partition, TourColumns, partition
+from orbitour.refuelling.solvers.partition import WHOLE_DIGITS, Constraint, Partition, TourColumns, partition
 from orbitour.refuelling.solvers.schedules import ScheduleList
+
+_LISTS_AT_FULL_SIZE = 8
+"""More kinds of servicer than this share the room of so many lists, which bounds the memory."""
 
 
 class Candidates(NamedTuple):
@@ -32,7 +37,8 @@ def list_tours(rules: RefuellingRules, belt: Belt, max_paths: int) -> Generator[
     legs, owners = all_legs(rules, belt), {one.design: n for n, one in enumerate(rules.all_servicers())}
     lists = {n: TourList(rules.servicer(n), belt.needs, legs, rules.load == "full") for n in owners.values()}
     for tours in lists.values():
-        yield from tours.grow(max_paths, rules.refuel or MAX_TARGETS)
+        yield from tours.grow(int(max_paths * _share(len(lists))), rules.refuel or MAX_TARGETS)
+        yield
     members, burnt, owner = _joined(lists)
     if len(lists) > 1:
         order = np.argsort(burnt, kind="stable")
@@ -56,7 +62,7 @@ def list_schedules(
     alike, lists = {indices[0]: indices for indices in kinds.values()}, {}
     for first in alike:
         lists[first] = ScheduleList(rules, belt, rules.servicer(first), legs, least_fuel=least_fuel)
-        yield from lists[first].grow()
+        yield from lists[first].grow(_share(len(alike)))
     members, burnt, owner = _joined(lists)
 
     def plan(chosen: np.ndarray) -> RefuellingPlan:
@@ -73,8 +79,7 @@ def list_schedules(
 def optimise(rules: RefuellingRules, belt: Belt, candidates: Candidates) -> Iterator[Partition]:
     """Ever better choices among the candidates; the last is proven. The bound is on the scenario's objective.
 
-    A target that may be left out gets a column that leaves it out. For most value there are two stages: the
-    least value left, and then the least fuel for that value.
+    A target that may be left out gets a column that leaves it out.
     """
     members, burnt, count = candidates.members, candidates.burnt, len(candidates.members)
     optional = np.flatnonzero(~belt.compulsory)[1:]
@@ -92,21 +97,62 @@ def optimise(rules: RefuellingRules, belt: Belt, candidates: Candidates) -> Iter
         np.append(members, 1 << optional), weights(burnt, 0.0), len(belt.place_of), tuple(rows)
     )
 
-    def of_candidates(answer: Partition) -> Partition:
-        return (
-            answer if answer.chosen is None else answer._replace(chosen=answer.chosen[answer.chosen < count])
-        )
+    answers = partition(fuel) if rules.objective == "fuel" else _most_value(belt, fuel, optional)
+    for answer in answers:
+        yield answer._replace(chosen=None if answer.chosen is None else answer.chosen[answer.chosen < count])
 
-    if rules.objective == "fuel":
-        yield from map(of_candidates, partition(fuel))
-        return
-    scale = float(belt.values.max()) or 1.0
-    left, whole = weights(0.0, belt.values[optional] / scale), (belt.values % 1 == 0).all()
-    for answer in partition(fuel._replace(cost=left), step=1 / scale if whole else 0.0):
-        yield of_candidates(answer)._replace(bound=answer.bound * scale, proven=answer.bound == np.inf)
-    if answer.bound < np.inf:
-        for cheaper in partition(fuel._replace(constraints=(*rows, Constraint(left, answer.bound + 1e-7)))):
-            yield of_candidates(cheaper)._replace(bound=answer.bound * scale)
+
+def _most_value(belt: Belt, fuel: TourColumns, optional: np.ndarray) -> Iterator[Partition]:
+    """The least value left, then the least fuel for it. The last columns leave out the `optional` targets.
+
+    HiGHS resolves only the leading digits of the values. So their sum is minimised first, and becomes a row;
+    then the following digits are minimised, and so on. Since those may add up to more than one unit of the
+    leading ones, new columns carry units over, as in long addition.
+    """
+    whole, first = whole_values(belt), len(fuel.cost) - len(optional)
+    costs, greatest = [whole[place] for place in optional], max(*whole, 1)
+    proven, chosen = 0, None
+
+    def value(left: int) -> float:
+        return left / greatest * float(belt.values.max())
+
+    def row(entries: Sequence[int]) -> np.ndarray:
+        return np.append(np.zeros(first), entries)
+
+    while any(costs):
+        unit = math.gcd(*costs)
+        if max(costs) // unit >= 10**WHOLE_DIGITS:
+            unit = 10 ** (len(str(max(costs))) - WHOLE_DIGITS)
+        leading, costs = [cost // unit for cost in costs], [cost % unit for cost in costs]
+        for answer in partition(fuel._replace(cost=row(leading)), whole=True):
+            if answer.bound == np.inf:  # Once a plan is known, that is a failure of HiGHS and proves nothing.
+                yield from [answer] * (chosen is None)
+                return
+            chosen, least = chosen if answer.chosen is None else answer.chosen, round(max(answer.bound, 0))
+            yield Partition(answer.chosen, value(proven + unit * least), False)
+        assert chosen is not None
+        most = sum(costs[column - first] for column in chosen if column >= first) // unit
+        carries = [2**power for power in range(most.bit_length())]
+        fuel = _with_free_columns(fuel, len(carries))
+        held = Constraint(row([*leading, *(-carry for carry in carries)]), least + 1e-3)
+        fuel = fuel._replace(constraints=(*fuel.constraints, held))
+        costs, proven = [*costs, *(unit * carry for carry in carries)], proven + unit * least
+    for answer in partition(fuel):
+        if answer.bound < np.inf:
+            yield answer._replace(bound=value(proven))
+        elif chosen is None:
+            yield answer
+
+
+def _with_free_columns(columns: TourColumns, count: int) -> TourColumns:
+    """With more columns that cover no target, and are 0 in the cost and in every row."""
+    members, cost = np.pad(columns.members, (0, count)), np.pad(columns.cost, (0, count))
+    rows = tuple(row._replace(weights=np.pad(row.weights, (0, count))) for row in columns.constraints)
+    return TourColumns(members, cost, columns.targets, rows)
+
+
+def _share(lists: int) -> float:
+    return min(_LISTS_AT_FULL_SIZE / lists, 1.0)
 
 
 def _joined(

@@ -27,7 +27,8 @@ from orbitour.search.pool import on_workers
 
 MAX_LABELS = 3_000_000
 _MAX_FRONT = 20_000
-_WORK_A_SLICE = 5_000_000
+_WORK_A_TURN = 5_000_000
+"""In comparisons of two labels: some 30 ms on the pool."""
 _HORIZON_DAYS = 1e5
 _SLACK = 1e-7
 
@@ -39,6 +40,9 @@ LABEL = np.dtype(
     ]
 )
 """A servicer about to leave `place`, which it reached from its `parent` in so many `revolutions`."""
+
+_CURSOR = np.dtype([(key, "i8") for key in ("set", "place", "source", "home", "home_end", "front", "work")])
+"""Where `_expand` goes on. The set's labels at the station begin at `home`, those at `place` at `front`."""
 
 _coast_days = inline(geometry.coast_days)
 
@@ -81,19 +85,20 @@ class ScheduleList:
         self._last_label: dict[int, int] = {}
         self.members, self.burnt = np.zeros(0, np.int64), np.zeros(0)
 
-    def grow(self) -> Iterator[None]:
-        """Yields now and then, so that the caller can report and stop."""
+    def grow(self, share: float) -> Iterator[None]:
+        """Use at most this `share` of `MAX_LABELS`. Yields after each turn on the pool."""
+        most = int(share * MAX_LABELS)
         level, size = np.zeros(1, np.int64), 0
         while len(level):
             level = level[np.argsort(self._labels["members"][level], kind="stable")]
             starts = np.append(
                 np.flatnonzero(np.diff(self._labels["members"][level], prepend=-1)), len(level)
             )
-            first_new, cursor = self._used, np.zeros(3, np.int64)
-            while cursor[0] < len(starts) - 1:
+            first_new, cursor = self._used, np.zeros(1, _CURSOR)
+            while cursor["set"][0] < len(starts) - 1:
                 work = (
                     self._model,
-                    self._labels,
+                    self._labels[: most + _MAX_FRONT],
                     level,
                     starts,
                     cursor,
@@ -103,7 +108,7 @@ class ScheduleList:
                 (self._used,) = on_workers(lambda arguments: _expand(*arguments), [work])
                 if self._used < 0:
                     raise TooManyTours(
-                        f"the deadlines leave over {MAX_LABELS:,} part-schedules of up to {size + 1} targets",
+                        f"the deadlines leave over {most:,} part-schedules of up to {size + 1} targets",
                         "Use alns, fewer targets, or an earlier deadline.",
                     )
                 yield
@@ -176,38 +181,41 @@ def _expand(
     used: int,
     may_add: bool,
 ) -> int:
-    """Extend the labels of some sets to every next place. Returns the labels used, or −1 if too many.
-
-    `cursor` holds the set to go on with, the next place, and where that set's labels at the station begin.
-    """
-    work, home_end = 0, used
-    while cursor[0] < len(starts) - 1 and work < _WORK_A_SLICE:
-        sources = level[starts[cursor[0]] : starts[cursor[0] + 1]]
-        members, place, front = labels[sources[0]].members, cursor[1], used
-        if not place:
-            cursor[2] = used
+    """For one turn, extend the sets' labels to each next place. Returns the labels used; −1 if too many."""
+    at = cursor[0]
+    at.work = 0
+    while at.set < len(starts) - 1:
+        sources = level[starts[at.set] : starts[at.set + 1]]
+        members, place = labels[sources[0]].members, at.place
+        if not at.source:
+            at.front = used
+            if not place:
+                at.home = at.home_end = used
         if not members >> place & 1 and (may_add if place else members != 0):
-            home_end = cursor[2]
-            while home_end < front and not labels[home_end].place:
-                home_end += 1
-            for index in range(len(sources) + home_end - cursor[2]):
-                source = sources[index] if index < len(sources) else cursor[2] + index - len(sources)
-                used = _extend(model, labels, source, place, front, used)
-                work += 50 + 2 * (used - front)
-                if used > len(labels) - _MAX_FRONT or used - front > _MAX_FRONT - 400:
+            while at.source < len(sources) + at.home_end - at.home:
+                if at.work >= _WORK_A_TURN:
+                    return used
+                index = at.source
+                source = sources[index] if index < len(sources) else at.home + index - len(sources)
+                used = _extend(model, labels, source, place, at, used)
+                at.source += 1
+                if used > len(labels) - _MAX_FRONT or used - at.front > _MAX_FRONT - 400:
                     return -1
-        cursor[1] = (place + 1) % len(model.needs)
-        cursor[0] += not cursor[1]
+        if not place:
+            at.home_end = used
+        at.place, at.source = (place + 1) % len(model.needs), 0
+        at.set += not at.place
     return used
 
 
 @hot
-def _extend(model: _Model, labels: np.ndarray, source: int, place: int, front: int, used: int) -> int:
+def _extend(model: _Model, labels: np.ndarray, source: int, place: int, at: np.record, used: int) -> int:
     """Add the leg from a label to a place, with each number of revolutions, to the Pareto front."""
     label = labels[source]
     departing = label.mass if label.place else model.start_mass
     for turns in range(model.factors.shape[2]):
         day = _next_day(model, label, place, turns)
+        at.work += 8
         if day > (min(model.last_day, model.deadlines[place]) if model.forwards else 0.0) + _SLACK:
             break
         mass = departing * model.factors[label.place, place, turns] - model.needs[place]
@@ -218,7 +226,7 @@ def _extend(model: _Model, labels: np.ndarray, source: int, place: int, front: i
         new.members, new.parent = label.members | (1 << place if place else 0), source
         new.place, new.revolutions = place, turns + 1
         new.day, new.mass, new.fuel = day, mass, label.fuel if place else fuel
-        used = _keep_if_undominated(model, labels, front, used)
+        used = _keep_if_undominated(model, labels, at, used)
     return used
 
 
@@ -242,12 +250,14 @@ def _next_day(model: _Model, label: np.record, place: int, turns: int) -> float:
 
 
 @inline
-def _keep_if_undominated(model: _Model, labels: np.ndarray, front: int, used: int) -> int:
+def _keep_if_undominated(model: _Model, labels: np.ndarray, at: np.record, used: int) -> int:
     """Add `labels[used]` to the Pareto front before it. Returns the front's new end."""
-    new = labels[used]
+    new, front = labels[used], at.front
     for index in range(used - 1, front - 1, -1):
         if _dominates(model, labels[index], new):
+            at.work += used - index
             return used
+    at.work += 2 * (used - front)
     end = front
     for index in range(front, used + 1):
         if index == used or not _dominates(model, new, labels[index]):

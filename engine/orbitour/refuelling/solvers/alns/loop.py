@@ -11,9 +11,17 @@ from orbitour.refuelling.solvers.alns.model import CostModel, NearestTargets, Se
 from orbitour.refuelling.solvers.alns.moves import reassign, small_move
 from orbitour.refuelling.solvers.alns.repair import repair
 from orbitour.refuelling.solvers.alns.selection import complete, release
-from orbitour.refuelling.solvers.alns.timing import LATE_PENALTY, plan_cost
+from orbitour.refuelling.solvers.alns.timing import LATE_PENALTY, costing_time, plan_cost
 from orbitour.refuelling.solvers.alns.tour_pool import add_to_pool
-from orbitour.refuelling.solvers.alns.tours import copy_plan, open_tour, refresh, served
+from orbitour.refuelling.solvers.alns.tours import (
+    NEW,
+    REPAIRED,
+    REPAIRING,
+    copy_plan,
+    open_tour,
+    refresh,
+    served,
+)
 from orbitour.search.rng import below, uniform
 
 OPERATOR = np.dtype([("weight", "f8"), ("uses", "i8")])
@@ -23,6 +31,7 @@ _DESTROYERS = STRING + 1
 _RESTART_PROBABILITY = 0.1  # Of removing all that may be removed, so that a choice of targets can move afar.
 _SMALL_MOVE_SHARE = 0.4  # Of the iterations under deadlines; less in large plans, where they seldom help.
 _GAIN = 1e-9  # Less is rounding, as when the same tours are summed in another order.
+_VALUE_ROUNDING = 1e-14
 
 
 class Replica(NamedTuple):
@@ -37,6 +46,8 @@ class Replica(NamedTuple):
     removed: np.ndarray
     extra: np.ndarray
     slots: np.ndarray
+    turn: np.ndarray
+    """One `TURN`, which is all 0 before each `begin` and `advance`."""
 
 
 class StepSettings(NamedTuple):
@@ -66,26 +77,38 @@ def begin(
     selection: Selection | None,
     replica: Replica,
     operator: int,
-) -> None:
-    """Complete the current plan with a repair operator; a negative one gives each target a tour."""
+) -> bool:
+    """Complete the current plan with a repair operator; a negative one gives each target a tour.
+
+    Returns whether it is done, or needs another turn.
+    """
     plan, removed, profile = replica.current, replica.removed, len(costs.ratios) // 2
-    refresh(costs, profile, plan)
-    removed[0] = 0
-    for target in range(1, len(plan)):
-        if selection is not None:  # noqa: SIM102 (numba prunes the branch only if this test stands alone)
-            if selection.optional[target]:
-                continue
-        if not plan[target].tour and operator < 0:
-            open_tour(costs, profile, plan, target, replica.stream)
-        elif not plan[target].tour:
-            removed[0] += 1
-            removed[removed[0]] = target
-    repair(max(operator, 0), costs, profile, neighbours, plan, removed, replica.extra, replica.stream)
+    stream, turn = replica.stream, replica.turn[0]
+    if turn.stage == NEW:
+        refresh(costs, profile, plan)
+        removed[0], turn.stage = 0, REPAIRING
+        for target in range(1, len(plan)):
+            if selection is not None:  # noqa: SIM102 (numba prunes the branch only if this test stands alone)
+                if selection.optional[target]:
+                    continue
+            if not plan[target].tour and operator < 0:
+                open_tour(costs, profile, plan, target, stream)
+            elif not plan[target].tour:
+                removed[0] += 1
+                removed[removed[0]] = target
+    if turn.stage == REPAIRING:
+        if not repair(
+            max(operator, 0), costs, profile, neighbours, plan, removed, replica.extra, stream, turn
+        ):
+            return False
+        turn.stage = REPAIRED
     if selection is None:
         plan[0].cost = plan_cost(costs, times, plan, replica.slots)
-    else:
-        complete(costs, profile, times, selection, plan, replica.extra, replica.slots, replica.stream)
+        turn.left -= costing_time(costs, times, plan)
+    elif not complete(costs, profile, times, selection, plan, replica.extra, replica.slots, stream, turn):
+        return False
     copy_plan(plan, replica.best)
+    return True
 
 
 @hot
@@ -97,47 +120,78 @@ def advance(
     replica: Replica,
     settings: StepSettings,
     iterations: int,
-) -> None:
-    trial, stream, operators = replica.trial, replica.stream, replica.operators
-    temperature = settings.temperature
-    for iteration in range(iterations):
-        destroyer = _roulette(operators[:_DESTROYERS], settings.enabled[:_DESTROYERS], stream)
-        repairer = _roulette(operators[_DESTROYERS:], settings.enabled[_DESTROYERS:], stream)
-        size = served(replica.current)
-        wanted = _removal_count(
-            settings, size, settings.progress + iteration * settings.progress_rate, stream
-        )
-        profile = below(stream, len(costs.ratios))
-        copy_plan(replica.current, trial)
-        if selection is not None:  # noqa: SIM102
-            if uniform(stream) < _RESTART_PROBABILITY:
-                wanted = min(size, settings.max_removed)
-        replica.removed[0] = 0
-        moved = times.binding and size > 0 and uniform(stream) < min(_SMALL_MOVE_SHARE, 6 / size)
-        if moved:
-            small_move(costs, profile, trial, stream)
-        elif size:
-            destroy(destroyer, neighbours, trial, replica.removed, wanted, settings.related_power, stream)
-        if selection is not None:
-            release(selection, replica.removed, stream)
-        refresh(costs, profile, trial)
-        repair(repairer, costs, profile, neighbours, trial, replica.removed, replica.extra, stream)
-        if times.binding and not moved:
-            reassign(trial, len(costs.craft), stream)
+) -> bool:
+    """Make so many iterations. Returns whether it is done, or needs another turn."""
+    trial, stream, operators, turn = replica.trial, replica.stream, replica.operators, replica.turn[0]
+    removed, extra = replica.removed, replica.extra
+    if not turn.iteration:
+        turn.temperature = settings.temperature
+    while turn.iteration < iterations:
+        if turn.left <= 0:
+            return False
+        if turn.stage == NEW:
+            _take_apart(costs, neighbours, times, selection, replica, settings)
+            turn.stage, turn.cursor = REPAIRING, 0
+        if turn.stage == REPAIRING:
+            if not repair(
+                turn.repairer, costs, turn.profile, neighbours, trial, removed, extra, stream, turn
+            ):
+                return False
+            if times.binding and not turn.moved:
+                reassign(trial, len(costs.craft), stream)
+            if selection is not None:
+                refresh(costs, turn.profile, trial)
+            turn.stage = REPAIRED
         if selection is None:
             trial[0].cost = plan_cost(costs, times, trial, replica.slots)
-        else:
-            refresh(costs, profile, trial)
-            complete(costs, profile, times, selection, trial, replica.extra, replica.slots, stream)
-        if len(replica.pool) and trial[0].cost < replica.current[0].cost * (1 + 3 / (size + 1)):
+            turn.left -= costing_time(costs, times, trial)
+        elif not complete(costs, turn.profile, times, selection, trial, extra, replica.slots, stream, turn):
+            return False
+        if len(replica.pool) and trial[0].cost < replica.current[0].cost * (1 + 3 / (turn.size + 1)):
             add_to_pool(trial, replica.pool)  # It is within three targets' worth of fuel of the current plan.
-        score = settings.scores[_accept(replica, settings, temperature)]
-        temperature *= settings.cooling
-        if moved:
+        score = settings.scores[_accept(replica, settings, turn.temperature)]
+        turn.temperature *= settings.cooling
+        turn.iteration, turn.stage = turn.iteration + 1, NEW
+        if turn.moved:
             continue
-        for index in (destroyer, _DESTROYERS + repairer):
+        for index in (turn.destroyer, _DESTROYERS + turn.repairer):
             operators[index].weight = settings.decay * operators[index].weight + (1 - settings.decay) * score
             operators[index].uses += 1
+    return True
+
+
+@inline
+def _take_apart(
+    costs: CostModel,
+    neighbours: NearestTargets,
+    times: TimeConstraints,
+    selection: Selection | None,
+    replica: Replica,
+    settings: StepSettings,
+) -> None:
+    """Draw the two operators, and make the trial plan from the current one by a destroy or a small move."""
+    trial, stream, operators, turn = replica.trial, replica.stream, replica.operators, replica.turn[0]
+    turn.destroyer = _roulette(operators[:_DESTROYERS], settings.enabled[:_DESTROYERS], stream)
+    turn.repairer = _roulette(operators[_DESTROYERS:], settings.enabled[_DESTROYERS:], stream)
+    size = turn.size = served(replica.current)
+    wanted = _removal_count(
+        settings, size, settings.progress + turn.iteration * settings.progress_rate, stream
+    )
+    turn.profile = below(stream, len(costs.ratios))
+    copy_plan(replica.current, trial)
+    if selection is not None:  # noqa: SIM102
+        if uniform(stream) < _RESTART_PROBABILITY:
+            wanted = min(size, settings.max_removed)
+    replica.removed[0] = 0
+    turn.moved = times.binding and size > 0 and uniform(stream) < min(_SMALL_MOVE_SHARE, 6 / size)
+    if turn.moved:
+        small_move(costs, turn.profile, trial, stream)
+    elif size:
+        destroy(turn.destroyer, neighbours, trial, replica.removed, wanted, settings.related_power, stream)
+    if selection is not None:
+        release(selection, replica.removed, stream)
+    refresh(costs, turn.profile, trial)
+    turn.left -= 1000 + wanted * size
 
 
 @hot
@@ -184,6 +238,6 @@ def _accept(replica: Replica, settings: StepSettings, temperature: float) -> int
 @inline
 def _beats(one: np.record, other: np.record) -> bool:
     """Of two plans that keep the rules, that with less value left is better, whatever its fuel."""
-    if max(one.cost, other.cost) < LATE_PENALTY and abs(one.need - other.need) > _GAIN * other.need:
+    if max(one.cost, other.cost) < LATE_PENALTY and abs(one.need - other.need) > _VALUE_ROUNDING * other.need:
         return one.need < other.need
     return one.cost < other.cost - _GAIN

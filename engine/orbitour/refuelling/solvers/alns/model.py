@@ -1,15 +1,24 @@
 """A scenario as the plain arrays that the kernels read."""
 
-from typing import NamedTuple
+from collections.abc import Callable, Generator, Sequence
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from orbitour.errors import InputError
 from orbitour.orbits.constants import DAY
 from orbitour.refuelling.belt import Belt
+from orbitour.refuelling.evaluation import whole_values
 from orbitour.refuelling.geometry import SPEED, phasing_speed
-from orbitour.refuelling.legs import Legs
-from orbitour.refuelling.rules import RefuellingRules
+from orbitour.refuelling.legs import Legs, legs_between
+from orbitour.refuelling.rules import RefuellingRules, most_revolutions
+from orbitour.search.pool import on_workers, worker_count
 
+T = TypeVar("T")
+R = TypeVar("R")
+
+MAX_BYTES = 2e9
+_LEGS_A_TURN = 30_000
 CRAFT = np.dtype(
     [("design", "i8"), *((key, "f8") for key in ("dry", "full", "exhaust_speed", "pump", "ceiling"))],
     align=True,
@@ -56,6 +65,7 @@ class TimeConstraints(NamedTuple):
     station_pump: float
     proximity: float
     cap: float
+    most_revolutions: int
 
 
 class Selection(NamedTuple):
@@ -63,7 +73,7 @@ class Selection(NamedTuple):
 
     optional: np.ndarray
     values: np.ndarray
-    """All 0 unless `by_value`."""
+    """As whole numbers, so that their unit does not matter. All 0 unless `by_value`."""
     by_value: bool
     size: int
     """K, or 0 for any number."""
@@ -76,7 +86,84 @@ def has_deadlines(rules: RefuellingRules, belt: Belt) -> bool:
     return rules.deadline_days is not None or bool(np.isfinite(belt.deadlines).any())
 
 
-def make_costs(rules: RefuellingRules, belt: Belt, legs: Legs) -> CostModel:
+def check_memory(rules: RefuellingRules, belt: Belt, replicas: int) -> None:
+    """Refuse a search whose tables, which have a cell for each pair of places, would not fit."""
+    designs, timed = len({servicer.design for servicer in rules.all_servicers()}), has_deadlines(rules, belt)
+    tables = designs * _profile_count(rules, belt)
+    a_pair = 8 * (tables + replicas) + LEG.itemsize * timed + 80  # The last is for the legs and neighbours.
+    if (size := a_pair * len(belt.ids) ** 2) > MAX_BYTES:
+        fewer = "servicers that differ in dry_mass_kg, tank_kg or isp_s" if tables > replicas else "replicas"
+        raise InputError(
+            f"With {len(belt.place_of):,} targets, {designs} kind{'s' * (designs > 1)} of servicer and "
+            f"{replicas} replica{'s' * (replicas > 1)}, the search would need {size / 1e6:,.0f} MB, over the "
+            f"limit of {MAX_BYTES / 1e6:,.0f}. Take at most {int((MAX_BYTES / a_pair) ** 0.5) - 1:,} "
+            f"targets, or fewer {fewer}."
+        )
+
+
+def make_tables(
+    rules: RefuellingRules, belt: Belt, mix: float
+) -> Generator[None, None, tuple[CostModel, NearestTargets, TimeConstraints]]:
+    """Fill the tables on the pool, some rows at a time. Yields between the turns of a large scenario."""
+    places, timed = np.arange(len(belt.ids)), has_deadlines(rules, belt)
+    square, costs = (len(places),) * 2, _empty_costs(rules, belt)
+    passes = 1 if rules.max_burn_m_s is None else 1 + most_revolutions(rules) // 8
+    height = max(_LEGS_A_TURN // (len(places) * passes), 1)
+    blocks = [slice(first, first + height) for first in range(0, len(places), height)]
+    records, distance = np.zeros(square if timed else (0, 0), LEG), np.empty(square, np.float32)
+    dv, effort = np.empty(square), np.zeros(square)
+    related, cheap = np.empty((2, len(places), len(places) - 1), np.int16)
+
+    def measure(rows: slice) -> tuple[slice, Legs]:
+        legs = legs_between(rules, belt, places[rows, None], places[None, :])
+        distance[rows], dv[rows] = mix * legs.plane_angle + (1 - mix) * np.abs(legs.lead), legs.dv(legs.most)
+        if timed:
+            effort[rows] = np.sqrt(np.abs(phasing_speed(legs.phasing_lead, 10) - SPEED))
+            for key in LEG.names or ():
+                records[key][rows] = getattr(legs, key)
+            records["turn"][rows][~legs.allowed] = np.inf
+        return rows, legs
+
+    def price(block: tuple[slice, Legs]) -> None:
+        rows, legs = block
+        for table, matrix in ((related, distance[rows]), (cheap, np.minimum(dv[rows], dv.T[rows]))):
+            table[rows] = np.argsort(matrix[:, 1:], axis=1, kind="stable") + 1
+        profiles = _revolution_profiles(rules, belt, legs, effort[rows], mean_effort)
+        for ratios, of_legs in zip(
+            costs.ratios, map(legs.dv, profiles) if timed else [dv[rows]], strict=True
+        ):
+            for design, one in enumerate(designs):
+                ratios[design, rows] = legs.ratios_for(of_legs, one["exhaust_speed"], one["ceiling"])
+
+    measured = yield from _in_turns(measure, blocks)
+    mean_effort = max(effort.mean(), 1e-9)
+    designs = costs.craft[np.unique(costs.craft["design"], return_index=True)[1]]
+    yield from _in_turns(price, measured)
+    legs, end, pump = (
+        measured[0][1],
+        float(rules.deadline_days or np.inf),
+        float(rules.station_pump_kg_s * DAY),
+    )
+    return (
+        costs,
+        NearestTargets(distance / max(distance.max(), np.float32(1e-9)), related, cheap),
+        TimeConstraints(
+            timed, records, belt.deadlines, end, pump, legs.proximity, legs.cap, most_revolutions(rules)
+        ),
+    )
+
+
+def _in_turns(function: Callable[[T], R], items: Sequence[T]) -> Generator[None, None, list[R]]:
+    outcomes: list[R] = []
+    for first in range(0, len(items), worker_count()):
+        if first:
+            yield
+        outcomes += on_workers(function, items[first : first + worker_count()])
+    return outcomes
+
+
+def _empty_costs(rules: RefuellingRules, belt: Belt) -> CostModel:
+    """With room for the `ratios`."""
     servicers = rules.all_servicers()
     designs = list(dict.fromkeys(servicer.design for servicer in servicers))
     craft = np.zeros(len(servicers), CRAFT)
@@ -84,36 +171,10 @@ def make_costs(rules: RefuellingRules, belt: Belt, legs: Legs) -> CostModel:
         full = one.dry_mass_kg + one.tank_kg
         masses = (designs.index(one.design), one.dry_mass_kg, full)
         craft[index] = (*masses, one.exhaust_speed, one.pump_kg_s * DAY, 2 * full / one.dry_mass_kg)
-    choices = np.unique(craft["design"], return_index=True)[1]
-    timed = has_deadlines(rules, belt)
-    ratios = [
-        [legs.mass_ratios(profile, one["exhaust_speed"], one["ceiling"]) for one in craft[choices]]
-        for profile in (_revolution_profiles(rules, belt, legs) if timed else [legs.most])
-    ]
-    choices, largest_tank = choices[: 0 if timed else None], float(max(one.tank_kg for one in servicers))
-    return CostModel(np.array(ratios), belt.needs, craft, choices, rules.load == "full", largest_tank)
-
-
-def make_neighbours(legs: Legs, mix: float) -> NearestTargets:
-    distance = (mix * legs.plane_angle + (1 - mix) * np.abs(legs.lead)).astype(np.float32)
-    dv = legs.dv(legs.most)
-    related, cheap = (
-        (np.argsort(matrix[:, 1:], axis=1, kind="stable") + 1).astype(np.int16)
-        for matrix in (distance, np.minimum(dv, dv.T))
-    )
-    return NearestTargets(distance / max(distance.max(), np.float32(1e-9)), related, cheap)
-
-
-def make_time_constraints(rules: RefuellingRules, belt: Belt, legs: Legs) -> TimeConstraints:
-    binding = has_deadlines(rules, belt)
-    records = np.zeros(legs.turn.shape if binding else (0, 0), LEG)
-    if binding:
-        for key in LEG.names or ():
-            records[key] = getattr(legs, key)
-        records["turn"][~legs.allowed] = np.inf
-    end = float(rules.deadline_days or np.inf)
-    pump = float(rules.station_pump_kg_s * DAY)
-    return TimeConstraints(binding, records, belt.deadlines, end, pump, legs.proximity, legs.cap)
+    choices = np.unique(craft["design"], return_index=True)[1][: 0 if has_deadlines(rules, belt) else None]
+    ratios = np.empty((_profile_count(rules, belt), len(designs), len(belt.ids), len(belt.ids)))
+    largest_tank = float(max(one.tank_kg for one in servicers))
+    return CostModel(ratios, belt.needs, craft, choices, rules.load == "full", largest_tank)
 
 
 def make_selection(rules: RefuellingRules, belt: Belt, costs: CostModel) -> Selection | None:
@@ -128,22 +189,30 @@ def make_selection(rules: RefuellingRules, belt: Belt, costs: CostModel) -> Sele
             1.5 * costs.largest_tank
         )  # Hurried tours burn whole tanks, which must not outweigh a target.
     budget = np.inf if rules.fuel_budget_kg is None else float(rules.fuel_budget_kg)
-    return Selection(
-        ~belt.compulsory, belt.values, rules.objective == "value", rules.refuel or 0, budget, typical
-    )
+    values = np.array([min(value, 10**200) for value in whole_values(belt)], float)
+    return Selection(~belt.compulsory, values, rules.objective == "value", rules.refuel or 0, budget, typical)
 
 
-def _revolution_profiles(rules: RefuellingRules, belt: Belt, legs: Legs) -> list[np.ndarray]:
+def _profile_count(rules: RefuellingRules, belt: Belt) -> int:
+    return len(_profile_factors(rules)) if rules.deadline_days else 1 + has_deadlines(rules, belt)
+
+
+def _profile_factors(rules: RefuellingRules) -> tuple[float, ...]:
+    """On the usual number of revolutions. They spread wider where the number of legs is not known."""
+    return (0.0, 0.5, 1.0, 2.5, 6.0) if rules.objective == "value" and not rules.refuel else (0.4, 1.0, 2.5)
+
+
+def _revolution_profiles(
+    rules: RefuellingRules, belt: Belt, legs: Legs, effort: np.ndarray, mean_effort: float
+) -> list[np.ndarray]:
     """Guesses at each leg's revolutions, by which repairs price an insertion before its dates are known.
 
-    Phasing costs about A/K, so the best use of spare days makes K grow with √A.
+    Phasing costs about A/K, so the best use of spare days makes K grow with √A, which is the `effort`.
     """
     if rules.deadline_days is None:
         return [legs.fewest, legs.most]
     days_a_leg = rules.deadline_days * rules.servicers / (1.3 * ((rules.refuel or len(belt.place_of)) + 1))
-    factors: tuple[float, ...] = (0.4, 1.0, 2.5)
-    if rules.objective == "value" and not rules.refuel:  # The number of legs is not known.
-        days_a_leg, factors = max(days_a_leg, 2.0), (0.0, 0.5, 1.0, 2.5, 6.0)
-    effort = np.sqrt(np.abs(phasing_speed(legs.phasing_lead, 10) - SPEED))
-    usual = days_a_leg * effort / max(effort.mean(), 1e-9)
-    return [np.clip(np.round(factor * usual), legs.fewest, legs.most) for factor in factors]
+    if rules.objective == "value" and not rules.refuel:
+        days_a_leg = max(days_a_leg, 2.0)
+    usual = days_a_leg * effort / mean_effort
+    return [np.clip(np.round(factor * usual), legs.fewest, legs.most) for factor in _profile_factors(rules)]

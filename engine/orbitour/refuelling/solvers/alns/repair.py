@@ -12,6 +12,8 @@ from orbitour.refuelling.solvers.alns.tours import (
     count,
     insert,
     open_tour,
+    pricing_time,
+    served,
     target_at,
     unlink,
 )
@@ -32,17 +34,24 @@ def repair(
     removed: np.ndarray,
     extra: np.ndarray,
     stream: np.ndarray,
-) -> None:
-    """`extra` is scratch space, by target and tour."""
-    _shuffle(removed, stream)
+    turn: np.record,
+) -> bool:
+    """Whether it is done. `turn.cursor` is 0 at first, and `extra` is scratch space, by target and tour."""
+    if not turn.cursor:
+        turn.cursor = 1
+        _shuffle(removed, stream)
+        # A lone target seldom pays for a tour, so without a push a greedy plan would never gain one.
+        if operator == GREEDY and removed[0] and uniform(stream) < 0.1:
+            open_tour(costs, profile, plan, _pop(removed, removed[0]), stream)
     if operator == RANDOM:
-        _at_random(costs, profile, plan, removed, stream)
+        _at_random(costs, profile, plan, removed, stream, turn)
     elif operator == RELATED:
-        _beside_related(costs, profile, neighbours, plan, removed, stream)
+        _beside_related(costs, profile, neighbours, plan, removed, stream, turn)
     elif operator == GREEDY:
-        _greedily(costs, profile, plan, removed, stream)
+        _greedily(costs, profile, plan, removed, stream, turn)
     else:
-        _most_urgent_first(costs, profile, plan, removed, extra, operator == REGRET, stream)
+        _most_urgent_first(costs, profile, plan, removed, extra, operator == REGRET, stream, turn)
+    return not removed[0]
 
 
 @inline
@@ -79,17 +88,17 @@ def insert_into(
 
 @hot
 def _at_random(
-    costs: CostModel, profile: int, plan: np.ndarray, removed: np.ndarray, stream: np.ndarray
+    costs: CostModel, profile: int, plan: np.ndarray, removed: np.ndarray, stream: np.ndarray, turn: np.record
 ) -> None:
     """Baccolo's algorithm 3: offer a tour random targets at random places, until half have not fitted."""
-    tour = as_index(0)
-    while removed[0]:
-        tour += 1
+    while removed[0] and turn.left > 0:
+        tour = turn.cursor
+        turn.cursor += 1
         if tour > count(plan):
             open_tour(costs, profile, plan, _pop(removed, removed[0]), stream)
         _shuffle(removed, stream)
-        failures_left = (removed[0] + 1) // 2
-        for index in range(removed[0], 0, -1):
+        offered, failures_left = removed[0], (removed[0] + 1) // 2
+        for index in range(offered, 0, -1):
             position = below(stream, plan[tour].length + 1)
             after = target_at(plan, tour, position - 1) if position else as_index(0)
             if _try_after(costs, profile, plan, tour, after, removed[index]):
@@ -98,6 +107,7 @@ def _at_random(
                 failures_left -= 1
             if not failures_left:
                 break
+        turn.left -= offered * pricing_time(costs, plan[tour].length)
 
 
 @inline
@@ -122,13 +132,16 @@ def _beside_related(
     plan: np.ndarray,
     removed: np.ndarray,
     stream: np.ndarray,
+    turn: np.record,
 ) -> None:
     """The target least related to the plan goes first, beside the most related one whose tour can take it."""
-    while removed[0]:
+    while removed[0] and turn.left > 0:
+        turn.left -= 5 * removed[0] * len(plan) / (len(plan) - removed[0])
         target = _pop(removed, _least_related(neighbours, plan, removed))
         for neighbour in neighbours.related[target]:
             tour = as_index(plan[neighbour].tour)
             if tour:
+                turn.left -= pricing_time(costs, plan[tour].length)
                 extra, after = cheapest_place(costs, profile, plan, tour, target, as_index(neighbour))
                 if plan[tour].cost + extra < EMPTY_TANK_PENALTY:
                     insert(costs, profile, plan, tour, after, target)
@@ -151,12 +164,10 @@ def _least_related(neighbours: NearestTargets, plan: np.ndarray, removed: np.nda
 
 @hot
 def _greedily(
-    costs: CostModel, profile: int, plan: np.ndarray, removed: np.ndarray, stream: np.ndarray
+    costs: CostModel, profile: int, plan: np.ndarray, removed: np.ndarray, stream: np.ndarray, turn: np.record
 ) -> None:
-    # A lone target seldom pays for a tour, so without a push a plan would never gain one.
-    if removed[0] and uniform(stream) < 0.1:
-        open_tour(costs, profile, plan, _pop(removed, removed[0]), stream)
-    while removed[0]:
+    while removed[0] and turn.left > 0:
+        turn.left -= pricing_time(costs, served(plan))
         target = _pop(removed, removed[0])
         best, chosen = cost_alone(costs, profile, target), as_index(0)
         for tour in range(1, count(plan) + 1):
@@ -175,15 +186,20 @@ def _most_urgent_first(
     extra: np.ndarray,
     by_regret: bool,
     stream: np.ndarray,
+    turn: np.record,
 ) -> None:
     """Baccolo's algorithm 4, or regret insertion. Only the tour that changed is priced again."""
-    for target in removed[1 : removed[0] + 1]:
+    whole_plan = pricing_time(costs, served(plan))
+    while turn.cursor <= removed[0] and turn.left > 0:
+        target = removed[turn.cursor]
+        turn.cursor, turn.left = turn.cursor + 1, turn.left - whole_plan
         extra[target, 0] = cost_alone(costs, profile, target)
         for tour in range(1, count(plan) + 1):
             extra[target, tour] = insertion_cost(costs, profile, plan, tour, target)[0]
-    while removed[0]:
+    while removed[0] and turn.left > 0:
         index, tour = _most_urgent(extra, count(plan), removed, by_regret)
         tour = insert_into(costs, profile, plan, tour, _pop(removed, index), stream)
+        turn.left -= removed[0] * (1.5 * count(plan) + pricing_time(costs, plan[tour].length))
         for target in removed[1 : removed[0] + 1]:
             extra[target, tour] = insertion_cost(costs, profile, plan, tour, target)[0]
 

@@ -11,12 +11,17 @@ import numpy as np
 from orbitour.compiled import hot, inline
 from orbitour.refuelling.solvers.alns.model import CostModel, Selection, TimeConstraints
 from orbitour.refuelling.solvers.alns.repair import insert_into, insertion_cost
-from orbitour.refuelling.solvers.alns.timing import LATE_PENALTY, plan_cost
+from orbitour.refuelling.solvers.alns.timing import LATE_PENALTY, costing_time, plan_cost
 from orbitour.refuelling.solvers.alns.tours import (
+    ADDING,
+    DROPPING,
+    PRICING,
+    REPAIRED,
     as_index,
     cost_alone,
     count,
     insert,
+    pricing_time,
     refresh,
     served,
     unlink,
@@ -46,40 +51,58 @@ def complete(
     extra: np.ndarray,
     slots: np.ndarray,
     stream: np.ndarray,
-) -> None:
-    """Drop and add optional targets until there are K, or no more fit. Sets the cost and the value left."""
-    if times.binding and count(plan) and uniform(stream) < _EXCHANGE_PROBABILITY:
-        _exchange(costs, profile, selection, plan, stream)
-    spare = _evaluate(costs, times, selection, plan, slots)
-    while served(plan) > selection.size if selection.size else plan[0].cost >= LATE_PENALTY:
-        target = _any_optional(selection, plan, stream)
+    turn: np.record,
+) -> bool:
+    """Drop and add optional targets until there are K, or no more fit. Sets the cost and the value left.
+
+    Returns whether it is done.
+    """
+    if turn.stage == REPAIRED:
+        if times.binding and count(plan) and uniform(stream) < _EXCHANGE_PROBABILITY:
+            _exchange(costs, profile, selection, plan, stream)
+        _evaluate(costs, times, selection, plan, slots, turn)
+        turn.stage = DROPPING
+    if turn.stage == DROPPING:
+        while served(plan) > selection.size if selection.size else plan[0].cost >= LATE_PENALTY:
+            if turn.left <= 0:
+                return False
+            target = _any_optional(selection, plan, stream)
+            if not target:
+                break
+            unlink(plan, target)
+            refresh(costs, profile, plan)
+            _evaluate(costs, times, selection, plan, slots, turn)
+        if not selection.size and plan[0].cost >= LATE_PENALTY:
+            return True
+        turn.stage, turn.cursor = PRICING, 0
+    if turn.stage == PRICING:
+        while turn.cursor <= count(plan):
+            if turn.left <= 0:
+                return False
+            _price_tour(costs, profile, plan, extra, turn.cursor, turn)
+            turn.cursor += 1
+        turn.noise, turn.overhead = 3 * uniform(stream) ** 2, selection.typical_kg * uniform(stream) ** 2
+        turn.at_random, turn.attempts = uniform(stream) < 0.25, 3 + 2 * min(len(costs.craft), 4)
+        turn.stage = ADDING
+    while turn.attempts and served(plan) < (selection.size or len(plan) - 1):
+        if turn.left <= 0:
+            return False
+        turn.left -= (len(plan) - served(plan)) * (20 + count(plan))
+        room = turn.spare + plan[0].cost * times.binding  # Under deadlines the fuel is known only once dated.
+        noise = 30.0 if turn.at_random else turn.noise
+        target, tour = _best_addition(costs, selection, plan, extra, room, turn.overhead, noise, stream)
         if not target:
             break
-        unlink(plan, target)
-        refresh(costs, profile, plan)
-        spare = _evaluate(costs, times, selection, plan, slots)
-    if not selection.size and plan[0].cost >= LATE_PENALTY:
-        return
-    for tour in range(count(plan) + 1):
-        _price_tour(costs, profile, plan, extra, tour)
-    noise, overhead = 3 * uniform(stream) ** 2, selection.typical_kg * uniform(stream) ** 2
-    at_random, attempts = uniform(stream) < 0.25, 3 + 2 * min(len(costs.craft), 4)
-    while attempts and served(plan) < (selection.size or len(plan) - 1):
-        room = spare + plan[0].cost * times.binding  # Under deadlines the fuel is known only once dated.
-        target, tour = _best_addition(
-            costs, selection, plan, extra, room, overhead, 30.0 if at_random else noise, stream
-        )
-        if not target:
-            break
-        at_random, used = False, insert_into(costs, profile, plan, tour, target, stream)
-        spare = _evaluate(costs, times, selection, plan, slots)
+        turn.at_random, used = False, insert_into(costs, profile, plan, tour, target, stream)
+        _evaluate(costs, times, selection, plan, slots, turn)
         if selection.size or plan[0].cost < LATE_PENALTY:
-            _price_tour(costs, profile, plan, extra, used)
+            _price_tour(costs, profile, plan, extra, used, turn)
             continue
         unlink(plan, target)
         refresh(costs, profile, plan)
-        spare, attempts = _evaluate(costs, times, selection, plan, slots), attempts - 1
-        extra[target, tour] = np.inf
+        _evaluate(costs, times, selection, plan, slots, turn)
+        extra[target, tour], turn.attempts = np.inf, turn.attempts - 1
+    return True
 
 
 @hot
@@ -99,9 +122,14 @@ def _exchange(
 
 @hot
 def _evaluate(
-    costs: CostModel, times: TimeConstraints, selection: Selection, plan: np.ndarray, slots: np.ndarray
-) -> float:
-    """Write the cost and the value left into row 0, and return the fuel left of the budget."""
+    costs: CostModel,
+    times: TimeConstraints,
+    selection: Selection,
+    plan: np.ndarray,
+    slots: np.ndarray,
+    turn: np.record,
+) -> None:
+    """Write the cost and the value left into row 0, and the fuel left of the budget into `turn.spare`."""
     cost, delivered, left = plan_cost(costs, times, plan, slots), 0.0, 0.0
     for target in range(1, len(plan)):
         if plan[target].tour:
@@ -111,7 +139,7 @@ def _evaluate(
     spare = selection.budget - cost - delivered
     plan[0].cost = cost + (LATE_PENALTY - spare if spare < 0 else 0.0)
     plan[0].need = left
-    return spare
+    turn.spare, turn.left = spare, turn.left - costing_time(costs, times, plan)
 
 
 @hot
@@ -126,8 +154,11 @@ def _any_optional(selection: Selection, plan: np.ndarray, stream: np.ndarray) ->
 
 
 @hot
-def _price_tour(costs: CostModel, profile: int, plan: np.ndarray, extra: np.ndarray, tour: int) -> None:
+def _price_tour(
+    costs: CostModel, profile: int, plan: np.ndarray, extra: np.ndarray, tour: int, turn: np.record
+) -> None:
     """The extra fuel of each target that is left out, in this tour; tour 0 stands for a new one."""
+    turn.left -= (len(plan) - served(plan)) * pricing_time(costs, plan[tour].length if tour else 0)
     for target in range(1, len(plan)):
         if not plan[target].tour:
             extra[target, tour] = (

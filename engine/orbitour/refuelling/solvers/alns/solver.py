@@ -1,7 +1,7 @@
 """The two presets of the adaptive search, and its steps."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator, Mapping
 
 import numpy as np
 import param
@@ -33,16 +33,22 @@ class Alns(AlnsSettings):
     def search(self, run: Run) -> Iterator[Step]:
         self._check_operators()
         replicas = Replicas(run.scenario, self, run.start, run.random)
-        fitting = _fitting_temperature(replicas)
+        if not (yield from _until_stopped(run, replicas.start(), {})):
+            cure = "more time or fewer replicas" if self.replicas > 2 else "more time"
+            note = f"The run ended during its start, before the first iteration. Give it {cure}."
+            yield Step(0, replicas.hurried_plan(), notes=[note])
+            return
+        fitting, step = _fitting_temperature(replicas), Step(0)
         cooled, initial, offered, iterations, work = 1.0, self.temperature, (math.inf, math.inf), 0, 0.0
         while not run.stopping:
             if self.temperature != initial:
                 cooled, initial = 1.0, self.temperature
             settings = self._step_settings(run, replicas, cooled * (self.temperature or fitting))
-            replicas.advance(settings, iterations)
+            if not (yield from _until_stopped(run, replicas.advance(settings, iterations), step.metrics)):
+                break
             cooled *= self.cooling**iterations
             if replicas.recombining and work >= _RECOMBINE_EVERY:
-                replicas.recombine()
+                yield from _until_stopped(run, replicas.recombine(), step.metrics)
                 work = 0.0
             # Judging a large plan takes as long as a step, so slight gains wait for the next larger one.
             best = rank(replicas.leader.best)
@@ -119,6 +125,17 @@ class Alns(AlnsSettings):
             )
             nanoseconds += datings * (200 * targets + spare * (100 + 3 * targets / rules.servicers))
         return nanoseconds * math.ceil(self.replicas / 2) / _STEP_NANOSECONDS
+
+
+def _until_stopped(
+    run: Run, work: Iterator[None], metrics: Mapping[str, float]
+) -> Generator[Step, None, bool]:
+    """A step each time that long work yields. Returns whether the work was finished."""
+    for _ in work:
+        yield Step(0, metrics=metrics)
+        if run.stopping:
+            return False
+    return True
 
 
 def _value_weight(replicas: Replicas) -> float:

@@ -1,7 +1,7 @@
 """The cost of a plan under deadlines: order each servicer's tours, then spend its spare days.
 
 One more revolution delays all that follows by exactly one period and moves nothing, so spare time is a
-as_index number of revolutions. They go, one at a time, to the leg where one saves most.
+whole number of revolutions. They go, one at a time, to the leg where one saves most.
 """
 
 import numpy as np
@@ -11,7 +11,7 @@ from orbitour.orbits.rocket import mass_ratio
 from orbitour.refuelling import geometry
 from orbitour.refuelling.geometry import PERIOD_DAYS
 from orbitour.refuelling.solvers.alns.model import CostModel, TimeConstraints
-from orbitour.refuelling.solvers.alns.tours import EMPTY_TANK_PENALTY, as_index, burnt, count
+from orbitour.refuelling.solvers.alns.tours import EMPTY_TANK_PENALTY, as_index, burnt, count, served
 
 SLOT = np.dtype(
     [
@@ -42,6 +42,16 @@ def plan_cost(costs: CostModel, times: TimeConstraints, plan: np.ndarray, slots:
         for tour in range(1, count(plan) + 1):
             total += plan[tour].cost
     return total
+
+
+@inline
+def costing_time(costs: CostModel, times: TimeConstraints, plan: np.ndarray) -> float:
+    """About how long `plan_cost` takes, with the passes over the plan that go with it, in ns."""
+    if not times.binding:
+        return 10.0 * len(plan)
+    legs, servicers = served(plan) + count(plan), len(costs.craft)
+    revolutions = min(times.end * servicers, legs * times.most_revolutions)
+    return 10.0 * len(plan) + legs * (150 + count(plan) / 4) + revolutions * (100 + 2 * legs / servicers)
 
 
 @hot

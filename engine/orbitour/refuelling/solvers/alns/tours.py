@@ -23,6 +23,22 @@ ROW = np.dtype(
     ],
     align=True,
 )
+TURN = np.dtype(
+    [
+        *(
+            (key, "i8")
+            for key in ("iteration", "stage", "cursor", "destroyer", "repairer", "profile", "size")
+        ),
+        *((key, "i8") for key in ("moved", "at_random", "attempts")),
+        *((key, "f8") for key in ("left", "temperature", "spare", "noise", "overhead")),
+    ]
+)
+"""Where a search goes on at its next turn on the pool. A kernel returns False once `left` is used up.
+
+`left` is in estimated nanoseconds. The rest are the kernels' own variables, so a turn's end changes no plan.
+"""
+NEW, REPAIRING, REPAIRED, DROPPING, PRICING, ADDING = range(6)
+"""The stages of an iteration. The last three are for a choice of targets."""
 EMPTY_TANK_PENALTY = 1e8
 """For each target in a tour that runs out of fuel. Such tours are kept, so that repairs can mend them."""
 as_index: Any = np.int64
@@ -41,6 +57,12 @@ def served(plan: np.ndarray) -> int:
     for tour in range(1, count(plan) + 1):
         total += plan[tour].length
     return total
+
+
+@inline
+def pricing_time(costs: CostModel, legs: int) -> int:
+    """About how long it takes to price a target on so many legs and in a tour of its own, in ns."""
+    return 8 * legs * max(len(costs.choices), 1) + 4 * len(costs.craft)
 
 
 @inline
