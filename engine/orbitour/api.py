@@ -16,7 +16,7 @@ from orbitour.removal import RemovalPlan
 from orbitour.removal.flight.plan import FlownPlan
 from orbitour.removal.flight.solver import Flight
 from orbitour.review.newer import with_catalog
-from orbitour.review.repair import usable_start
+from orbitour.review.repair import usable_start, with_repairs
 from orbitour.search.driver import Driver
 from orbitour.search.problem import Plan, Scenario
 from orbitour.search.progress import Progress
@@ -97,7 +97,7 @@ def solve(
     result = Driver(scenario, solver, stop, int(seed), plan, on_progress or (lambda _: None)).finish()
     if flown and plan == flown.decisions:
         result = _no_worse_than(flown, result)
-    return replace(result, notes=(*repairs, *result.notes)) if repairs else result
+    return with_repairs(result, start, repairs)
 
 
 def _no_worse_than(flown: FlownPlan, result: Result) -> Result:

@@ -1,12 +1,15 @@
 """Score a plan afresh, propagating its burns if it has any; exit with 1 if it breaks a rule."""
 
 import argparse
+import shlex
 
 from orbitour.cli import reading
 from orbitour.cli.report import add_table_argument, print_result
+from orbitour.errors import InputError
 from orbitour.files.plans import load_result
 from orbitour.files.submissions import is_submission, load_submission
 from orbitour.review.newer import Rescored, rescore
+from orbitour.review.repair import later_dates
 from orbitour.search.result import Result
 
 
@@ -26,6 +29,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     catalog = None if args.catalog is None else reading.read(args.catalog, args)
     if is_submission(args.plan):
+        if catalog is None and (args.join is not None or args.column):
+            raise InputError(
+                "For submission files, --join and --column need the --catalog that they apply to."
+            )
         result = load_submission(args.plan, catalog)
     elif catalog is None:
         result = load_result(args.plan)
@@ -39,7 +46,10 @@ def run(args: argparse.Namespace) -> int:
 
 def _on_newer(rescored: Rescored, args: argparse.Namespace) -> int:
     result = rescored.result
-    cure = [] if rescored.holds else [f"To repair it: orbitour solve {args.plan} --catalog {args.catalog}"]
+    command = f"orbitour solve {shlex.quote(args.plan)} --catalog {shlex.quote(args.catalog)}"
+    if rescored.overdue and (dates := later_dates(rescored.scenario, " --set ")):
+        command += f" --set {dates}"
+    cure = [] if rescored.holds else [f"To repair it: {command}"]
     print_result(
         result,
         [*result.notes, *result.scenario.cautions_for(result.plan), *cure],

@@ -1,5 +1,6 @@
 """Score a plan on a newer catalogue, and say what has moved or gone."""
 
+import math
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -14,15 +15,25 @@ from orbitour.catalog.text import listed
 from orbitour.errors import InputError
 from orbitour.orbits.dates import calendar_date
 from orbitour.refuelling.belt import belt_of
+from orbitour.refuelling.plan import RefuellingPlan
 from orbitour.removal import RemovalScenario
 from orbitour.removal.flight.plan import FlownPlan
-from orbitour.review.repair import lost, restricted
+from orbitour.review.repair import (
+    OVERDUE_DAYS,
+    describe_past,
+    is_newer,
+    lost,
+    newest_epoch,
+    past_visits,
+    restricted,
+)
 from orbitour.review.visits import visited_ids, visited_objects
 from orbitour.search.problem import Scenario
 from orbitour.search.result import Result
 
 _OF_AN_ELEMENT_SET = {*ELEMENTS, "bstar", "ndot_rev_day2"}
 _NAMED = 3
+_SAME_LOAD_KG = 0.05
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,7 +45,8 @@ class Rescored:
     before : Result
         The plan on the catalogue that it was made for.
     result : Result
-        The same decisions on the newer orbits, without the objects that have gone.
+        The same decisions on the newer orbits, without the objects that have gone. Each refuelling tour
+        leaves with the fuel that was planned for it.
     scenario : Scenario
         The plan's rules and candidates on the newer catalogue, to repair it with
         ``solve(rescored.scenario, start=rescored.result)``. Dates that were left to the catalogue follow it.
@@ -43,6 +55,8 @@ class Rescored:
     changes : pandas.DataFrame
         For each object of the plan: its status; how far it has moved from where it was expected, in degrees
         and km; and the Δv of the leg to it before and now, in m/s.
+    overdue : tuple of str
+        The ids of the objects whose visit lies over 30 days before the newer catalogue's epoch.
     """
 
     before: Result
@@ -50,11 +64,12 @@ class Rescored:
     scenario: Scenario
     gone: tuple[str, ...]
     changes: pd.DataFrame
+    overdue: tuple[str, ...] = ()
 
     @property
     def holds(self) -> bool:
-        """Whether every object is still there and every rule is still kept."""
-        return self.result.legal and not self.gone
+        """Whether every object is still there, no visit is overdue, and every rule is still kept."""
+        return self.result.legal and not self.gone and not self.overdue
 
     def summary(self) -> list[str]:
         """What has changed, in sentences."""
@@ -92,6 +107,7 @@ def rescore(result: Result, catalog: str | Path | xr.Dataset) -> Rescored:
 
     Objects are matched by id, or else by designator. They keep the masses, values and needs that the newer
     catalogue does not give. A flown plan's burns are propagated afresh, unless an object has gone.
+    A refuelling plan keeps its loads, and its day 0 follows the catalogue unless `start_mjd2000` is set.
 
     Parameters
     ----------
@@ -106,28 +122,83 @@ def rescore(result: Result, catalog: str | Path | xr.Dataset) -> Rescored:
         The new scores, what has moved or gone, and a scenario for repairing the plan.
     """
     old, ids = result.scenario, visited_ids(result)
-    scenario, pinned, gone = _on_catalog(result, catalog)
-    name, notes = _name(scenario.objects), []
+    newer = _read(catalog)
+    scenario, pinned, gone = _on_catalog(result, newer)
+    name, notes = _name(scenario.objects), _identities(old.objects, newer, ids)
     if ids and set(gone) >= set(ids):
         raise InputError(f"None of the plan's objects is left in {name}. Check the file, or solve afresh.")
-    before, now = (
-        result,
-        Result(pinned, restricted(result.plan, set(ids) - set(gone)) if gone else result.plan),
-    )
+    left, before = set(ids) - set(gone), result
+    now = Result(pinned, restricted(result.plan, left) if gone else result.plan)
+    if isinstance(result.plan, RefuellingPlan):
+        now = _with_planned_loads(before, now, left)
+        then, today = (calendar_date(one.evaluation.belt.start_mjd2000) for one in (before, now))
+        notes += [f"Day 0 moves from {then} to {today}, the catalogue's epoch."] * (then != today)
+    overdue: tuple[str, ...] = ()
+    if is_newer(scenario, old) and (past := past_visits(now)):
+        overdue = tuple(past_visits(now, OVERDUE_DAYS))
+        notes.append(
+            describe_past(scenario, past) + " The plan cannot be flown on its dates." * bool(overdue)
+        )
+    if overdue and isinstance(pinned, RemovalScenario):
+        opens = math.ceil(newest_epoch(scenario))  # As it does for a new plan.
+        now = Result(pinned.copy(start_mjd2000=opens, end_mjd2000=max(pinned.window[1], opens + 1)), now.plan)
     if isinstance(result.plan, FlownPlan) and gone:
         before = Result(old, result.plan.decisions)
         notes.append("The burns are for objects that have gone, so both scores are estimates.")
-    elif isinstance(result.plan, FlownPlan) and not now.legal:
+    elif isinstance(result.plan, FlownPlan) and not Result(pinned, now.plan).legal:
         notes.append("The burns were made for other orbits. Fly the plan again.")
-    if scenario.objects["epoch_mjd2000"].max() < old.objects["epoch_mjd2000"].max() - 1:
+    if newest_epoch(scenario) < newest_epoch(old) - 1:
         notes.append(f"The elements of {name} are older than those that the plan was made with.")
-    rescored = Rescored(before, now, scenario, gone, _changes(before, now, gone))
+    rescored = Rescored(before, now, scenario, gone, _changes(before, now, gone), overdue)
     return replace(rescored, result=replace(now, notes=(*rescored.summary(), *notes)))
+
+
+def _with_planned_loads(before: Result, now: Result, left: set[str]) -> Result:
+    """Loading the tours afresh would hide those that run dry with the fuel that was planned for them."""
+    plan: Any = before.plan
+    loads = plan.loads_kg or tuple(
+        tuple(tour.loaded_kg for tour in own) for own in before.evaluation.flights[: len(plan.servicers)]
+    )
+    if [*map(len, loads)] != [*map(len, plan.servicers)]:  # Some tour had no target of the scenario.
+        return now
+    planned: Any = restricted(replace(plan, loads_kg=loads), left)
+    loads = tuple(
+        tuple(
+            tour.loaded_kg if abs(load - tour.loaded_kg) < _SAME_LOAD_KG else load
+            for load, tour in zip(own, tours, strict=True)
+        )
+        for own, tours in zip(planned.loads_kg, now.evaluation.flights, strict=False)
+    )
+    fresh = tuple(tuple(tour.loaded_kg for tour in tours) for tours in now.evaluation.flights[: len(loads)])
+    return now if loads == fresh else Result(now.scenario, replace(planned, loads_kg=loads))
+
+
+def _identities(old: xr.Dataset, newer: xr.Dataset, ids: list[str]) -> list[str]:
+    """A note on the plan's objects that the newer catalogue knows by another id, designator or name."""
+
+    def known_as(objects: xr.Dataset) -> list[tuple[str, str, str]]:
+        own, names = objects["id"].values.tolist(), objects["name"].values.tolist()
+        names = ["" if name == id_ else name for id_, name in zip(own, names, strict=True)]
+        return list(zip(own, names, _designators(objects), strict=True))
+
+    theirs, visited = known_as(newer), set(ids)
+    other = [
+        f"{' '.join(filter(None, ours))} as {' '.join(filter(None, theirs[place]))}"
+        for ours, place in zip(known_as(old), _places(old, newer), strict=True)
+        if place >= 0
+        and ours[0] in visited
+        and any(one and two and one != two for one, two in zip(ours, theirs[place], strict=True))
+    ]
+    return [f"Taken to be the same objects, so check them: {listed(other, '; ', 10)}."] * bool(other)
+
+
+def _read(catalog: str | Path | xr.Dataset) -> xr.Dataset:
+    return catalog if isinstance(catalog, xr.Dataset) else read_catalog(catalog)
 
 
 def with_catalog(result: Result, catalog: str | Path | xr.Dataset) -> Result:
     """The same plan and window on other elements. None of its objects may have gone."""
-    _, pinned, gone = _on_catalog(result, catalog)
+    _, pinned, gone = _on_catalog(result, _read(catalog))
     if gone:
         raise InputError(
             f"The plan visits objects that are not in {_name(pinned.objects)}, or re-enter first: "
@@ -137,11 +208,8 @@ def with_catalog(result: Result, catalog: str | Path | xr.Dataset) -> Result:
     return Result(pinned, result.plan)
 
 
-def _on_catalog(
-    result: Result, catalog: str | Path | xr.Dataset
-) -> tuple[Scenario, Scenario, tuple[str, ...]]:
+def _on_catalog(result: Result, newer: xr.Dataset) -> tuple[Scenario, Scenario, tuple[str, ...]]:
     """The updated scenario; the same with the plan's own window; and the plan's objects that have gone."""
-    newer = catalog if isinstance(catalog, xr.Dataset) else read_catalog(catalog)
     scenario = updated_scenario(result.scenario, newer)
     pinned = scenario.copy(**_dates(result.scenario))
     return scenario, pinned, tuple(dict.fromkeys(lost(pinned, result.plan)))
@@ -162,7 +230,8 @@ def updated_scenario(scenario: Scenario, newer: xr.Dataset) -> Scenario:
     return updated
 
 
-def _updated_objects(old: xr.Dataset, newer: xr.Dataset) -> xr.Dataset:
+def _places(old: xr.Dataset, newer: xr.Dataset) -> np.ndarray:
+    """Each old object's place in the newer catalogue, by its id or else its designator; −1 if it has none."""
     by_id = {id_: place for place, id_ in enumerate(newer["id"].values.tolist())}
     theirs = pd.Series(_designators(newer)).drop_duplicates(keep=False)
     by_designator = {text: place for place, text in theirs.items() if text}
@@ -180,6 +249,11 @@ def _updated_objects(old: xr.Dataset, newer: xr.Dataset) -> xr.Dataset:
             f"{_name(newer)} has none of the plan's objects: its ids are like {examples}, and the plan's "
             f"like {', '.join(ids[:3])}. Check the file."
         )
+    return places
+
+
+def _updated_objects(old: xr.Dataset, newer: xr.Dataset) -> xr.Dataset:
+    places = _places(old, newer)
     kept, fresh = old.isel(id=places >= 0), newer.isel(id=places[places >= 0])
     columns = {str(key): kept[key].values for key in ["id", *kept.data_vars] if key not in _OF_AN_ELEMENT_SET}
     for key, variable in fresh.data_vars.items():
