@@ -18,7 +18,7 @@ export function render({model}) {
         model.send_msg([row.cells[0].textContent, key, input.value])
       }
       input.onblur = () => delete input.dataset.typing
-      input.onkeydown = event => event.key == "Enter" && input.blur()
+      input.addEventListener("keydown", event => event.key == "Enter" && !event.isComposing && input.blur())
     })
   }
 

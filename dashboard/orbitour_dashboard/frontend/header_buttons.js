@@ -9,7 +9,7 @@ export function render({model}) {
     const more = upload ? ` It cannot carry ${upload}: send that file with it.` : ""
     window.orbitour.tell(done ? `The link is copied.${more}` : "Copy the link from the address bar.", {seconds: 6})
   }
-  large.onclick = () => model.large = !model.large
+  large.addEventListener("click", () => model.large = !model.large)
   const follow = () => {
     large.setAttribute("aria-pressed", model.large)
     window.orbitour.setTypeScale(model.large ? 1.3 : 1)

@@ -12,7 +12,7 @@ export function render({model}) {
   }
 
   input.oninput = () => renaming ??= model.run[0]
-  input.onkeydown = event => event.key == "Enter" && input.blur()
+  input.addEventListener("keydown", event => event.key == "Enter" && !event.isComposing && input.blur())
   input.onblur = () => {
     if (renaming !== null) model.send_msg([renaming, input.value])
     renaming = null

@@ -17,7 +17,7 @@ class Projection {
     const reach = this.drawnRadius(Math.max(this.earth, ...planned))
     const [wide, high] = scene.problem === "removal" ? [1.08, 1.08] : [1.16, 0.68]
     const top = width < 700 ? 48 : 12 // On a narrow canvas the caption cannot stand beside the picture.
-    this.scale = (camera.zoom * Math.min(width / wide, (height - top) / high)) / (2 * reach)
+    this.scale = (camera.zoom * Math.min(width / wide, Math.max(height - top, 1) / high)) / (2 * reach)
     this.centre = [width / 2, (height + top) / 2]
     this.limb = this.earth * this.scale
   }

@@ -55,7 +55,7 @@ function steer(canvas, camera, redraw) {
     canvas.setPointerCapture(event.pointerId)
     pointers.set(event.pointerId, [event.clientX, event.clientY])
   }
-  canvas.onpointerup = canvas.onpointercancel = event => pointers.delete(event.pointerId)
+  for (const end of ["pointerup", "pointercancel"]) canvas.addEventListener(end, event => pointers.delete(event.pointerId))
   canvas.onpointermove = ({ pointerId, clientX: x, clientY: y }) => {
     const last = pointers.get(pointerId)
     if (!last) return
@@ -100,6 +100,8 @@ export function render({ model, el }) {
 
   function frame(time) {
     const seconds = lastTime === null ? 0 : Math.min((time - lastTime) / 1000, 0.25)
+    ;[request, lastTime] = [0, null]
+    if (!canvas.clientWidth || !canvas.clientHeight) return // Hidden. A frame is asked for when it has a size again.
     const days = scene.end - scene.start
     if (playing && days) share = Math.min(share + (seconds * speed.value) / days, 1)
     if (share === 1) playing = false
@@ -107,9 +109,10 @@ export function render({ model, el }) {
     if (now) aim(now, seconds)
     drawScene(canvas, scene, now, camera, 0.8 * parseFloat(getComputedStyle(document.documentElement).fontSize))
     show(now ? captionLines(scene, now) : ["No plan yet."])
-    const moving = visible && now && (playing || Math.abs(camera.lag) > 1e-3)
-    ;[request, lastTime] = [0, moving ? time : null]
-    if (moving) redraw()
+    if (visible && now && (playing || Math.abs(camera.lag) > 1e-3)) {
+      lastTime = time
+      redraw()
+    }
   }
 
   // When the view takes to following another mission, it swings over and does not jump.

@@ -81,7 +81,6 @@ class Files(Viewer):
             session.state(entry.problem).adopt(entry.scenario)
             session.show(entry)
             self._message.show(f"{name} is on show, and its scenario is taken up.", "info")
-        self._upload.value = None  # So that the same file can be sent again.
 
     def __panel__(self) -> Any:
         return self._view

@@ -1,6 +1,8 @@
 """Arrangements that every tab uses. What is out of sight is not built, so the page opens quickly."""
 
+import base64
 import io
+import mimetypes
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -86,6 +88,14 @@ def button(label: str, action: Callable[[], object], **options: Any) -> pmui.But
     return pmui.Button(label=label, on_click=lambda _: action(), **style)
 
 
+class RepeatingDownload(pmui.FileDownload):
+    """The browser saves a file only when `data` changes, so each click's number goes into its address."""
+
+    def _sync_data(self, fileobj: io.BytesIO) -> None:
+        kind = mimetypes.guess_type(self.filename)[0] or "application/octet-stream"
+        self.data = f"data:{kind};click={self._clicks};base64,{base64.b64encode(fileobj.getvalue()).decode()}"
+
+
 def download(
     label: str, filename: str, write: Callable[[], str | bytes], **options: Any
 ) -> pmui.FileDownload:
@@ -94,7 +104,7 @@ def download(
         return io.BytesIO(data.encode() if isinstance(data, str) else data)
 
     style = {"size": "small", "margin": 4, "align": "center", **options}
-    widget = pmui.FileDownload(callback=content, label=label, filename=filename, **style)
+    widget = RepeatingDownload(callback=content, label=label, filename=filename, **style)
     widget.variant = "outlined"  # Given to the constructor, it sets off a false deprecation warning.
     return widget
 

@@ -69,7 +69,6 @@ class Upload(Viewer):
     def _on_upload(self, event: Any) -> None:
         if event.new is None:
             return
-        self.button.value = None  # Lets the same file be sent again.
         self.clear()
         self.param.trigger("arrived")
         try:
