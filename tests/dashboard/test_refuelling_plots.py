@@ -2,7 +2,8 @@ import holoviews as hv
 import numpy as np
 import pytest
 
-from orbitour import RefuellingPlan, Result, load_result, load_scenario
+from orbitour import RefuellingPlan, Result, Stop, load_result, load_scenario, make_solver, solve
+from orbitour.refuelling.solvers.alns.settings import OPERATORS
 from orbitour_dashboard.plots import refuelling as plots
 from orbitour_dashboard.plots.rendering import chart_of
 from orbitour_dashboard.registry import PROBLEMS
@@ -20,6 +21,31 @@ def test_plans_that_break_rules_can_be_drawn(tours):
 def test_the_fuel_line_falls_by_what_is_burnt_and_delivered():
     strokes = chart_of(plots.fuel_on_board, load_result("geo14-optimum")).layers[0].columns
     assert np.maximum(strokes["y0"] - strokes["y1"], 0).sum() == pytest.approx(3624.31 + 7000, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("key", "settings", "later", "off"),
+    [
+        ("alns-baccolo", {}, {}, {"destroy_string", "repair_regret", "repair_greedy"}),
+        ("alns", {"destroy_first": False}, {}, {"destroy_first"}),
+        ("alns", {"destroy_first": False}, {"destroy_first": True, "destroy_last": False}, {"destroy_last"}),
+    ],
+)
+def test_operators_that_are_off_are_marked_and_have_no_share(key, settings, later, off):
+    solver = make_solver(scenario := load_scenario("geo14"), key, **settings)
+    result = solve(
+        scenario,
+        solver,
+        stop=Stop(iterations=10),
+        on_progress=lambda progress: progress.iterations == 5 and solver.apply(later),
+    )
+    texts = chart_of(plots.operator_weights, result).layers[-1].columns["text"]
+    assert {name for name, text in zip(OPERATORS, texts, strict=True) if text == " off"} == off
+    alphas = np.concatenate(
+        [layer.columns["alpha"] for layer in chart_of(plots.operator_history, result).layers]
+    )
+    last = alphas.reshape(len(OPERATORS), -1)[:, -1]
+    assert {name for name, alpha in zip(OPERATORS, last, strict=True) if alpha == 0} == off
 
 
 def test_a_need_outlasts_a_change_of_the_selection():

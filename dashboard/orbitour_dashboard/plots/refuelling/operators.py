@@ -15,6 +15,13 @@ _ROWS = -np.arange(len(OPERATORS)) - 0.5 * ~_DESTROYS
 _TICKS = [(float(row), AlnsSettings.param[name].label) for row, name in zip(_ROWS, OPERATORS, strict=True)]
 
 
+def _weights(run: Result | SearchHistory) -> tuple[np.ndarray, np.ndarray]:
+    """Seconds, and a row for each operator: NaN while it is off. One that is never on has no history."""
+    seconds = series(run, "temperature")[0]
+    lines = (series(run, f"weight_{name}")[1] for name in OPERATORS)
+    return seconds, np.array([line if len(line) else np.full(len(seconds), np.nan) for line in lines])
+
+
 @plot_function
 def operator_weights(run: Result | SearchHistory) -> Chart:
     """Each operator's weight now and on average, and how often it was used.
@@ -24,7 +31,7 @@ def operator_weights(run: Result | SearchHistory) -> Chart:
     run : Result or SearchHistory
         A finished run, or one in progress.
     """
-    lines = [series(run, f"weight_{name}")[1] for name in OPERATORS]
+    lines = _weights(run)[1]
     now = np.array([line[-1] if len(line) else np.nan for line in lines])
     mean = np.array([np.nanmean(line) if np.isfinite(line).any() else np.nan for line in lines])
     uses = run.arrays["uses"].values.tolist() if "uses" in run.arrays else [None] * len(OPERATORS)
@@ -56,8 +63,8 @@ def operator_history(run: Result | SearchHistory) -> Chart:
     run : Result or SearchHistory
         A run of ALNS, finished or in progress.
     """
-    seconds = series(run, "temperature")[0]
-    weights = np.nan_to_num([series(run, f"weight_{name}")[1] for name in OPERATORS])
+    seconds, weights = _weights(run)
+    weights = np.nan_to_num(weights)
     spans = np.array_split(np.arange(len(seconds)), np.clip(len(seconds), 1, _SPANS))
     spans = [span for span in spans if len(span)]
     edges = np.array([0.0, *(seconds[span[-1]] for span in spans)])
