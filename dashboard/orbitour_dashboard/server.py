@@ -3,7 +3,9 @@
 import errno
 import gc
 import logging
+import os
 import secrets
+import signal
 import threading
 from collections.abc import Sequence
 from pathlib import Path
@@ -29,7 +31,7 @@ _releaser = MemoryReleaser()
 
 
 def serve(port: int, address: str, origins: Sequence[str], show: bool = False, **login: Any) -> None:
-    """Serve until interrupted. `login` holds Panel's authentication options."""
+    """Serve until Ctrl-C or SIGTERM ends the process. `login` holds Panel's authentication options."""
     Caps.from_environment()  # A bad setting should stop the command, and not each visitor.
     users = login.get("basic_auth") or ""
     if users.endswith(".json") and not Path(users).is_file():  # Panel would take the path for a password.
@@ -61,6 +63,8 @@ def serve(port: int, address: str, origins: Sequence[str], show: bool = False, *
         raise InputError(f"Cannot listen on {address}:{port}: {error}. Check --address and --port.") from None
     except ValueError as error:
         raise InputError(f"{error}. Check --allow-websocket-origin and the login options.") from None
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, _exit_at_once)
     print(f"Orbitour is at http://{host}:{server.port}/ (Ctrl-C stops it)", flush=True)
     # Garbage is collected whenever a session ends. That need not search the libraries each time.
     gc.freeze()
@@ -69,6 +73,11 @@ def serve(port: int, address: str, origins: Sequence[str], show: bool = False, *
     server.start()
     server.io_loop.call_later(_WARM_AFTER_SECONDS, threading.Thread(target=_warm, daemon=True).start)
     server.io_loop.start()
+
+
+def _exit_at_once(*_: Any) -> None:
+    """The server has nothing to save, and an orderly exit would wait for any kernel that is compiling."""
+    os._exit(0)
 
 
 def _encrypt_tokens(key: str | bytes) -> None:

@@ -2,7 +2,9 @@
 
 import asyncio
 import json
+import signal
 import socket
+import subprocess
 import sys
 import threading
 import urllib.request
@@ -11,6 +13,7 @@ from http.cookiejar import CookieJar
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
+import psutil
 import pytest
 from benchmarks.browsing import SERVE, served
 from benchmarks.classroom import Visitor
@@ -61,6 +64,36 @@ def test_the_quickest_visitor_gets_the_whole_page_and_a_closed_tab_ends_its_run(
     # On a thread, because the browser tests keep an event loop running on this one.
     with served(ORBITOUR_MAX_RUNS="1") as server, ThreadPoolExecutor() as thread:
         thread.submit(asyncio.run, asyncio.wait_for(visit(server.url), 240)).result()
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=["Ctrl-C", "SIGTERM"])
+def test_the_server_ends_quietly_with_a_run_in_progress(number, tmp_path):
+    async def interrupt(server):
+        visitor = await Visitor.arrive(server.url, "scenario=gtoc9-m1&seconds=600")
+        visitor.press("Run")
+        while not visitor.running:
+            await asyncio.sleep(0.05)
+        process = psutil.Process(server.pid)
+        process.send_signal(number)
+        return process.wait(60)
+
+    with (tmp_path / "log").open("w") as log, served(log=log) as server, ThreadPoolExecutor() as thread:
+        assert thread.submit(asyncio.run, asyncio.wait_for(interrupt(server), 240)).result() == 0
+    assert (tmp_path / "log").read_text() == ""
+
+
+def test_python_ends_quietly_with_a_run_in_progress():
+    """As under `panel serve`. The wait at the exit lets the run meet the closed pool."""
+    script = """
+import atexit, time
+from orbitour_dashboard import Workbench
+job = Workbench().state.run().job
+while not job.progress.iterations:
+    time.sleep(0.01)
+atexit.register(job.wait, 1)
+"""
+    ended = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=300)
+    assert (ended.returncode, ended.stderr) == (0, "")
 
 
 def test_a_missing_file_of_users_does_not_become_the_password(monkeypatch, capsys, tmp_path):

@@ -3,10 +3,12 @@
 import threading
 import time
 
+import numpy as np
 import pytest
 
 import orbitour
 from orbitour import InputError, Stop
+from orbitour.problems import SOLVERS
 from orbitour.removal.solvers.greedy import Greedy
 from orbitour.search.solver import Step
 from orbitour_dashboard import Workbench
@@ -50,6 +52,13 @@ def finished(entry):
     assert entry.job.wait(300)
     entry.poll()
     return entry
+
+
+def iterations_when_held(job):
+    while not (job.wait(0.01) or job.control.holds(job.progress)):
+        pass
+    job.wait(0.05)  # A run that is not held would move on.
+    return job.progress.iterations
 
 
 def test_a_run_is_the_engines_and_later_edits_do_not_reach_it(state):
@@ -180,13 +189,44 @@ def test_a_run_says_what_ended_it(state):
     assert finished(entry).ended_by == "Stop"
 
 
+@pytest.mark.parametrize(
+    ("problem", "key"), [(problem, key) for problem in SOLVERS for key in SOLVERS[problem]]
+)
+def test_each_step_from_the_first_on_makes_the_solvers_next_iterations(state, problem, key):
+    state = state.session.state(problem)
+    if problem == "removal":
+        state.shown = state.session.keep(orbitour.solve(state.scenario, "greedy"))
+    else:
+        state.select(["1", "2", "3", "4"])
+    state.choose_solver(key)
+    state.limits.apply({"seconds": None, "iterations": 100})
+    job, counts = state.run(step=True).job, []
+    counts.append(iterations_when_held(job))
+    job.control.step()
+    while not job.wait(0.01) and job.progress.iterations == counts[0]:
+        pass
+    counts.append(iterations_when_held(job))
+    job.control.cancel()
+    assert job.wait(300) and not job.error
+    made = np.unique(job.result.history["iteration"])
+    assert sorted(set(counts)) == made[made > 0][:2].tolist()
+    if key.startswith(("aco", "alns", "greedy")):
+        assert counts == [1, 2]
+
+
+def test_an_uploaded_run_is_repeated_for_its_iterations(state):
+    solver = orbitour.make_solver(state.scenario, "aco-stasi", ants=10)
+    result = orbitour.solve(state.scenario, solver, stop=Stop(iterations=7), seed=4)
+    entry = finished(state.session.repeat(state.session.keep(result)))
+    assert (entry.stop, entry.ended_by) == (Stop(iterations=7), "the iteration limit")
+    assert entry.result.plan == result.plan
+
+
 def test_a_repeat_makes_the_sliders_moves_again(state):
     state.choose_solver("aco-stasi")
     state.solver.ants, state.limits.iterations = 10, 12
-    entry = state.run()
-    entry.job.control.pause()
-    while not entry.job.progress.iterations:
-        time.sleep(0.01)
+    entry = state.run(step=True)
+    iterations_when_held(entry.job)
     state.solver.beta = 0
     entry.job.control.resume()
     assert entry.job.wait(300)

@@ -13,7 +13,11 @@ from orbitour.search.progress import Change
 from orbitour.search.solver import Solver
 
 THREAD_NAME = "orbitour-job"
-_log = logging.getLogger(__name__)
+
+log = logging.getLogger("orbitour_dashboard.jobs")
+# As Python exits it closes the pool under the jobs in progress, which is no fault of theirs. This hook,
+# unlike `atexit`, is called before the pool's own.
+threading._register_atexit(setattr, log, "disabled", True)  # type: ignore[attr-defined]
 
 
 def running_jobs() -> int:
@@ -21,11 +25,38 @@ def running_jobs() -> int:
     return sum(thread.name == THREAD_NAME for thread in threading.enumerate())
 
 
+class StepControl(Control):
+    """A step lasts until the solver has made an iteration. Its turns of preparation do not count."""
+
+    def __init__(self, *, step: bool) -> None:
+        super().__init__()
+        self.paused = self._stepping = step
+        self._released_at = 0
+
+    def pause(self) -> None:
+        self._stepping = False
+        super().pause()
+
+    def step(self) -> None:
+        self._stepping = True
+        super().step()
+
+    def holds(self, progress: Progress) -> bool:
+        """Whether a run that has come this far stands still."""
+        return self.paused and not (self._stepping and progress.iterations == self._released_at)
+
+    def __call__(self, progress: Progress) -> bool:
+        if self.holds(progress):
+            super().__call__(progress)
+        self._released_at = progress.iterations
+        return self.cancelled
+
+
 class Job:
     """Starts at once. The heavy work goes to the engine's one pool, where all jobs take turns.
 
     `replay` holds an earlier run's changes of settings. They are made again at the same iterations where the
-    run has a limit of iterations, and else at the same times.
+    run has a limit of iterations, and else at the same times. With `step` it makes one step and pauses.
     """
 
     def __init__(
@@ -36,10 +67,12 @@ class Job:
         seed: int,
         start: Plan | None,
         replay: Sequence[Change] = (),
+        *,
+        step: bool = False,
     ) -> None:
         self.solver, self.seed, self.first_settings = solver, seed, solver.as_dict()
         self._stop, self._replay = stop, deque(replay)
-        self.control = Control()
+        self.control = StepControl(step=step)
         self.progress = Progress()
         self.history = History()
         self.result: Result | None = None
@@ -76,7 +109,7 @@ class Job:
         except InputError as error:
             self.error = str(error)
         except Exception as error:
-            _log.exception("The solver %s failed", self.solver.key)
+            log.exception("The solver %s failed", self.solver.key)
             self.error = f"The solver {self.solver.key} failed: {type(error).__name__}: {error}"
 
     def _publish(self, progress: Progress) -> None:

@@ -1,6 +1,5 @@
 """A study on a thread of its own. Its runs go one at a time, and take turns in the pool like any job."""
 
-import logging
 import threading
 import time
 
@@ -9,9 +8,7 @@ import xarray as xr
 from orbitour.studies import Study, run_study
 from orbitour.studies.running import StudyProgress
 from orbitour_dashboard.jobs.caps import Caps
-from orbitour_dashboard.jobs.job import THREAD_NAME, running_jobs
-
-_log = logging.getLogger(__name__)
+from orbitour_dashboard.jobs.job import THREAD_NAME, log, running_jobs
 
 
 class StudyJob:
@@ -46,5 +43,5 @@ class StudyJob:
                 cancelled=lambda: self.cancelled or self.out_of_time,
             )
         except Exception as error:
-            _log.exception("The study failed")
+            log.exception("The study failed")
             self.error = f"The study failed: {type(error).__name__}: {error}"

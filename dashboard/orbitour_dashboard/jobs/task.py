@@ -1,6 +1,5 @@
 """Long work on a thread of its own, which counts as one job. A session reads what it publishes."""
 
-import logging
 import threading
 from collections.abc import Callable
 from dataclasses import replace
@@ -9,12 +8,10 @@ from typing import Any
 from orbitour import Control, InputError, Stop
 from orbitour.search.problem import Scenario
 from orbitour_dashboard.jobs.caps import Caps
-from orbitour_dashboard.jobs.job import THREAD_NAME, running_jobs
+from orbitour_dashboard.jobs.job import THREAD_NAME, log, running_jobs
 
 Work = Callable[[Stop, Callable[[Any], None]], Any]
 """Takes the limit of each search, which also cancels it, and a function that publishes a partial outcome."""
-
-_log = logging.getLogger(__name__)
 
 
 class Task:
@@ -48,7 +45,7 @@ class Task:
         except InputError as error:
             self.error = "" if self.control.cancelled else str(error)
         except Exception as error:
-            _log.exception("A task failed")
+            log.exception("A task failed")
             self.error = f"Orbitour failed here, through no fault of yours: {type(error).__name__}: {error}"
         finally:
             self._timer.cancel()

@@ -89,7 +89,7 @@ class Entry(param.Parameterized):
         if not job.wait(0):
             if job.progress is not self._seen:
                 self.param.update(self._snapshot(job))
-            elif not (job.control.paused or self.progress.compiling):
+            elif not (job.control.holds(self.progress) or self.progress.compiling):
                 # In a crowd one iteration may take seconds. The clock shows that the run goes on.
                 self.progress = replace(self.progress, seconds=self.progress.seconds + self._looked - before)
         elif job.result is not None:

@@ -118,8 +118,13 @@ class ProblemState(param.Parameterized):
         self.solver = make_solver(self.scenario, key)
         self.limits.param.update(seconds=self.solver.budget.seconds, iterations=self.solver.budget.iterations)
 
-    def run(self, start: Result | Plan | None = None, solver: Solver | None = None) -> Entry:
-        """Start the chosen solver within the limits, or another within its own budget, and show the run."""
+    def run(
+        self, start: Result | Plan | None = None, solver: Solver | None = None, *, step: bool = False
+    ) -> Entry:
+        """Start the chosen solver within the limits, or another within its own budget, and show the run.
+
+        With `step` the run makes one step and pauses.
+        """
         if self.running:
             raise InputError("A run is in progress. Stop it first.")
         stop = solver.budget if solver else self.limits.stop(self.solver.budget)
@@ -127,7 +132,7 @@ class ProblemState(param.Parameterized):
         if start is None and solver.needs_start:
             start = self.plan_on_show()
         plan = start.plan if isinstance(start, Result) else start
-        entry = self.session.start(self.scenario, solver, stop, self.limits.seed, plan)
+        entry = self.session.start(self.scenario, solver, stop, self.limits.seed, plan, step=step)
         self.param.update(latest=entry, shown=entry)
         return entry
 

@@ -55,15 +55,17 @@ class RunList(param.Parameterized):
         seed: int,
         start: Plan | None = None,
         replay: Sequence[Change] = (),
+        *,
+        step: bool = False,
     ) -> Entry:
-        """Begin a run on copies of the scenario and the solver, and keep it. See `Job` for `replay`."""
+        """Begin and keep a run on copies of the scenario and solver. See `Job` for `replay` and `step`."""
         if len(self.active) >= MAX_RUNS_A_SESSION:
             raise InputError(f"{MAX_RUNS_A_SESSION} runs of yours are in progress. Stop one first.")
         self._check_room()
         scenario, solver = scenario.copy(), type(solver)(**solver.as_dict())
         capped = self.caps.admit(scenario, stop, running_jobs())
         entry = Entry("", scenario, stop)
-        entry.job = Job(scenario, solver, capped, seed, start, replay)
+        entry.job = Job(scenario, solver, capped, seed, start, replay, step=step)
         earlier = [other for other in self.entries_of(scenario.problem) if not other.reference]
         entry.label = self._numbered(" · ".join(filter(None, [solver.key, distinction(entry, earlier)])))
         self._unrenamed.add(entry)
@@ -72,11 +74,14 @@ class RunList(param.Parameterized):
         return entry
 
     def repeat(self, entry: Entry) -> Entry:
-        """Run an entry again: its scenario, solver, settings, seed, limits and moves of the sliders."""
+        """Run an entry again: its scenario, solver, settings, seed, limits and moves of the sliders.
+
+        A plan that was made elsewhere has no limits on record, so it gets the iterations that it took.
+        """
         result = entry.result
         kind = Flight if result.solver == Flight.key else solver_type(entry.problem, result.solver)
         solver = kind(**result.settings)
-        stop = entry.stop or Stop(seconds=min(max(result.seconds, 1), self.caps.max_seconds))
+        stop = entry.stop or (Stop(iterations=result.iterations) if result.iterations else solver.budget)
         start = result.plan if solver.needs_start else None
         return self.start(result.scenario, solver, stop, result.seed or 0, start, result.changes)
 

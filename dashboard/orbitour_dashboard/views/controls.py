@@ -62,7 +62,7 @@ class RunControls(Viewer):
         if self._state.running:
             self._state.latest.job.control.step()
         else:
-            self._state.run().job.control.pause()
+            self._state.run(step=True)
         self._after_click()
 
     def _cancel(self) -> None:
@@ -105,9 +105,10 @@ def status(entry: Entry) -> str:
         return bar(progress.fraction, "Stopping…")
     if progress.compiling:
         return bar(0, "Compiling the solver: only the first time, up to a minute…")
-    if not (progress.iterations or job.control.paused):
+    held = job.control.holds(progress)
+    if not (progress.iterations or held):
         return bar(0, f"Starting · {progress.seconds:.0f} s" if progress.seconds >= 1 else "Starting…")
-    state = "Paused" if job.control.paused else "Running"
+    state = "Paused" if held else "Running"
     return bar(progress.fraction, f"{state} · {progress.seconds:,.1f} s · {_count(progress.iterations)}")
 
 
