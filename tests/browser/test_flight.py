@@ -1,7 +1,7 @@
 import zipfile
 
 import pytest
-from tests.browser.steps import button, open_tab, shown, until
+from tests.browser.steps import button, download, open_tab, shown, until
 
 
 @pytest.mark.parametrize("device", [{"viewport": {"width": 390, "height": 844}}])
@@ -16,6 +16,5 @@ def test_the_lesson_flies_a_mission_whose_burns_can_be_seen_and_taken_away(visit
     shown(page, "Mission 1, leg 55 → 79")
     open_tab(page, "Files")
     shown(page, "ESA's problem needs ESA's table")
-    with page.expect_download() as download:
-        button(page, "ESA's submission files (zip)").click()
-    assert zipfile.ZipFile(download.value.path()).namelist() == ["mission-01.txt", "README.md"]
+    archive = zipfile.ZipFile(download(page, "ESA's submission files (zip)"))
+    assert archive.namelist() == ["mission-01.txt", "README.md"]

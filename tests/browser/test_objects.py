@@ -2,9 +2,11 @@
 
 import numpy as np
 from playwright.sync_api import expect
+from tests.browser.steps import download, shown, type_into, upload
 
 from orbitour import load_scenario
 from orbitour.catalog.template import TEMPLATE
+from orbitour.catalog.text import MAX_BYTES
 
 # Where points of the data lie in the window, once the plot with this y label has stopped moving.
 PIXELS = """async ([label, points]) => {
@@ -37,11 +39,6 @@ def expect_selected(page, count, total):
     expect(page.get_by_text(f"{count} of {total} objects selected.")).to_be_visible()
 
 
-def enter(page, label, text):
-    page.get_by_label(label).fill(text)
-    page.get_by_label(label).press("Enter")
-
-
 def drag(page, label, *corners):
     first, *others = page.evaluate(PIXELS, [label, corners])
     page.mouse.move(*first)
@@ -58,11 +55,6 @@ def widest_gap(values):
     return float(inner[place : place + 2].mean())
 
 
-def upload(page, text):
-    file = {"name": "<i>mine.csv", "mimeType": "text/csv", "buffer": text.encode()}
-    page.get_by_text("Upload a catalogue").locator("input").set_input_files(file)
-
-
 def test_every_way_of_picking_stays_in_step(visit):
     page, objects = open_objects(visit), load_scenario("gtoc9").objects
     a, i = objects["a_km"].values, objects["i_deg"].values
@@ -71,18 +63,18 @@ def test_every_way_of_picking_stays_in_step(visit):
     expect_selected(page, (a < low).sum(), 123)
     page.get_by_role("button", name="Box").click()
     page.get_by_role("button", name="Add", exact=True).click()
-    enter(page, "Selected ids", "0")
+    type_into(page, "Selected ids", "0")
     expect_selected(page, 1, 123)
     drag(page, "Inclination (deg)", (-4, steep), (364, i.max() + 0.07))
     expect_selected(page, 1 + (i[1:] > steep).sum(), 123)
 
-    enter(page, "Selected ids", "002 1, 20 - 25")
+    type_into(page, "Selected ids", "002 1, 20 - 25")
     expect(page.locator(".tabulator-selected")).to_have_count(2)
     page.locator(".tabulator-row input").nth(3).click()
     expect(page.get_by_label("Selected ids")).to_have_value("1-3, 20-25")
 
     page.get_by_role("button", name="Select", exact=True).click()
-    enter(page, "Min inclination", "99")
+    type_into(page, "Min inclination", "99")
     expect_selected(page, (i >= 99).sum(), 123)
     page.get_by_role("combobox", name="Preset").click()
     page.get_by_role("menuitem", name="JPL's mission 1", exact=True).click()
@@ -90,19 +82,25 @@ def test_every_way_of_picking_stays_in_step(visit):
     expect(page.get_by_label("Min inclination")).to_have_value("")
 
 
-def test_an_upload_changes_the_work_only_when_it_is_good(visit):
-    page = open_objects(visit)
-    with page.expect_download() as download:
-        page.get_by_role("button", name="Template").click()
-    assert download.value.path().read_text() == TEMPLATE
+def test_an_upload_changes_the_work_only_when_it_is_good(visit, refused, expected_errors, tmp_path):
+    page, file = open_objects(visit), tmp_path / "<i>mine.csv"
+    assert [download(page, "Template").read_text() for _ in range(2)] == [TEMPLATE] * 2
 
-    upload(page, TEMPLATE.replace("7150.0", "high").replace("Example stage", "<b>x</b>"))
-    expect(page.get_by_role("alert")).to_contain_text("<i>mine.csv has 1 bad record: line 3")
+    with file.open("wb") as large:
+        large.truncate(MAX_BYTES + 1)
+    expected_errors.append("^Upload error")  # The widget's own word on the size.
+    upload(page, "Upload a catalogue", file)
+    refused("The file was not sent")
+    faulty = TEMPLATE.replace("7150.0", "high").replace("Example stage", "<b>x</b>")
+    upload(page, "Upload a catalogue", file, faulty)
+    refused("<i>mine.csv has 1 bad record: line 3")
     expect_selected(page, 123, 123)
     page.get_by_role("button", name="Go on without the bad records").click()
     expect_selected(page, 2, 2)
     expect(page.locator(".tabulator-row:visible").first).to_contain_text("<b>x</b>")
 
-    upload(page, "")
-    expect(page.get_by_role("alert")).to_contain_text("empty")
+    upload(page, "Upload a catalogue", file, "")
+    refused("empty")
     expect_selected(page, 2, 2)
+    upload(page, "Upload a catalogue", file, TEMPLATE)
+    shown(page, "Read 3 objects.")

@@ -13,6 +13,13 @@ def orbit_canvas(page):
     return page.get_by_role("img", name="The orbits around the Earth").locator("visible=true")
 
 
+def move_date(page, notches):
+    """From the start of the campaign, which has 5,000 notches."""
+    page.get_by_label("Date", exact=True).click()
+    for key in ["Home", *["ArrowRight"] * notches]:
+        page.keyboard.press(key)
+
+
 def changes(page, canvas, action):
     """Do something, and wait for the picture to be another."""
     before = canvas.evaluate(PICTURE)
@@ -22,25 +29,33 @@ def changes(page, canvas, action):
     )
 
 
-def test_the_orbits_load_when_opened_play_and_turn(visit):
+def test_the_orbits_load_when_opened_play_turn_and_outlast_being_hidden(visit):
     page = visit()
     assert not page.evaluate(LOADED)
     open_tab(page, "Orbits")
     shown(page, re.compile(r"Mission 1: \d+ → \d+, planes \d+\.\d° apart"))
     assert page.evaluate(LOADED)
-    page.get_by_label("Date", exact=True).fill("0.002")
+    move_date(page, 10)
     shown(page, "day 6 of")
     canvas = orbit_canvas(page)
     changes(page, canvas, lambda: canvas.drag_to(canvas, target_position={"x": 100, "y": 100}))
     changes(page, canvas, lambda: canvas.press("ArrowLeft"))
+    picture = canvas.evaluate(PICTURE)
+    for away, back in [("Plan", "Orbits"), ("Lessons", "Debris removal")]:
+        open_tab(page, away)
+        expect(canvas).to_have_count(0)
+        open_tab(page, back)
+        assert canvas.evaluate(PICTURE) == picture
+        changes(page, canvas, lambda: canvas.press("+"))
+        picture = canvas.evaluate(PICTURE)
     changes(page, canvas, button(page, "Play").click)
 
 
 def test_fingers_turn_and_zoom_the_belt_on_a_phone(visit, page):
     page.set_viewport_size({"width": 390, "height": 844})
     visit("tab=refuelling&view=Orbits")
-    page.get_by_label("Date", exact=True).fill("0.05")
-    shown(page, re.compile(r"Servicer 1 (phases towards|fills) 8"))
+    move_date(page, 20)
+    shown(page, re.compile(r"Servicer 1 .* 8$"))
     canvas = orbit_canvas(page)
     canvas.scroll_into_view_if_needed()
     box, screen = canvas.bounding_box(), page.context.new_cdp_session(page)

@@ -2,7 +2,7 @@
 
 import pytest
 from playwright.sync_api import expect
-from tests.browser.steps import button, open_tab, shown, type_into
+from tests.browser.steps import button, choose, download, open_tab, shown, type_into, upload
 
 PHONE, LAPTOP = {"width": 390, "height": 844}, {"width": 1366, "height": 768}
 HEADER = "Nr;name;designator;epoch;Orbit height;i_deg;raan_deg"
@@ -12,16 +12,6 @@ ROWS = [
 ]
 
 
-def upload(page, label, name, *lines):
-    file = {"name": name, "mimeType": "text/csv", "buffer": "\n".join(lines).encode()}
-    page.get_by_text(label).locator("input").set_input_files(file)
-
-
-def read_as(page, title, meaning):
-    page.get_by_role("combobox", name=title).click()
-    page.get_by_role("menuitem", name=meaning, exact=True).click()
-
-
 def clipped(cells):
     return cells.evaluate_all(
         "cells => cells.filter(c => c.scrollWidth > c.clientWidth).map(c => c.innerText.trim()).join('')"
@@ -29,14 +19,19 @@ def clipped(cells):
 
 
 @pytest.mark.parametrize("window", [LAPTOP, PHONE], ids=["laptop", "phone"])
-def test_a_table_is_corrected_joined_planned_reported_and_checked_again(visit, page, window):
+def test_a_table_is_corrected_joined_planned_reported_and_checked_again(
+    visit, page, refused, tmp_path, window
+):
+    def send(label, name, *lines):
+        upload(page, label, tmp_path / name, "\n".join(lines))
+
     page.set_viewport_size(window)
     visit("scenario=gtoc9-m1&view=Objects&seconds=0.3")
-    upload(page, "Upload a catalogue", "ours.csv", HEADER, *ROWS)
-    expect(page.get_by_role("alert")).to_contain_text("under Columns: Semi-major axis (km)")
-    read_as(page, "Orbit height", "Altitude (km)")
+    send("Upload a catalogue", "ours.csv", HEADER, *ROWS)
+    refused(r"under Columns: Semi-major axis \(km\)")
+    choose(page, "Orbit height", "Altitude (km)")
     shown(page, "Read 6 objects. The orbits come from ours.csv, with the epoch 2030-01-01.")
-    read_as(page, "Nr", "Catalogue number")
+    choose(page, "Nr", "Catalogue number")
     expect(page.get_by_label("Selected ids")).to_have_value("33771-33776")
     assert page.get_by_role("combobox", name="Nr").bounding_box()["width"] > 100
 
@@ -46,7 +41,7 @@ def test_a_table_is_corrected_joined_planned_reported_and_checked_again(visit, p
     type_into(page, "Name contains", "SL-8 R/B, Ariane")
     expect(page.get_by_label("Selected ids")).to_have_value("33771-33774")
 
-    upload(page, "Join a table", "masses.csv", "norad,mass_kg", "33771,9000", "33773,1400")
+    send("Join a table", "masses.csv", "norad,mass_kg", "33771,9000", "33773,1400")
     shown(page, "masses.csv gave mass_kg to 2 of the 6 objects.")
     expect(page.locator(".tabulator-row:visible").first).to_contain_text("9,000")
     expect(page.get_by_label("Selected ids")).to_have_value("33771-33774")
@@ -56,10 +51,9 @@ def test_a_table_is_corrected_joined_planned_reported_and_checked_again(visit, p
     assert not clipped(page.locator(".tabulator-row:visible .tabulator-cell"))
 
     open_tab(page, "Files")
-    with page.expect_download() as download:
-        button(page, "Report (HTML)").click()
+    file = download(page, "Report (HTML)")
     report = page.context.new_page()
-    report.set_content(download.value.path().read_text(encoding="utf-8"))
+    report.set_content(file.read_text(encoding="utf-8"))
     expect(report.locator("h1")).to_have_text("How can 4 objects be removed at the least cost?")
     assert report.locator("h2").all_inner_texts()[:3] == ["Answer", "Objects", "Assumptions"]
     for text in ("come from ours.csv", "1990-003B", "no column for: eccentricity"):
@@ -68,7 +62,7 @@ def test_a_table_is_corrected_joined_planned_reported_and_checked_again(visit, p
 
     open_tab(page, "Objects")
     newer = HEADER.replace("Nr", "norad").replace("Orbit height", "altitude_km")
-    upload(page, "Check on a newer catalogue", "newer.csv", newer, *ROWS[1:])
+    send("Check on a newer catalogue", "newer.csv", newer, *ROWS[1:])
     shown(page, "The plan no longer holds as it is.")
     expect(page.get_by_role("row", name="33771").first).to_contain_text("not in the catalogue")
     button(page, "Repair the plan").click()

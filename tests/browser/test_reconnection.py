@@ -12,7 +12,7 @@ from tests.browser.steps import button, shown, type_into
 
 @pytest.fixture
 def expected_errors():
-    return ("WebSocket connection to",)
+    return ["^WebSocket connection to"]
 
 
 @pytest.fixture
@@ -22,7 +22,7 @@ def relay():
     relay.close()
 
 
-def test_a_run_outlasts_breaks_of_10_ms_and_30_s_and_a_restart_reopens_the_page(relay, page, tmp_path):
+def test_a_run_outlasts_breaks_of_10_ms_and_12_s_and_a_restart_reopens_the_page(relay, page, tmp_path):
     command = [*SERVE, "--address", "127.0.0.1", "--allow-websocket-origin", f"127.0.0.1:{relay.port}"]
     notice = page.locator("#connection")
     with (tmp_path / "log").open("w") as log, served(command, log) as server:
@@ -41,7 +41,7 @@ def test_a_run_outlasts_breaks_of_10_ms_and_30_s_and_a_restart_reopens_the_page(
         button(page, "Run").click()
         shown(page, "Running ·")
         relay.cut(silently=True)
-        back = time.monotonic() + 30
+        back = time.monotonic() + 12  # Longer than a session without a connection would live.
         type_into(page, "Seed", "7")  # Swallowed by the relay, so it has to be sent again.
         expect(notice).to_contain_text("The connection is lost")
         time.sleep(max(back - time.monotonic(), 0))

@@ -3,7 +3,7 @@
 import re
 
 from playwright.sync_api import expect
-from tests.browser.steps import type_into
+from tests.browser.steps import button, choose, retype, shown, type_into
 
 # A column of a layer, counted from the last, of the plot whose title starts so.
 COLUMN = """([title, layer, name]) => {
@@ -29,17 +29,32 @@ def test_it_opens_on_the_optimum_and_marks_a_chosen_manoeuvre(visit):
     wait_for_column(page, "Fuel on board", -2, "y", "y => y[0] > 1000 && y[0] < 2000")
 
 
-def test_an_edited_fleet_is_solved_and_kept_in_the_address(visit):
+def test_an_edited_fleet_is_solved_and_kept_in_the_address(visit, refused):
     page = visit("scenario=geo14&view=Fleet&servicer.2.tank_kg=3000")
     type_into(page, re.compile(r"Need \(kg\) of 1$"), "lots")
-    expect(page.get_by_role("alert")).to_contain_text(re.compile("Target 1: .* must be a number"))
+    refused("Target 1: .* must be a number")
     expect(page.get_by_label("Need (kg) of 1", exact=True)).to_have_value("500")
     type_into(page, re.compile(r"Need \(kg\) of 1$"), "80")
-    type_into(page, "Isp (s) of 2", "320")
+    retype(page.get_by_label("Tank (kg) of 2"), "3000")
+    for key in ["Tab", "3", "2", "9", "Backspace", "0", "Tab"]:
+        page.keyboard.press(key)
+    expect(page.get_by_label("Pump (kg/s) of 2")).to_be_focused()
     expect(page).to_have_url(re.compile(r"servicer.2.isp_s=320&servicer.2.tank_kg=3000&target.1.need_kg=80"))
     expect(page.get_by_text("has been edited since the plan on show")).to_be_visible()
     page.get_by_role("button", name="Prove optimum").click()
     expect(page.get_by_text("6,580 kg")).to_be_visible()
+
+
+def test_the_search_is_drawn_for_operators_that_are_off_from_the_start(visit):
+    page = visit("scenario=geo14&view=Search")
+    choose(page, "Solver", "ALNS (Baccolo)")
+    type_into(page, "Iteration limit", "50")
+    page.get_by_text("First of tour", exact=True).click()
+    page.wait_for_url(lambda url: "destroy_first=False" in url)
+    button(page, "Run").click()
+    shown(page, "Finished ·")
+    wait_for_column(page, "Operator weights", -2, "text", "all => all.filter(t => t == ' off').length == 4")
+    wait_for_column(page, "Weights over time", 0, "right", "seconds => seconds.length")
 
 
 def test_a_switch_reaches_the_running_search_and_the_curve_and_the_comparison_are_drawn(visit):

@@ -5,7 +5,7 @@ import re
 import pytest
 from benchmarks.browsing import wait_until_drawn
 from playwright.sync_api import expect
-from tests.browser.steps import FIGURE, button, open_tab, shown, type_into, until
+from tests.browser.steps import FIGURE, button, open_tab, shown, type_into, until, upload
 
 import orbitour
 from orbitour.catalog.dataset import catalog_table
@@ -67,9 +67,7 @@ def test_on_a_phone_a_student_uploads_tunes_runs_compares_studies_and_reloads(vi
     expect(button(page, "Run")).to_be_in_viewport(ratio=1)
 
     open_tab(page, "Objects")
-    with page.expect_file_chooser() as chooser:
-        page.get_by_text("Upload a catalogue").click()
-    chooser.value.set_files(tmp_path / "mine.csv")
+    upload(page, "Upload a catalogue", tmp_path / "mine.csv")
     expect(page).to_have_url(re.compile("upload=mine.csv"))
     button(page, "Scenario, solver and sliders").click()
     page.locator("[role=combobox]:visible", has_text="Population annealing").click()

@@ -4,16 +4,21 @@ import json
 import re
 import sys
 from pathlib import Path
+from urllib.parse import urlencode
 
 import pandas as pd
 import pytest
 from benchmarks.browsing import LAPTOP, served, wait_until_drawn
 from playwright.sync_api import expect
-from tests.browser.steps import FIGURE, button, open_tab, shown, type_into, until
+from tests.browser.steps import FIGURE, button, download, open_tab, retype, shown, type_into, until, upload
 
 import orbitour
+from orbitour_dashboard.registry import PROBLEMS
 
 KEPT_RUNS = "Object.keys(sessionStorage).filter(key => key.includes('run-')).length"
+SETTLED = """[...Bokeh.index.all_views()]
+    .filter(view => view.model.type == "Figure" && view.el.checkVisibility())
+    .every(view => view.has_finished() && view.frame.bbox.width > 50 && view.frame.bbox.height > 50)"""
 GREEDY = "scenario=gtoc9-m12&solver=greedy"
 
 
@@ -47,7 +52,10 @@ def test_it_opens_on_a_reference_plan_and_a_run_gives_the_engines_table(visit):
 
 def test_a_colony_is_tuned_paused_stepped_and_stopped_with_the_zoom_kept(visit):
     page = visit("scenario=gtoc9-m12&solver=aco&seconds=300&view=Search")
-    button(page, "Run").click()
+    for count in ("1 iteration", "2 iterations"):
+        button(page, "Step").click()
+        shown(page, re.compile(f"Paused · .* · {count}$"))
+    button(page, "Resume").click()
     shown(page, "Running ·")
     until(page, "figures('Pheromone').length && figures('Concentration').length")
     box = page.locator(".bk-Figure:visible").first.bounding_box()
@@ -59,8 +67,8 @@ def test_a_colony_is_tuned_paused_stepped_and_stopped_with_the_zoom_kept(visit):
     span = page.evaluate(f"({FIGURE})('Convergence')[0].x_range.end")
 
     beta = page.locator(".MuiFormControl-root", has_text="β").locator("input[type=text]").first
-    beta.fill("1.5")
-    beta.press("Enter")
+    retype(beta, "1.5")
+    page.keyboard.press("Enter")
     until(
         page,
         "figures('Convergence')[0].renderers.some(r => r.data_source.data.text?.includes('beta = 1.5 '))",
@@ -70,27 +78,21 @@ def test_a_colony_is_tuned_paused_stepped_and_stopped_with_the_zoom_kept(visit):
 
     button(page, "Pause").click()
     shown(page, "Paused ·")
-    before = page.locator("[role=status]").inner_text()
-    button(page, "Step").click()
-    expect(page.locator("[role=status]")).not_to_have_text(before)
-    shown(page, "Paused ·")
-    button(page, "Resume").click()
-    shown(page, "Running ·")
     button(page, "Stop").click()
     shown(page, "Finished ·")
 
 
-def test_edits_are_checked_flagged_and_carried_by_the_link(visit):
+def test_edits_are_checked_flagged_and_carried_by_the_link(visit, refused):
     page = visit(GREEDY + "&rule.isp_s=fast")
-    shown(page, re.compile("Part of this link was left out.* must be a number"))
+    refused("Part of this link was left out.* must be a number")
     button(page, "Objective and rules").click()
     type_into(page, "Objects to remove", "many")
-    shown(page, "must be a whole number")
+    refused("must be a whole number")
     type_into(page, "Objects to remove", "5")
     shown(page, "What differs: Objects, Objects to remove")
     type_into(page, "Window closes", "2064-07-05")
     button(page, "Run").click()
-    expect(page.locator(".note.error").last).to_contain_text("window")
+    refused("window")
     type_into(page, "Window closes", "2070-01-01")
     expect(page).to_have_url(re.compile("rule.remove=5&rule.end_mjd2000=25568"))
 
@@ -99,13 +101,13 @@ def test_edits_are_checked_flagged_and_carried_by_the_link(visit):
     expect(page.locator(".tiles")).to_contain_text("5 of 26")
 
 
-def test_an_idea_is_scored_and_used_as_a_start_and_the_cube_shows_its_pair(visit):
+def test_an_idea_is_scored_and_used_as_a_start_and_the_cube_shows_its_pair(visit, refused):
     page = visit("scenario=gtoc9-m1&ids=23,55,79&solver=greedy&view=Your+idea")
     editor = page.locator("textarea:visible").first
-    editor.fill("23 55 999")
+    retype(editor, "23 55 999")
     button(page, "Re-time and score").click()
-    shown(page, "Line 1: the scenario has no object 999")
-    editor.fill("23 55\n79")
+    refused("Line 1: the scenario has no object 999")
+    retype(editor, "23 55\n79")
     button(page, "Re-time and score").click()
     scenario = orbitour.load_scenario("gtoc9-m1").select("23 55 79")
     cost = scenario.judge(orbitour.removal.retime(scenario, [["23", "55"], ["79"]])).cost
@@ -138,11 +140,9 @@ def test_runs_are_compared_raced_renamed_and_kept_over_a_reload(visit):
         "figures('Orbit').length == 3 && new Set(figures('Orbit').map(f => f.x_range)).size == 2",
     )
     name = page.get_by_label("Name").locator("visible=true").last
-    name.fill("typed early")
-    button(page, "Race these two").dispatch_event("click")  # Its runs replace these while the typing goes on.
-    shown(page, "Run 4 · greedy")
-    name.press("Enter")
-    expect(page.locator(".runs td:first-child").nth(1)).to_have_text("typed early")
+    retype(name, "typed, then raced")
+    button(page, "Race these two").click()
+    expect(page.locator(".runs td:first-child").nth(1)).to_have_text("typed, then raced")
     expect(name).to_have_value("Run 4 · greedy · Seed = 7")
     type_into(page, "Name", "<b>x</b>")
     shown(page, "<b>x</b>")
@@ -157,32 +157,21 @@ def test_runs_are_compared_raced_renamed_and_kept_over_a_reload(visit):
     expect(page.get_by_role("menuitem").filter(has_text=re.compile("Run|<b>|typed"))).to_have_count(3)
 
 
-def test_files_go_out_and_come_back_with_odd_names_as_text(visit, tmp_path):
+def test_files_go_out_and_come_back_with_odd_names_as_text(visit, refused, tmp_path):
     small = orbitour.load_scenario("gtoc9-m1").select("23 55 79")
     names = ["<b>x</b>", "=1+1", "</script><img src=//example.invalid>"]
     result = orbitour.solve(small.copy(small.objects.assign(name=("id", names))), "greedy")
-    result.save(tmp_path / "mine.json")
-    (tmp_path / "bad.json").write_text("{")
     page = visit("view=Files")
-
-    def upload(name):
-        with page.expect_file_chooser() as chooser:
-            page.get_by_text("Upload a plan").click()
-        chooser.value.set_files(tmp_path / name)
-
-    def download(label):
-        with page.expect_download() as started:
-            button(page, label).click()
-        started.value.save_as(tmp_path / "out" / started.value.suggested_filename)
-        return tmp_path / "out" / started.value.suggested_filename
-
-    upload("bad.json")
-    expect(page.locator(".note.error")).to_contain_text("bad.json")
-    upload("mine.json")
+    upload(page, "Upload a plan", tmp_path / "mine.json", "{")
+    refused("mine.json")
+    upload(page, "Upload a plan", tmp_path / "mine.json", result.to_json())
     expect(page.locator(".tiles")).to_contain_text("3 of 3")
-    assert json.loads(download("Plan (JSON)").read_text())["missions"] == result.plan.to_dict()["missions"]
-    assert "'=1+1" in pd.read_csv(download("Visits (CSV)"))["name"].tolist()
-    report = download("Report (HTML)")
+    for _ in range(2):
+        plan = json.loads(download(page, "Plan (JSON)").read_text())
+        assert plan["missions"] == result.plan.to_dict()["missions"]
+        assert "'=1+1" in pd.read_csv(download(page, "Visits (CSV)"))["name"].tolist()
+    report = tmp_path / "report.html"
+    report.write_bytes(download(page, "Report (HTML)").read_bytes())
     open_tab(page, "Plan")
     open_tab(page, "Legs")
     shown(page, "<b>x</b>")
@@ -191,6 +180,17 @@ def test_files_go_out_and_come_back_with_odd_names_as_text(visit, tmp_path):
     expect(page.locator(".bk-Figure")).to_have_count(7)
     for name in names:
         shown(page, name)
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_every_view_can_be_left_resized_and_opened_again(visit, problem):
+    page, views = visit(f"tab={problem}"), list(PROBLEMS[problem].views)
+    for width in (LAPTOP["width"], 1100):
+        page.set_viewport_size(LAPTOP | {"width": width})
+        for view in [*views[1:], views[0]]:
+            page.get_by_role("tab", name=view, exact=True).click()
+            page.wait_for_url(lambda url, view=view: urlencode({"view": view}) in url)
+            until(page, SETTLED)
 
 
 def test_the_demonstrations_start_with_one_click(visit):
