@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from orbitour.catalog.text import listed
-from orbitour.errors import InputError
+from orbitour.errors import InfeasibleError
 from orbitour.refuelling.belt import Belt, belt_of
 from orbitour.refuelling.judge import judge
 from orbitour.refuelling.plan import RefuellingPlan, Tour
@@ -49,7 +49,7 @@ class Exact(Solver):
             except ChildProcessError:
                 yield Step(0, notes=["HiGHS ended before the proof was complete, perhaps out of memory."])
             except _NoPlan as failure:
-                raise InputError((yield from _why_none(run, timed=failure.timed))) from None
+                raise InfeasibleError((yield from _why_none(run, timed=failure.timed))) from None
 
 
 def _prove(rules: RefuellingRules) -> Generator[Step, None, None]:
