@@ -16,7 +16,7 @@ from sgp4.exporter import export_tle
 from benchmarks.common import SEEDS, spread, table
 from orbitour import load_result, read_catalog
 from orbitour.catalog import catalog_table
-from orbitour.files.tables import to_csv
+from orbitour.exporting.tables import to_csv
 from orbitour_dashboard.views.picker import ObjectPicker
 
 Span = tuple[float, float]

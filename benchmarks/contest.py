@@ -12,8 +12,8 @@ import time
 from pathlib import Path
 
 from benchmarks.common import spread, table, warm_runs
+from benchmarks.fields import generated_field
 from orbitour import RemovalScenario, Result, Stop, fly, load_scenario
-from orbitour.removal.fields import generated_field
 
 TABLE = os.environ.get("ORBITOUR_ESA_TABLE") or None
 ON_TABLE = "on ESA's table" if TABLE else "on the built-in table"

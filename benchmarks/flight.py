@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.common import spread, table
+from benchmarks.fields import generated_field
 from orbitour import Result, Stop, fly, load_scenario, read_catalog, solve
-from orbitour.removal.fields import generated_field
 
 MOVES = Stop(iterations=8_000_000)
 SEEDS = (1, 2, 3)

@@ -5,8 +5,8 @@ import resource
 from concurrent.futures import ProcessPoolExecutor
 
 from benchmarks.common import spread, table, warm_runs
+from benchmarks.fields import generated_field
 from orbitour import Stop, load_scenario, solve
-from orbitour.removal.fields import generated_field
 
 # Objects, the field's seed, how many to remove, and seconds.
 CASES = [(30, 1, None, 2), (123, 1, None, 5), (123, 2, None, 5), (1230, 1, None, 20), (1230, 1, 20, 5)]

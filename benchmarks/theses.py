@@ -5,8 +5,7 @@ import time
 import pandas as pd
 
 from benchmarks.common import table
-from orbitour.studies import load_study, run_study, summary
-from orbitour.studies.reading import builtin_studies
+from orbitour.studies import builtin_studies, load_study, run_study, summary
 
 
 def measure(iterations: int | None = None) -> str:

@@ -11,8 +11,8 @@ import numpy as np
 from orbitour import RemovalScenario
 from orbitour.catalog.dataset import make_catalog
 from orbitour.orbits.constants import DAY, EARTH_RADIUS, J2, MU
-from orbitour.orbits.multi_impulse import COEFFICIENTS, MultiImpulse, core
-from orbitour.removal.flight.legs import DatedLeg, LegDesigner
+from orbitour.removal.flight_dates import DatedLeg, LegDesigner
+from orbitour.transfers.multi_impulse import COEFFICIENTS, MultiImpulse, core
 
 EPOCH = 9000.0
 LEGS = 15_000  # In each draw.

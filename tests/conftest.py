@@ -1,8 +1,8 @@
 import pytest
 
-from orbitour.orbits.models import TRANSFER_MODELS
 from orbitour.problems import SOLVERS
 from orbitour.removal.settings import RemovalSettings
+from orbitour.transfers import TRANSFER_MODELS
 
 
 @pytest.fixture(autouse=True)

@@ -11,9 +11,9 @@ from bokeh.models import ColumnDataSource
 
 from orbitour import InputError, Stop, cost_cube, load_result, load_scenario, solve
 from orbitour.extensions import TransferModel, register
-from orbitour.orbits.models import TRANSFER_MODELS
 from orbitour.problems import solver_types
 from orbitour.studies import Study, run_study
+from orbitour.transfers import TRANSFER_MODELS
 from orbitour_dashboard import plots
 
 

@@ -4,9 +4,9 @@ import re
 from typing import Any
 
 from orbitour import RemovalScenario, Result
-from orbitour.catalog.ids import join_ids
-from orbitour.orbits.dates import calendar_date
-from orbitour.search.settings import Date
+from orbitour.catalog.selection import join_ids
+from orbitour.orbits.frames import calendar_date
+from orbitour.settings import Date
 from orbitour_dashboard.wording import for_the_page
 
 _REFUELLING = "Every orbit is taken as circular and geosynchronous, and every burn as an impulse."

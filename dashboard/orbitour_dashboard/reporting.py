@@ -8,9 +8,8 @@ from bokeh.embed import components
 from bokeh.resources import Resources
 
 from orbitour import Result
-from orbitour.review.question import question, source
-from orbitour.review.visits import visited_objects
-from orbitour.search.settings import Settings
+from orbitour.settings import Settings
+from orbitour.summary import question, source, visited_objects
 from orbitour_dashboard import markup
 from orbitour_dashboard.assumptions import assumptions, shown
 from orbitour_dashboard.plots.rendering import chart_of, to_figure

@@ -6,7 +6,7 @@ from typing import Any
 from panel.viewable import Viewer
 
 from orbitour import Result
-from orbitour.errors import unknown
+from orbitour.messages import unknown
 from orbitour.search.problem import Scenario
 from orbitour_dashboard.state import ProblemState, Session
 from orbitour_dashboard.views.layout import LazyTabs, stack

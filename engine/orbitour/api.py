@@ -8,21 +8,19 @@ from typing import Any
 
 import xarray as xr
 
-from orbitour.errors import InputError
 from orbitour.files.plans import load_result
 from orbitour.files.scenarios import read_scenario_file
+from orbitour.messages import InputError
 from orbitour.problems import solver_type
 from orbitour.removal import RemovalPlan
-from orbitour.removal.flight.plan import FlownPlan
-from orbitour.removal.flight.solver import Flight
-from orbitour.review.newer import with_catalog
-from orbitour.review.repair import usable_start, with_repairs
+from orbitour.removal.flying import Flight
+from orbitour.removal.plan import FlownPlan
+from orbitour.replanning import usable_start, with_catalog, with_repairs
 from orbitour.search.driver import Driver
 from orbitour.search.problem import Plan, Scenario
 from orbitour.search.progress import Progress
 from orbitour.search.result import Result
-from orbitour.search.solver import Solver
-from orbitour.search.stop import Stop
+from orbitour.search.solver import Solver, Stop
 
 
 def make_solver(scenario: Scenario, name: str | None = None, **settings: Any) -> Solver:

@@ -2,15 +2,15 @@
 
 from typing import Any, TypeVar
 
-from orbitour.errors import InputError
+from orbitour.messages import InputError
 from orbitour.orbits.elements import Elements
-from orbitour.orbits.models import TRANSFER_MODELS
-from orbitour.orbits.transfer import Leg, LegRange, TransferModel
 from orbitour.problems import SOLVERS, scenario_type
 from orbitour.removal.settings import RemovalSettings
 from orbitour.search.pool import on_workers
-from orbitour.search.settings import Quantity
 from orbitour.search.solver import Run, Solver, Step
+from orbitour.settings import Quantity
+from orbitour.transfers import TRANSFER_MODELS
+from orbitour.transfers.model import Leg, LegRange, TransferModel
 
 __all__ = [
     "Elements",

@@ -3,8 +3,9 @@
 from itertools import product
 
 from orbitour import RemovalScenario, Stop, cost_cube, fly, load_scenario, solve
-from orbitour.orbits.models import ORBIT_MODELS, TRANSFER_MODELS
+from orbitour.orbits import ORBIT_MODELS
 from orbitour.problems import solver_types
+from orbitour.transfers import TRANSFER_MODELS
 
 SMALL_SCENARIOS = ("gtoc9-m1", "geo14")
 

@@ -1,7 +1,7 @@
 """The problems that Orbitour solves, and their solvers, by name."""
 
 from orbitour import refuelling, removal
-from orbitour.errors import unknown
+from orbitour.messages import unknown
 from orbitour.search.problem import Scenario
 from orbitour.search.solver import Solver
 

@@ -1,4 +1,4 @@
-"""Write files whole or not at all, and never over a command's own input."""
+"""Where the built-in data is, and writing files: whole or not at all, and never over an input."""
 
 import os
 import signal
@@ -8,8 +8,11 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 
-from orbitour.errors import InputError
+from orbitour.messages import InputError
 
+_PACKAGE = Path(__file__).resolve().parent
+_INSTALLED = _PACKAGE.parent / "orbitour_data"
+DATA = _INSTALLED if _INSTALLED.is_dir() else _PACKAGE.parent.parent / "data"
 _inputs: ContextVar[set[Path] | None] = ContextVar("inputs", default=None)
 _unfinished: set[Path] = set()
 

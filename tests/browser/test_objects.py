@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 from tests.browser.steps import download, shown, type_into, upload
 
 from orbitour import load_scenario
-from orbitour.catalog.template import TEMPLATE
+from orbitour.catalog.dataset import TEMPLATE
 from orbitour.catalog.text import MAX_BYTES
 
 # Where points of the data lie in the window, once the plot with this y label has stopped moving.

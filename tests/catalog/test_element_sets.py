@@ -13,7 +13,7 @@ from orbitour import InputError
 from orbitour.catalog import parse_catalog
 from orbitour.catalog.dataset import ELEMENTS
 from orbitour.catalog.records import BadRecordsError
-from orbitour.orbits.drift import J2Drift
+from orbitour.orbits.ephemeris import J2Drift
 
 quick = settings(max_examples=40, derandomize=True, deadline=None)
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from orbitour import InputError, load_scenario, narrow
 from orbitour.catalog import parse_catalog, parse_ids, select
-from orbitour.catalog.ids import format_ids, join_ids
+from orbitour.catalog.selection import format_ids, join_ids
 from orbitour.trades import trade_curve
 from orbitour_dashboard.state.fleet import edit_targets
 from orbitour_dashboard.state.link import await_upload, link_of

@@ -11,10 +11,9 @@ from hypothesis import strategies as st
 
 from orbitour import InputError, load_scenario
 from orbitour.catalog import catalog_table, make_catalog, parse_catalog
-from orbitour.catalog.dataset import ELEMENTS
-from orbitour.catalog.tabular import read_rows
-from orbitour.catalog.template import TEMPLATE
-from orbitour.files.tables import to_csv
+from orbitour.catalog.cells import read_rows
+from orbitour.catalog.dataset import ELEMENTS, TEMPLATE
+from orbitour.exporting.tables import to_csv
 
 HEADER = "id,name,epoch,a_km,e,i_deg,raan_deg,argp_deg,mean_anomaly_deg,mass_kg,required"
 ROWS = [

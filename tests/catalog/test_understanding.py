@@ -11,11 +11,10 @@ from hypothesis import strategies as st
 from orbitour import InputError, load_result, load_scenario, read_catalog, solve
 from orbitour.catalog import catalog_table, parse_catalog
 from orbitour.catalog.dataset import ELEMENTS
-from orbitour.catalog.headers import key_of, parse_title
+from orbitour.catalog.headers import FACTORS, key_of, parse_title
 from orbitour.catalog.reading import read_header
-from orbitour.catalog.units import FACTORS
 from orbitour.cli import main
-from orbitour.files.tables import to_csv
+from orbitour.exporting.tables import to_csv
 
 FILES = Path(__file__).parent / "files"
 STAGES = {"name": ["STAGE ALPHA", "STAGE BRAVO", "STAGE CHARLIE"], "i_deg": [98.41, 98.52, 98.63]}

@@ -7,9 +7,9 @@ import sys
 import pytest
 
 from orbitour import load_result, read_catalog
-from orbitour.catalog.template import TEMPLATE
+from orbitour.catalog.dataset import TEMPLATE
 from orbitour.cli import main
-from orbitour.cli.progress import progress_bar
+from orbitour.cli.output import progress_bar
 from orbitour.search.progress import Progress
 
 COMMAND = [sys.executable, "-m", "orbitour"]

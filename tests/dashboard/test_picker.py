@@ -4,7 +4,7 @@ import pytest
 
 from orbitour import load_scenario
 from orbitour.catalog import parse_catalog
-from orbitour.catalog.template import TEMPLATE
+from orbitour.catalog.dataset import TEMPLATE
 from orbitour_dashboard.views.file_input import FileInput
 from orbitour_dashboard.views.picker import ObjectPicker
 from orbitour_dashboard.views.picker.presets import presets

@@ -6,7 +6,7 @@ import holoviews as hv
 import pytest
 
 from orbitour import InputError
-from orbitour.studies.store import to_bytes
+from orbitour.studies.running import to_bytes
 from orbitour_dashboard import plots
 from orbitour_dashboard.state import Session
 from orbitour_dashboard.state.duration import StudyDuration

@@ -7,9 +7,9 @@ import pytest
 
 from orbitour import InputError, RemovalPlan, Result, Stop, export, fly, load_result, solve
 from orbitour.cli import main
-from orbitour.files.submissions import load_submission
-from orbitour.orbits.propagation import propagate
-from orbitour.removal.flight.objects import object_states
+from orbitour.exporting.gtoc9 import load_submission
+from orbitour.flight.design import object_states
+from orbitour.orbits.dynamics import propagate
 
 
 @pytest.fixture(scope="module")

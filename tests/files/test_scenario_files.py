@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from orbitour import InputError, Stop, load_scenario, solve
-from orbitour.catalog.template import TEMPLATE
+from orbitour.catalog.dataset import TEMPLATE
 
 FORMAT_1 = Path(__file__).parents[1] / "released" / "56ea28d"
 

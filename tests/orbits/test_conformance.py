@@ -8,9 +8,10 @@ import pytest
 
 from orbitour import RemovalPlan, RemovalScenario, cost_cube
 from orbitour.catalog import make_catalog
+from orbitour.orbits import ORBIT_MODELS
 from orbitour.orbits.constants import MU
-from orbitour.orbits.leg_costs import fast_leg_dv
-from orbitour.orbits.models import ORBIT_MODELS, TRANSFER_MODELS
+from orbitour.transfers import TRANSFER_MODELS
+from orbitour.transfers.leg_costs import fast_leg_dv
 
 INCLINATIONS = [0.0, 5, 28.5, 51.6, 63.4, 82, 90, 98.6, 140, 180]
 COUNT, OPENS = 8, 9000.0

@@ -6,8 +6,8 @@ from scipy.integrate import solve_ivp
 
 from orbitour.catalog import make_catalog
 from orbitour.orbits.constants import DAY, EARTH_RADIUS, J2, MU
-from orbitour.orbits.dates import calendar_date, to_mjd2000
-from orbitour.orbits.drift import J2Drift
+from orbitour.orbits.ephemeris import J2Drift
+from orbitour.orbits.frames import calendar_date, to_mjd2000
 
 
 def one_object(a_km, e, i_deg, raan=0.0, epoch=0.0):

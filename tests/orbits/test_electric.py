@@ -7,7 +7,7 @@ from scipy.integrate import solve_ivp
 from orbitour import RemovalPlan, RemovalScenario
 from orbitour.catalog import make_catalog
 from orbitour.orbits.constants import DAY, EARTH_RADIUS, G0, J2, MU
-from orbitour.orbits.electric import Orbit, edelbaum_dv
+from orbitour.transfers.electric import Orbit, edelbaum_dv
 
 MASS = 1000.0
 

@@ -5,7 +5,7 @@ import pytest
 from benchmarks.transfer_fit import FAR, SCATTERED, designed_dv, random_legs
 
 from orbitour import load_scenario
-from orbitour.removal.flight.legs import LegDesigner
+from orbitour.removal.flight_dates import LegDesigner
 
 
 @pytest.mark.parametrize(("orbit_model", "apart"), [("gtoc9", SCATTERED), ("j2", SCATTERED), ("j2", FAR)])

@@ -3,8 +3,8 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from orbitour.orbits.constants import DAY, EARTH_RADIUS, J2, MU
+from orbitour.orbits.dynamics import propagate
 from orbitour.orbits.mean_elements import mean_elements, mean_of_state, osculating_state, secular_rates
-from orbitour.orbits.propagation import propagate
 from orbitour.orbits.states import keplerian_elements, keplerian_state, six
 
 ORBITS = [

@@ -16,7 +16,7 @@ from orbitour.catalog import narrow
 from orbitour.refuelling import cost_cube, generate_fleet
 from orbitour.refuelling.belt import belt_of
 from orbitour.refuelling.dv_table import parse_dv_table
-from orbitour.resources import DATA
+from orbitour.writing import DATA
 
 TABLE = "from,0,1,2\n0,0,100.5,200\n1,110,0,50\n2,210,60,0\n"
 

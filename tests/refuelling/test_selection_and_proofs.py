@@ -268,7 +268,7 @@ def test_a_table_of_dv_has_no_note_on_revolutions(published):
         ),
         ("1-5", {"objective": "value", "required": ["4"], "fuel_budget_kg": 600}, {"fuel_budget_kg"}),
     ],
-    ids=str,
+    ids=lambda value: str(sorted(value) if isinstance(value, set) else value),
 )
 def test_a_refusal_names_the_rules_that_bind_and_each_cure_works(geo14, ids, rules, named):
     scenario = geo14.select(ids).copy(**rules)

@@ -9,9 +9,9 @@ from scipy.spatial.transform import Rotation
 
 from orbitour import InputError, RefuellingPlan, Result, load_result
 from orbitour.refuelling import cost_cube
-from orbitour.refuelling.geometry import burn_dv, entry_angle
 from orbitour.refuelling.plan import Tour
 from orbitour.refuelling.trajectory import trajectories
+from orbitour.transfers.geosynchronous import burn_dv, entry_angle
 
 MU, RADIUS = 398600.0, 42165.0
 SPEED = np.sqrt(MU / RADIUS)

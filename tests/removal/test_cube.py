@@ -3,9 +3,9 @@ import tracemalloc
 import numpy as np
 import pytest
 import xarray as xr
+from benchmarks.fields import generated_field
 
 from orbitour import RemovalPlan, cost_cube, load_scenario
-from orbitour.removal.fields import generated_field
 
 
 def judged(scenario, cell):

@@ -4,7 +4,7 @@ import pytest
 
 from orbitour import InputError, RemovalPlan, load_scenario
 from orbitour.removal.judge import judge
-from orbitour.resources import DATA
+from orbitour.writing import DATA
 
 SEQUENCE = [27, 20, 117, 25, 113, 55, 79, 121, 50, 95, 23, 102, 38, 97]
 TRANSFERS = [25, 25, 8.02, 25, 5, 5, 25, 13.15, 5, 24.32, 15.55, 25, 25]

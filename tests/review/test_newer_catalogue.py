@@ -19,8 +19,8 @@ from orbitour import (
 )
 from orbitour.catalog import catalog_table, make_catalog
 from orbitour.cli import main
-from orbitour.files.tables import to_csv
-from orbitour.review.question import question
+from orbitour.exporting.tables import to_csv
+from orbitour.summary import question
 
 SAME = {"epoch_mjd2000": 11000, "e": 0.001, "i_deg": 74, "argp_deg": 0, "mean_anomaly_deg": 0, "a_km": 7200}
 CLOUD = make_catalog(

@@ -3,9 +3,9 @@ import threading
 import pytest
 
 from orbitour import Control, InputError, RemovalPlan, Stop, load_scenario, solve
-from orbitour.search.history import MAX_ROWS
-from orbitour.search.settings import Quantity
+from orbitour.search.progress import MAX_ROWS
 from orbitour.search.solver import Solver, Step
+from orbitour.settings import Quantity
 
 SCENARIO = load_scenario("gtoc9").select("27 20")
 

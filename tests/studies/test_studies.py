@@ -8,8 +8,16 @@ from scipy.stats import ttest_ind
 
 from orbitour import InputError, Stop, load_result, load_scenario, make_solver, solve
 from orbitour.cli import main
-from orbitour.studies import Study, best_result, best_settings, load_results, load_study, run_study, summary
-from orbitour.studies.reading import builtin_studies
+from orbitour.studies import (
+    Study,
+    best_result,
+    best_settings,
+    builtin_studies,
+    load_results,
+    load_study,
+    run_study,
+    summary,
+)
 
 SHORT = Stop(iterations=3)
 FILE = """

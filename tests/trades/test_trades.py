@@ -12,7 +12,7 @@ from orbitour.refuelling import cost_cube, generate_fleet
 from orbitour.refuelling.solvers.exact import Exact
 from orbitour.search.solver import Step
 from orbitour.trades import exclude, pin, runners_up, trade_curve
-from orbitour.trades.axes import AXES
+from orbitour.trades.curves import AXES
 
 
 @pytest.fixture

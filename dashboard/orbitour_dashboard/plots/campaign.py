@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from orbitour import Result
-from orbitour.orbits.dates import to_datetime
+from orbitour.orbits.frames import to_datetime
 from orbitour_dashboard.plots.chart import Chart, Layer, boxes, points, segments
 from orbitour_dashboard.plots.palette import GREY, HIGHLIGHT, colour, colours
 from orbitour_dashboard.plots.rendering import plot_function

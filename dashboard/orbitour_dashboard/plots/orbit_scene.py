@@ -11,8 +11,8 @@ import numpy as np
 from orbitour import Result
 from orbitour.orbits.constants import EARTH_RADIUS
 from orbitour.orbits.frames import sidereal_angle
-from orbitour.refuelling.geometry import MU, PERIOD_DAYS, RADIUS
 from orbitour.refuelling.trajectory import model_trajectories
+from orbitour.transfers.geosynchronous import MU, PERIOD_DAYS, RADIUS
 from orbitour_dashboard.plots.naming import short_name
 from orbitour_dashboard.plots.palette import GREY, colour
 

@@ -9,9 +9,8 @@ import numpy as np
 import xarray as xr
 
 from orbitour import Result
-from orbitour.search.history import History
 from orbitour.search.problem import Scenario
-from orbitour.search.progress import Change
+from orbitour.search.progress import Change, History
 from orbitour_dashboard.plots.chart import Chart, Layer, curve, image, labels, points, segments
 from orbitour_dashboard.plots.palette import GREY, HEAT, HIGHLIGHT, colour
 from orbitour_dashboard.plots.rendering import plot_function

@@ -5,7 +5,7 @@ import pandas as pd
 import xarray as xr
 from bokeh.palettes import Viridis256
 
-from orbitour.studies.dataset import varied
+from orbitour.studies.running import varied
 from orbitour.studies.study import as_text
 from orbitour_dashboard.plots.chart import Chart, boxes, curve, labels, points, segments
 from orbitour_dashboard.plots.palette import GREY, HIGHLIGHT, colour

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from orbitour import Result
-from orbitour.orbits.dates import to_datetime
-from orbitour.removal.flight.plan import FlownPlan
+from orbitour.orbits.frames import to_datetime
+from orbitour.removal.plan import FlownPlan
 
 
 class Visits(NamedTuple):

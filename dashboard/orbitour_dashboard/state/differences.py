@@ -8,12 +8,12 @@ import numpy as np
 import xarray as xr
 
 from orbitour import RefuellingScenario, Stop
-from orbitour.catalog.ids import join_ids
-from orbitour.orbits.dates import calendar_date
+from orbitour.catalog.selection import join_ids
+from orbitour.orbits.frames import calendar_date
 from orbitour.problems import solver_types
 from orbitour.search.problem import Scenario
 from orbitour.search.progress import Change
-from orbitour.search.settings import Date
+from orbitour.settings import Date
 from orbitour_dashboard.state.limits import RunLimits
 
 

@@ -1,7 +1,7 @@
 """Flying the plan on show, as one more run of the session."""
 
 from orbitour import InputError, RemovalPlan, Result, Stop, load_result
-from orbitour.removal.flight.solver import Flight, check_flyable
+from orbitour.removal.flying import Flight, check_flyable
 from orbitour_dashboard.state.problem import ProblemState
 
 VIEW = "Flight"

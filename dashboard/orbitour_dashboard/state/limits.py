@@ -3,7 +3,7 @@
 import param
 
 from orbitour import Stop
-from orbitour.search.settings import Quantity, Settings
+from orbitour.settings import Quantity, Settings
 
 
 class RunLimits(Settings):

@@ -15,10 +15,10 @@ import xarray as xr
 
 from orbitour import InputError, load_scenario
 from orbitour.catalog import select
-from orbitour.catalog.ids import join_ids
+from orbitour.catalog.selection import join_ids
 from orbitour.problems import SCENARIO_TYPES
 from orbitour.search.problem import Scenario
-from orbitour.search.settings import Settings
+from orbitour.settings import Settings
 from orbitour_dashboard.state import builtin
 from orbitour_dashboard.state.fleet import fleet_query, follow_fleet_query
 from orbitour_dashboard.state.limits import RunLimits

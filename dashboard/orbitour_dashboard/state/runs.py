@@ -10,7 +10,7 @@ import param
 
 from orbitour import InputError, Result, Stop
 from orbitour.problems import solver_type
-from orbitour.removal.flight.solver import Flight
+from orbitour.removal.flying import Flight
 from orbitour.search.problem import Plan, Scenario
 from orbitour.search.progress import Change
 from orbitour.search.solver import Solver

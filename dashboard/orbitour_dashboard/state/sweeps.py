@@ -7,8 +7,8 @@ from typing import Any
 import param
 
 from orbitour import InputError
-from orbitour.search.settings import Settings
 from orbitour.search.solver import Solver
+from orbitour.settings import Settings
 from orbitour.studies import Study
 from orbitour_dashboard.state.limits import RunLimits
 from orbitour_dashboard.state.problem import ProblemState

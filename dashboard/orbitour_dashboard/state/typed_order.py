@@ -6,7 +6,7 @@ import param
 
 from orbitour import InputError, RemovalPlan, RemovalScenario
 from orbitour.catalog import parse_ids
-from orbitour.catalog.ids import join_ids
+from orbitour.catalog.selection import join_ids
 from orbitour.removal.judge import listed
 from orbitour.removal.solvers.timing import ExactTiming
 from orbitour.search.solver import Run, Step

@@ -9,9 +9,9 @@ import param
 from panel.viewable import Viewer
 
 from orbitour import InputError
-from orbitour.catalog.ids import join_ids
-from orbitour.orbits.dates import to_datetime
-from orbitour.search.settings import Date, Settings
+from orbitour.catalog.selection import join_ids
+from orbitour.orbits.frames import to_datetime
+from orbitour.settings import Date, Settings
 from orbitour_dashboard import markup
 from orbitour_dashboard.views.layout import stack, switch
 from orbitour_dashboard.views.text import html

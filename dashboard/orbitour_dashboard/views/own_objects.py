@@ -7,13 +7,12 @@ import xarray as xr
 from panel.viewable import Viewer
 
 from orbitour.catalog import parse_catalog
-from orbitour.catalog.joining import missing_rows
-from orbitour.catalog.reading import parse_join
-from orbitour.catalog.template import TEMPLATE
+from orbitour.catalog.dataset import TEMPLATE
+from orbitour.catalog.reading import missing_rows, parse_join
 from orbitour.catalog.text import MAX_BYTES, MAX_RECORDS
-from orbitour.errors import InputError
-from orbitour.review.newer import Rescored, rescore
-from orbitour.review.question import source
+from orbitour.messages import InputError
+from orbitour.replanning import Rescored, rescore
+from orbitour.summary import source
 from orbitour_dashboard import markup
 from orbitour_dashboard.state import ProblemState
 from orbitour_dashboard.state.entry import Entry

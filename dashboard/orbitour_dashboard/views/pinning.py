@@ -7,7 +7,7 @@ import panel_material_ui as pmui
 from panel.viewable import Viewer
 
 from orbitour import InputError
-from orbitour.review.visits import visited_ids
+from orbitour.summary import visited_ids
 from orbitour.trades import exclude, pin
 from orbitour_dashboard import markup
 from orbitour_dashboard.state import ProblemState

@@ -3,7 +3,7 @@
 from typing import Any
 
 from orbitour import visited_objects
-from orbitour.review.visits import is_worth_listing
+from orbitour.summary import is_worth_listing
 from orbitour_dashboard import markup
 from orbitour_dashboard.registry import short_table
 from orbitour_dashboard.state import ProblemState

@@ -10,10 +10,10 @@ from panel.viewable import Viewer
 
 from orbitour import InputError, Stop
 from orbitour.catalog import parse_ids
-from orbitour.catalog.numbers import to_number
-from orbitour.files.tables import to_csv
+from orbitour.catalog.cells import to_number
+from orbitour.exporting.tables import to_csv
 from orbitour.trades import Trade, runners_up, trade_curve
-from orbitour.trades.axes import AXES
+from orbitour.trades.curves import AXES
 from orbitour.trades.trade import cost_decimals
 from orbitour_dashboard import markup, plots
 from orbitour_dashboard.assets import asset

@@ -6,14 +6,16 @@ from functools import cached_property
 
 import numpy as np
 
-from orbitour.catalog.choices import PLANNING_KEYS, is_for_planning
-from orbitour.catalog.epochs import from_year_and_day, parse_dates
-from orbitour.catalog.headers import Column, Match, key_of, option, precedence
-from orbitour.catalog.ids import catalogue_number, designator
-from orbitour.catalog.numbers import EITHER_WAY, Doubtful, to_number, with_decimal_sign
-from orbitour.catalog.table import Table
-from orbitour.catalog.text import quoted
-from orbitour.catalog.units import (
+from orbitour.catalog.cells import (
+    EITHER_WAY,
+    UNSAVED,
+    Doubtful,
+    from_year_and_day,
+    parse_dates,
+    to_number,
+    with_decimal_sign,
+)
+from orbitour.catalog.headers import (
     AMOUNTS,
     ANGLES,
     DATES,
@@ -24,15 +26,22 @@ from orbitour.catalog.units import (
     UNIT_WORDS,
     UNIX,
     YEAR_AND_DAY,
+    Column,
+    Match,
     converted,
+    key_of,
+    option,
     own_unit,
     plain_unit,
+    precedence,
     shown_unit,
 )
-from orbitour.catalog.workbook import UNSAVED
-from orbitour.errors import InputError
+from orbitour.catalog.selection import catalogue_number, designator
+from orbitour.catalog.table import PLANNING_KEYS, Table, is_for_planning
+from orbitour.catalog.text import quoted
+from orbitour.messages import InputError
 from orbitour.orbits.constants import DAY
-from orbitour.orbits.dates import calendar_date
+from orbitour.orbits.frames import calendar_date
 
 _BLANKS = {"", "-", "–", "—", "?", "n/a", "#n/a", "na", "nan", "null", "none", "unknown"}
 _ANSWERS = dict.fromkeys(["yes", "y", "true", "x"], 1.0) | dict.fromkeys(["no", "n", "false"], 0.0)

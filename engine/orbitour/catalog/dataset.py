@@ -10,7 +10,24 @@ import pandas as pd
 import xarray as xr
 
 from orbitour.catalog.text import check_count, printable, quoted
-from orbitour.errors import InputError
+from orbitour.messages import InputError
+
+PROPERTY_UNITS = {
+    "bstar": "1/earth radii",
+    "ndot_rev_day2": "rev/day^2",
+    "ballistic_m2_kg": "m^2/kg",
+    "mass_kg": "kg",
+    "decay_mjd2000": "d",
+}
+"""The numbers that a catalogue may have beside the elements; NaN where one is unknown."""
+TEXTS = ("name", "designator")
+_UNITS = {"MJD2000": "d", "": "1"}
+TEMPLATE = """\
+id,name,epoch,a_km,e,i_deg,raan_deg,argp_deg,mean_anomaly_deg,value,required
+1,Example stage,2030-01-01 00:00:00,7170.0,0.0012,98.50,120.0,45.0,10.0,1400,yes
+2,Example satellite,2030-01-01 06:00:00,7150.0,0.0020,98.40,121.5,90.0,200.0,800,no
+3,Example adapter,2030-01-02 12:30:00,7195.0,0.0008,98.65,123.0,270.0,95.0,150,no
+"""
 
 
 class Element(NamedTuple):
@@ -29,16 +46,6 @@ ELEMENTS = {
     "argp_deg": Element("argument of perigee", "deg", -720, 720),
     "mean_anomaly_deg": Element("mean anomaly", "deg", -720, 720),
 }
-PROPERTY_UNITS = {
-    "bstar": "1/earth radii",
-    "ndot_rev_day2": "rev/day^2",
-    "ballistic_m2_kg": "m^2/kg",
-    "mass_kg": "kg",
-    "decay_mjd2000": "d",
-}
-"""The numbers that a catalogue may have beside the elements; NaN where one is unknown."""
-TEXTS = ("name", "designator")
-_UNITS = {"MJD2000": "d", "": "1"}
 
 
 def make_catalog(columns: Mapping[str, Any], notes: Iterable[str] = ()) -> xr.Dataset:

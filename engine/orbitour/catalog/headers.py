@@ -1,36 +1,24 @@
-"""What the titles of a table's columns mean."""
+"""What the titles of a table's columns mean, and the units that they may name."""
 
+import math
 import re
 from enum import IntEnum
 from typing import NamedTuple
 
-from orbitour.catalog.units import (
-    AMOUNTS,
-    ANGLES,
-    DATES,
-    DAY_COUNTS,
-    FACTORS,
-    POSITION,
-    UNIT_WORDS,
-    UNIX,
-    VELOCITY,
-    own_unit,
-    plain_unit,
-    words,
-)
-
-
-class Match(IntEnum):
-    """How surely a title has its meaning. Of two columns with one meaning, the lower is read."""
-
-    CHOSEN = 0
-    STANDARD = 1
-    LIKELY = 2
-    """Such a column may be the user's own, and is kept as that where its meaning is not needed."""
-    REWORDED = 3
-    """As `LIKELY`, and known only after dropping words such as "orbit"."""
-
-
+ANGLES = ("i", "raan", "argp", "mean_anomaly", "true_anomaly", "longitude")
+POSITION, VELOCITY = ("x", "y", "z"), ("vx", "vy", "vz")
+EPOCHS = ("epoch", "date", "time")
+DATES = (*EPOCHS, "decay", "issued")
+AMOUNTS = ("mass", "need", "deadline")
+LENGTHS = ("a", "altitude", "perigee_altitude", "apogee_altitude", "perigee_radius", "apogee_radius")
+DAY_COUNTS = {"mjd2000": 0.0, "mjd": -51_544.0, "jd": -2_451_544.5, "excel": -36_526.0, "gmat": -21_544.5}
+"""What to add to each count of days for MJD2000. `excel` is a spreadsheet's serial date, and `gmat`
+GMAT's ModJulian."""
+YEAR_AND_DAY = "yyddd"
+"""The epoch as an element set writes it."""
+UNIX = "unix"
+"""Seconds or milliseconds since 1970."""
+_SIGNS = str.maketrans({"°": " deg", "º": " deg", "²": "2"})
 _STANDARD = {
     "id": "id debrisid targetid identifier",
     "norad": "norad noradid noradcatid noradnumber catalognumber cataloguenumber catnr satno satnum",
@@ -90,12 +78,6 @@ _LIKELY = {
     "drag_coefficient": "cd dragcoeff dragcoefficient",
     "decay": "decay decaydate decayepoch reentry reentrydate reentryepoch",
 }
-_MEANINGS = {
-    spelling: (meaning, match)
-    for match, spellings in ((Match.LIKELY, _LIKELY), (Match.STANDARD, _STANDARD))
-    for meaning, listed in spellings.items()
-    for spelling in listed.split()
-}
 NAMES = ("id", "norad", "designator", "name")
 PROPERTIES = ("bstar", "ndot", "ballistic", "area", "area_to_mass", "drag_coefficient", "decay", *AMOUNTS)
 """The meanings of the columns that describe an object beyond its orbit."""
@@ -130,6 +112,85 @@ _KEYS = {
     "ballistic": "ballistic_m2_kg",
     "area_to_mass": "area_to_mass_m2_kg",
     **{f"v{axis}": f"v{axis}_km_s" for axis in "xyz"},
+}
+
+
+def _named(names: str, factor: float) -> dict[str, float]:
+    return dict.fromkeys(names.split(), factor)
+
+
+_KILOMETRES = _named("km kilometres kilometers", 1.0) | _named("m metres meters", 1e-3)
+_DEGREES = _named("deg degree degrees", 1.0) | _named("rad radian radians", 180 / math.pi)
+_KILOGRAMS = _named("kg kgs kilograms", 1.0) | {"g": 1e-3} | _named("t tonne tonnes", 1e3)
+FACTORS: dict[str, dict[str, float]] = {
+    **dict.fromkeys([*LENGTHS, *POSITION], _KILOMETRES),
+    **dict.fromkeys(ANGLES, _DEGREES),
+    **{meaning: dict.fromkeys([*DAY_COUNTS, YEAR_AND_DAY, UNIX], 1.0) for meaning in DATES},
+    **dict.fromkeys(VELOCITY, _named("kms kmsec kmps kms1", 1.0) | _named("ms msec mps ms1", 1e-3)),
+    "longitude": _DEGREES | _named("dege degeast", 1.0),
+    "mean_motion": _named("revday revsday revd revperday", 1.0)
+    | {"radmin": 720 / math.pi, "rads": 43_200 / math.pi, "degday": 1 / 360, "degs": 240.0}
+    | {"radsec": 43_200 / math.pi, "degsec": 240.0},
+    "period": _named("min minutes", 1.0) | _named("s sec seconds", 1 / 60) | _named("h hours", 60.0),
+    "bstar": _named("1er 1earthradii 1earthradius 1re", 1.0),
+    "ndot": _named("revday2 revsday2 revd2", 1.0),
+    **dict.fromkeys(["mass", "need"], _KILOGRAMS | _named("lb lbs lbm", 0.45359237)),
+    "deadline": _named("days day d", 1.0) | _named("h hours", 1 / 24) | {"weeks": 7.0, "years": 365.25},
+    "area": {"m2": 1.0, "cm2": 1e-4},
+    "area_to_mass": {"m2kg": 1.0},
+    "ballistic": {"m2kg": 1.0, "kgm2": math.nan},  # The second is the reciprocal.
+}
+"""By a column's meaning, then by unit. A meaning's first unit is the catalogue's own."""
+
+UNIT_WORDS = {unit for units in FACTORS.values() for unit in units} | {"utc"}
+
+
+def words(text: str) -> list[str]:
+    return re.findall(r"[^\W_]+", text.translate(_SIGNS).lower())
+
+
+def plain_unit(text: str) -> str:
+    """A unit as `FACTORS` spells it: rev/day**2 is revday2."""
+    return "".join(words(text))
+
+
+def own_unit(meaning: str) -> str:
+    return next(iter(FACTORS.get(meaning, ())), "")
+
+
+def same_unit(meaning: str, one: str, other: str) -> bool:
+    factors = {} if meaning in DATES else FACTORS.get(meaning, {})
+    return one == other or factors.get(one, math.nan) == factors.get(other)
+
+
+def converted(value: float, meaning: str, unit: str) -> float:
+    """A value in the catalogue's own unit."""
+    if unit == "kgm2":
+        return 1 / value if value else math.nan
+    return value * FACTORS[meaning][unit]
+
+
+def shown_unit(unit: str) -> str:
+    """A unit of `FACTORS` as people write it."""
+    return re.sub(r"^(rev|rad|deg|m2|kg|km|m|1)(?=(days?2?|min|s|kg|m2|er)$)", r"\1/", unit).replace("2", "²")
+
+
+class Match(IntEnum):
+    """How surely a title has its meaning. Of two columns with one meaning, the lower is read."""
+
+    CHOSEN = 0
+    STANDARD = 1
+    LIKELY = 2
+    """Such a column may be the user's own, and is kept as that where its meaning is not needed."""
+    REWORDED = 3
+    """As `LIKELY`, and known only after dropping words such as "orbit"."""
+
+
+_MEANINGS = {
+    spelling: (meaning, match)
+    for match, spellings in ((Match.LIKELY, _LIKELY), (Match.STANDARD, _STANDARD))
+    for meaning, listed in spellings.items()
+    for spelling in listed.split()
 }
 
 

@@ -3,13 +3,11 @@
 import re
 from collections.abc import Container
 
-from orbitour.catalog.choices import is_for_planning
 from orbitour.catalog.columns import Columns
-from orbitour.catalog.headers import FRAME_WORD, NAMES, PROPERTIES, Column, Match, option
-from orbitour.catalog.table import Table
+from orbitour.catalog.headers import EPOCHS, FACTORS, FRAME_WORD, NAMES, PROPERTIES, Column, Match, option
+from orbitour.catalog.table import Table, is_for_planning
 from orbitour.catalog.text import listed, quoted
-from orbitour.catalog.units import EPOCHS, FACTORS
-from orbitour.errors import InputError
+from orbitour.messages import InputError
 
 _SIZE = re.compile(r"(^|_)(a_|alt|apo|peri[goa]|semi|sma|radius|height|motion|r_?[ap]?(_|$))")
 _ELEMENT = re.compile(

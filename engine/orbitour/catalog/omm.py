@@ -19,7 +19,7 @@ from orbitour.catalog.text import (
     numbered_lines,
     quoted,
 )
-from orbitour.errors import InputError
+from orbitour.messages import InputError
 
 LOOKS_LIKE_JSON = re.compile(r'\s*(\{|\[\s*([\[\]{"]|$))')
 LOOKS_LIKE_KVN = re.compile(

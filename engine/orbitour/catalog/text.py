@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from orbitour.errors import InputError
+from orbitour.messages import InputError
 from orbitour.writing import note_input
 
 MAX_BYTES = 50_000_000

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from orbitour.catalog.cells import from_year_and_day
 from orbitour.catalog.conventions import EPHEMERIS_TYPES, OSCULATING, SGP4_XP, SGP4_XP_NOTE
-from orbitour.catalog.epochs import from_year_and_day
-from orbitour.catalog.ids import catalogue_number, designator
 from orbitour.catalog.records import Records, kepler_axes, semi_major_axes
+from orbitour.catalog.selection import catalogue_number, designator
 from orbitour.catalog.text import check_count, listed, numbered_lines, quoted
 
 LOOKS_LIKE = re.compile(

@@ -1,21 +1,29 @@
-"""The `orbitour` command. A command is a module with `add_arguments(parser)` and `run(args) -> int`."""
+"""The `orbitour` command. Each of its commands is `NAME_arguments(parser)` and `NAME_command(args)`."""
 
 import argparse
 import io
 import os
+import subprocess
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.metadata import version
 from typing import NoReturn
 
-from orbitour.cli import serve
-from orbitour.errors import InputError
+from orbitour.messages import InputError
 from orbitour.writing import sparing_inputs
 
 # Each command's module. They are imported late, so that `serve` starts without the engine.
-_NAMED_ALIKE = ("serve", "solve", "trade", "fly", "check", "export", "catalog", "study")
-COMMANDS = {name: name for name in _NAMED_ALIKE} | {"list": "listing"}
+COMMANDS = {
+    "solve": "planning",
+    "trade": "planning",
+    "fly": "planning",
+    "check": "plans",
+    "export": "plans",
+    "catalog": "catalog",
+    "study": "planning",
+    "list": "catalog",
+}
 
 _BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
 
@@ -48,7 +56,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _dispatch(arguments: list[str]) -> int:
     if arguments[:1] == ["serve"]:  # Its options, and its help, are the dashboard's own.
-        return serve.run(argparse.Namespace(options=arguments[1:]))
+        return _serve(arguments[1:])
     args = _parser().parse_args(arguments or ["--help"])
     return args.run(args)
 
@@ -57,9 +65,20 @@ def _parser() -> argparse.ArgumentParser:
     parser = _Parser("orbitour", description="Plan debris-removal and refuelling campaigns.")
     parser.add_argument("--version", action="version", version=f"orbitour {version('orbitour')}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    commands.add_parser("serve", help="Open the workbench in the browser.")
     for name, module_name in COMMANDS.items():
         module = import_module(f"orbitour.cli.{module_name}")
-        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
-        module.add_arguments(command)
-        command.set_defaults(run=module.run)
+        run = getattr(module, f"{name}_command")
+        command = commands.add_parser(name, help=run.__doc__, description=run.__doc__)
+        getattr(module, f"{name}_arguments")(command)
+        command.set_defaults(run=run)
     return parser
+
+
+def _serve(options: list[str]) -> int:
+    """Hand this process over to the dashboard, which the engine may not import."""
+    # -P keeps the files of the user's folder from shadowing modules.
+    command = [sys.executable, "-P", "-m", "orbitour_dashboard", *options]
+    if os.name == "nt":  # There, exec returns to the shell and leaves the server behind.
+        return subprocess.call(command)
+    return os.execv(sys.executable, command)

@@ -9,12 +9,12 @@ from datetime import UTC, datetime
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orbitour.errors import InputError
 from orbitour.exporting.paths import Arc, Craft, crafts
 from orbitour.exporting.request import Request
+from orbitour.messages import InputError
 from orbitour.orbits.constants import DAY, MU
-from orbitour.orbits.dates import to_datetime
-from orbitour.removal.flight.contest import are_gtoc9s
+from orbitour.orbits.frames import to_datetime
+from orbitour.removal.contest import are_gtoc9s
 
 _DEGREE = 7
 _STATES_PER_ORBIT = 20

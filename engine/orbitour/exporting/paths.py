@@ -8,13 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from orbitour.exporting.request import Request
+from orbitour.flight.design import object_states
 from orbitour.orbits.constants import DAY, EARTH_RADIUS, J2, MU
-from orbitour.orbits.propagation import propagate
-from orbitour.refuelling import geometry
+from orbitour.orbits.dynamics import propagate
 from orbitour.refuelling.trajectory import Trajectory, trajectories
-from orbitour.removal.flight.evaluation import FlownEvaluation
-from orbitour.removal.flight.objects import object_states
-from orbitour.removal.flight.profile import coasts
+from orbitour.removal.flown import FlownEvaluation, coasts
+from orbitour.transfers.geosynchronous import MU as BELT_MU
 
 
 class Arc(NamedTuple):
@@ -110,4 +109,4 @@ def _servicer(number: int, flight: Trajectory) -> Craft:
             stretches.append(Stretch(name, f"Leg to {burn.target_id}", burn.mjd2000, state, burn.mass_kg, []))
         stretches[-1].manoeuvres.append(Manoeuvre(burn.kind, burn.mjd2000, burn.dv_m_s, burn.burnt_kg))
         ended, target = burn.kind == "rendezvous", burn.target_id
-    return Craft(file, flight.name, f"Two-body motion: GM {geometry.MU / 1e9} km**3/s**2.", arcs, stretches)
+    return Craft(file, flight.name, f"Two-body motion: GM {BELT_MU / 1e9} km**3/s**2.", arcs, stretches)

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
-from orbitour.errors import InputError
-from orbitour.removal.flight.contest import table_notes
-from orbitour.removal.flight.evaluation import FlownEvaluation
+from orbitour.messages import InputError
+from orbitour.removal.contest import table_notes
+from orbitour.removal.flown import FlownEvaluation
 from orbitour.search.result import Result
 
 

@@ -4,8 +4,8 @@ import pandas as pd
 
 from orbitour.files.scenarios import load_scenario
 from orbitour.removal import RemovalPlan, RemovalScenario, retime
-from orbitour.resources import DATA
 from orbitour.search.result import Result
+from orbitour.writing import DATA
 
 
 def jpl_published() -> pd.DataFrame:

@@ -5,20 +5,23 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import xarray as xr
+
 from orbitour.catalog.text import decode, parse_json, printable, quoted, read_bytes
-from orbitour.errors import InputError, unknown
-from orbitour.files.proofs import with_checked_proof
-from orbitour.files.provenance import read_catalog_origin, read_provenance
-from orbitour.files.scenarios import builtin_scenarios, load_scenario
-from orbitour.files.sources import field, locate, naming
+from orbitour.files.migrations import with_checked_proof
+from orbitour.files.scenarios import builtin_scenarios, field, load_scenario, locate, naming
+from orbitour.messages import InputError, unknown
 from orbitour.problems import scenario_type
-from orbitour.removal.flight.plan import has_burns
-from orbitour.resources import DATA
+from orbitour.removal.plan import has_burns
 from orbitour.search.problem import Scenario
+from orbitour.search.progress import MAX_ROWS, Change, History, history_from_columns
 from orbitour.search.result import FORMAT, Result
+from orbitour.writing import DATA
 
 _BULKY_KEYS = {"scenario", "history", "violations"}
 _MAX_DECISION_CHARACTERS = 2_000_000  # Several times those of the largest solve; with burns, four times this.
+_MAX_METRICS = 200
 
 
 def reference_plans() -> dict[str, Path]:
@@ -80,3 +83,57 @@ def read_scenario(content: Mapping[str, Any]) -> Scenario:
     kind = scenario_type(field(given, "problem", str, "").strip().lower())
     title = printable(field(given, "title", str, ""))
     return kind.from_dict({**given, "title": title, "rules": field(given, "rules", dict, {})})
+
+
+def read_provenance(content: Mapping[str, Any]) -> dict[str, Any]:
+    """The keyword arguments of a `Result`."""
+    settings = field(content, "settings", dict, {})
+    return {
+        "solver": printable(field(content, "solver", str, "")),
+        "settings": {printable(key): _setting(value) for key, value in settings.items()},
+        "seed": field(content, "seed", int, None),
+        "iterations": field(content, "iterations", int, 0),
+        "seconds": field(content, "seconds", float, 0.0),
+        "bound": field(content, "bound", float, None),
+        "notes": tuple(printable(str(note)) for note in field(content, "notes", list, [])),
+        "changes": tuple(_change(entry) for entry in field(content, "changes", list, [])),
+        "history": _history(field(content, "history", dict, {})),
+    }
+
+
+def read_catalog_origin(content: Mapping[str, Any]) -> dict[str, Any]:
+    """The attributes of the plan's catalogue: its files' names, and what was assumed in reading them."""
+    given = field(content, "catalog", dict, {})
+    names = {key: printable(field(given, key, str, "")) for key in ("source", "joined") if key in given}
+    return names | {"notes": [printable(str(note)) for note in field(given, "notes", list, [])]}
+
+
+def _setting(value: Any) -> Any:
+    items = value if isinstance(value, list) else [value]
+    if any(isinstance(item, list | dict) for item in items):
+        raise InputError('Each of the "settings" must be a number, text or a plain list. Mend or remove it.')
+    return printable(value) if isinstance(value, str) else value
+
+
+def _change(entry: Any) -> Change:
+    if not isinstance(entry, dict):
+        raise InputError(f'"changes" holds {quoted(entry)}, which is not a change. Remove it.')
+    return Change(
+        field(entry, "iteration", int, 0),
+        field(entry, "seconds", float, 0.0),
+        printable(field(entry, "setting", str, "")),
+        _setting(entry.get("value")),
+    )
+
+
+def _history(columns: Mapping[str, Any]) -> xr.Dataset:
+    if not columns:
+        return History().to_dataset()
+    try:
+        table = np.array(list(columns.values()), dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        table = np.empty(0)
+    fits = table.ndim == 2 and len(table) <= _MAX_METRICS and table.shape[1] <= 2 * MAX_ROWS
+    if not (fits and {"iteration", "seconds", "best", "legal"} <= columns.keys()):
+        raise InputError('The "history" is not as a solve writes it. Remove it: a plan does not need one.')
+    return history_from_columns(dict(zip(map(printable, columns), table, strict=True)))

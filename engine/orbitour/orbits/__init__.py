@@ -1,1 +1,6 @@
-"""Orbital mechanics on plain numbers and arrays."""
+"""Orbital mechanics on plain numbers and arrays. A new orbit model is a module here and an entry below."""
+
+from orbitour.orbits.decay import Decay
+from orbitour.orbits.ephemeris import Ephemeris, Gtoc9Drift, J2Drift
+
+ORBIT_MODELS: dict[str, type[Ephemeris]] = {model.key: model for model in (J2Drift, Decay, Gtoc9Drift)}

@@ -1,9 +1,49 @@
-"""The rotation of the Earth and the precession of its axis."""
+"""Dates, time scales, the rotation of the Earth and the precession of its axis.
+
+MJD2000 counts the days since 2000-01-01 00:00.
+"""
+
+from bisect import bisect_right
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+JD_OF_MJD2000 = 2451544.5
+_ORIGIN = datetime(2000, 1, 1)
+# TAI − UTC was 10 s in 1972, and grew by a leap second before 1 January or 1 July of these years.
+_JANUARIES = (*range(1973, 1981), 1988, 1990, 1991, 1996, 1999, 2006, 2009, 2017)
+_JULYS = (1972, 1981, 1982, 1983, 1985, 1992, 1993, 1994, 1997, 2012, 2015)
+AHEAD_OF_TAI_S = {"TAI": 0.0, "TT": 32.184, "TDT": 32.184, "TDB": 32.184, "GPS": -19.0}
+"""TDB stays within 2 ms of TT."""
 _ARCSECOND = np.pi / 648_000
+
+
+def to_mjd2000(moment: datetime) -> float:
+    """A moment without a time zone is taken as UTC."""
+    if moment.tzinfo is not None:
+        moment = moment.astimezone(UTC).replace(tzinfo=None)
+    return (moment - _ORIGIN) / timedelta(days=1)
+
+
+def to_datetime(mjd2000: ArrayLike) -> np.ndarray:
+    """Dates as `datetime64`, to the millisecond."""
+    return np.datetime64(_ORIGIN, "ms") + np.round(np.asarray(mjd2000) * 86_400_000).astype("timedelta64[ms]")
+
+
+def calendar_date(mjd2000: float) -> str:
+    """The day as YYYY-MM-DD."""
+    return str(to_datetime(mjd2000))[:10]
+
+
+_LEAPS = sorted(
+    to_mjd2000(datetime(year, month, 1)) for month, years in ((1, _JANUARIES), (7, _JULYS)) for year in years
+)
+
+
+def seconds_ahead_of_utc(system: str, mjd2000: float) -> float:
+    """For a key of `AHEAD_OF_TAI_S`. No leap second is assumed after that of 2016."""
+    return AHEAD_OF_TAI_S[system] + 10 + bisect_right(_LEAPS, mjd2000)
 
 
 def sidereal_angle(mjd2000: ArrayLike) -> np.ndarray:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import xarray as xr
 
-from orbitour.errors import InputError, unknown
+from orbitour.messages import InputError, unknown
 from orbitour.orbits.constants import DAY, EARTH_RADIUS, J2, MU
 from orbitour.orbits.frames import sidereal_angle
 from orbitour.refuelling.rules import RefuellingRules

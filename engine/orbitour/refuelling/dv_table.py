@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from orbitour.catalog.ids import plain_id
-from orbitour.catalog.tabular import read_rows
+from orbitour.catalog.cells import read_rows
+from orbitour.catalog.selection import plain_id
 from orbitour.catalog.text import quoted
-from orbitour.errors import InputError
+from orbitour.messages import InputError
 
 MAX_DV = 1e5
 _LAYOUT = "The first row lists the ids of the targets, and every other row starts with the id of its origin."

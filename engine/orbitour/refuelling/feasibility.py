@@ -4,11 +4,10 @@ import math
 
 import numpy as np
 
-from orbitour.catalog.joining import missing_rows
-from orbitour.errors import InputError
+from orbitour.catalog.reading import missing_rows
+from orbitour.messages import InputError
 from orbitour.orbits.constants import DAY
 from orbitour.refuelling.belt import Belt, belt_of, longitude_rates, required_objects
-from orbitour.refuelling.geometry import PERIOD_DAYS, RADIUS
 from orbitour.refuelling.legs import Legs, all_legs, legs_between
 from orbitour.refuelling.rules import (
     MAX_ECCENTRICITY,
@@ -17,6 +16,7 @@ from orbitour.refuelling.rules import (
     RefuellingRules,
 )
 from orbitour.refuelling.servicer import Servicer
+from orbitour.transfers.geosynchronous import PERIOD_DAYS, RADIUS
 
 MAX_TARGETS = 2000
 _NAMED = 8

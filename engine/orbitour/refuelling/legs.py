@@ -8,8 +8,8 @@ from orbitour.compiled import hot
 from orbitour.orbits.rocket import mass_ratio
 from orbitour.refuelling.belt import Belt
 from orbitour.refuelling.dv_table import table_for
-from orbitour.refuelling.geometry import SPEED, burn_dv, entry_angle, leg_geometry, phasing_speed
 from orbitour.refuelling.rules import RefuellingRules, most_revolutions
+from orbitour.transfers.geosynchronous import SPEED, burn_dv, entry_angle, leg_geometry, phasing_speed
 
 _ROUNDING = 1e-7  # m/s
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
 from orbitour.catalog import parse_ids
-from orbitour.errors import InputError
+from orbitour.messages import InputError
 
 MAX_REVOLUTIONS = 10_000
 

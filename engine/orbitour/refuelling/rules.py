@@ -7,11 +7,11 @@ import numpy as np
 import param
 import xarray as xr
 
-from orbitour.errors import InputError
-from orbitour.refuelling.geometry import RADIUS
+from orbitour.messages import InputError
 from orbitour.refuelling.servicer import MAX_SERVICERS, Servicer, ServicerSettings, checked_fleet
 from orbitour.search.problem import Scenario
-from orbitour.search.settings import Date, Quantity
+from orbitour.settings import Date, Quantity
+from orbitour.transfers.geosynchronous import RADIUS
 
 MOST_REVOLUTIONS, MAX_REVOLUTIONS_SETTING = 40, 365
 MAX_ECCENTRICITY, MAX_OFFSET_KM = 0.1, 2000

@@ -9,14 +9,13 @@ import xarray as xr
 
 from orbitour.catalog import catalog_from_dict, select
 from orbitour.catalog.text import read_bytes
-from orbitour.errors import InputError, unknown
+from orbitour.messages import InputError, unknown
 from orbitour.refuelling.dv_table import parse_dv_table, table_from_dict, table_to_dict
-from orbitour.refuelling.evaluation import RefuellingEvaluation
 from orbitour.refuelling.feasibility import cautions, check_feasible
-from orbitour.refuelling.judge import binding_revolutions, judge
+from orbitour.refuelling.judge import RefuellingEvaluation, binding_revolutions, judge
 from orbitour.refuelling.plan import RefuellingPlan
 from orbitour.refuelling.rules import RefuellingRules
-from orbitour.search.settings import Quantity, Settings
+from orbitour.settings import Quantity, Settings
 
 _FILE_KEYS = (
     "problem",

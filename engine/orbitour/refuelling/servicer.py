@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from orbitour.catalog.text import printable
-from orbitour.errors import InputError
-from orbitour.refuelling.geometry import G0
-from orbitour.search.settings import Quantity, Settings
+from orbitour.messages import InputError
+from orbitour.settings import Quantity, Settings
+from orbitour.transfers.geosynchronous import G0
 
 MAX_SERVICERS = 100
 

@@ -10,11 +10,11 @@ import numpy as np
 from orbitour.orbits.constants import DAY
 from orbitour.orbits.rocket import mass_ratio
 from orbitour.refuelling.belt import Belt
-from orbitour.refuelling.geometry import coast_days, phasing_days
 from orbitour.refuelling.legs import legs_between
 from orbitour.refuelling.plan import Tour
 from orbitour.refuelling.rules import RefuellingRules
 from orbitour.refuelling.servicer import Servicer
+from orbitour.transfers.geosynchronous import coast_days, phasing_days
 
 
 class TimedLeg(NamedTuple):

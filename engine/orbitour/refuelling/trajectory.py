@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orbitour.errors import InputError
+from orbitour.messages import InputError
 from orbitour.orbits.constants import DAY
 from orbitour.refuelling.belt import Belt
-from orbitour.refuelling.evaluation import RefuellingEvaluation
-from orbitour.refuelling.geometry import MU, RADIUS, SPEED, orbit_axes, phasing_speed
+from orbitour.refuelling.judge import RefuellingEvaluation
 from orbitour.refuelling.servicer import Servicer
 from orbitour.refuelling.simulator import SimulatedTour
 from orbitour.search.result import Result
+from orbitour.transfers.geosynchronous import MU, RADIUS, SPEED, orbit_axes, phasing_speed
 
 
 class Impulse(NamedTuple):

@@ -5,9 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from orbitour.catalog.joining import missing_rows
+from orbitour.catalog.reading import missing_rows
 from orbitour.orbits.constants import EARTH_RADIUS
-from orbitour.orbits.dates import calendar_date
+from orbitour.orbits.frames import calendar_date
 from orbitour.removal.evaluation import RemovalEvaluation
 from orbitour.removal.feasibility import too_heavy, too_low, visitable
 from orbitour.removal.judge import listed

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from xarray.backends import BackendArray
 from xarray.core import indexing
 
-from orbitour.errors import InputError
+from orbitour.messages import InputError
 from orbitour.removal.rules import RemovalRules
 from orbitour.removal.transfers import Transfers
 from orbitour.search.pool import on_workers

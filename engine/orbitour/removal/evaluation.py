@@ -1,7 +1,7 @@
-"""The judge's verdict on a removal plan, and its tables."""
+"""The judge's verdict on a removal plan: its figures, their uncertainty, and its tables."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -9,12 +9,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from orbitour.catalog.ids import join_ids
-from orbitour.orbits.dates import calendar_date
+from orbitour.catalog.selection import join_ids
+from orbitour.orbits.elements import Elements, node_gap_spread
+from orbitour.orbits.frames import calendar_date
 from orbitour.removal.plan import Visit
-from orbitour.removal.risk import Risk
+from orbitour.removal.transfers import Transfers
 from orbitour.search.problem import Violation
 
+_LEGS_DRAWN, _FEWEST_DRAWS, _MOST_DRAWS = 40_000, 100, 4000
+_FREEDOM = 4  # Of Student's t: more objects are far off than a normal law allows.
 _COSTS = {
     "cost": "j_meur",
     "dv": "dv_m_s",
@@ -30,6 +33,50 @@ _VISIT_COLUMNS = [
     *("mission", "visit", "id", "name", "arrive", "depart", "transfer_days", "stay_days"),
     *("estimated_dv_m_s", "mass_kg", "arrive_mjd2000", "depart_mjd2000"),
 ]
+
+
+@dataclass(frozen=True)
+class Risk:
+    """Δv in m/s for the leg to each visit of a plan, NaN for a launch, and for all legs together.
+
+    The 90 % figures are quantiles of seeded draws. A draw with an impossible leg counts as infinite.
+    """
+
+    nominal: np.ndarray
+    """If every node is where it is predicted."""
+    expected: np.ndarray
+    ninety: np.ndarray
+    spread_deg: np.ndarray
+    """The standard deviation of the leg's node gap."""
+    total_ninety: float
+
+
+def assess(transfers: Transfers, missions: Sequence[Sequence[Visit]], index: dict[str, int]) -> Risk:
+    visits = [visit for mission in missions for visit in mission]
+    places = np.array([index[visit.id] for visit in visits], np.int64)
+    first = np.array([place == 0 for mission in missions for place in range(len(mission))], bool)
+    arrive, depart = np.array([visit[1:] for visit in visits], float).reshape(-1, 2).T
+
+    def legs(node_errors: np.ndarray, caution: float) -> np.ndarray:
+        return np.where(
+            first, np.nan, transfers.displaced_dv(places, first, arrive, depart, node_errors, caution)
+        )
+
+    reached, left = (transfers.ephemeris.elements(places, dates) for dates in (arrive, depart))
+    random, draws = (
+        np.random.default_rng(0),
+        int(np.clip(_LEGS_DRAWN // len(visits), _FEWEST_DRAWS, _MOST_DRAWS)),
+    )
+    own = random.standard_t(_FREEDOM, (draws, len(visits))) * np.sqrt(1 - 2 / _FREEDOM)
+    drawn = legs(own * reached.raan_spread + random.standard_normal((draws, 1)) * reached.raan_shared, 0.0)
+    exact, origins = np.zeros((1, len(visits))), Elements(*(np.roll(field, 1) for field in left))
+    return Risk(
+        nominal=legs(exact, 0.0)[0],
+        expected=legs(exact, 1.0)[0],
+        ninety=np.quantile(drawn, 0.9, axis=0, method="higher"),
+        spread_deg=np.where(first, np.nan, np.degrees(node_gap_spread.py_func(origins, reached))),  # type: ignore[attr-defined]
+        total_ninety=float(np.quantile(np.nansum(drawn, axis=1), 0.9, method="higher")),
+    )
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from orbitour.errors import InputError
-from orbitour.orbits.dates import calendar_date
-from orbitour.orbits.leg_costs import ratio_dv
+from orbitour.messages import InputError
+from orbitour.orbits.frames import calendar_date
 from orbitour.removal.judge import TOLERANCE, listed, mass_cost
 from orbitour.removal.rules import RemovalRules
+from orbitour.transfers.leg_costs import ratio_dv
 
 
 def visitable(rules: RemovalRules) -> np.ndarray:

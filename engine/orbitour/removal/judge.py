@@ -8,11 +8,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from orbitour.errors import InputError
-from orbitour.orbits.dates import calendar_date
-from orbitour.removal.evaluation import MissionBudget, RemovalEvaluation
+from orbitour.messages import InputError
+from orbitour.orbits.frames import calendar_date
+from orbitour.removal.evaluation import MissionBudget, RemovalEvaluation, assess
 from orbitour.removal.plan import RemovalPlan, Visit
-from orbitour.removal.risk import assess
 from orbitour.removal.rules import RemovalRules
 from orbitour.removal.transfers import Transfers
 from orbitour.search.problem import Violation

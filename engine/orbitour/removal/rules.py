@@ -6,13 +6,14 @@ from typing import Any, Self
 import numpy as np
 
 from orbitour.catalog.dataset import TEXTS
-from orbitour.errors import InputError, unknown
+from orbitour.messages import InputError, unknown
+from orbitour.orbits import ORBIT_MODELS
 from orbitour.orbits.constants import G0
 from orbitour.orbits.ephemeris import Ephemeris
-from orbitour.orbits.models import ORBIT_MODELS, TRANSFER_MODELS
 from orbitour.removal.settings import RemovalSettings
 from orbitour.removal.spacecraft import Spacecraft
 from orbitour.removal.transfers import Transfers
+from orbitour.transfers import TRANSFER_MODELS
 
 _GTOC9_OPENS = 23467
 _COST_LABELS = {

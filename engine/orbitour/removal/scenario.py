@@ -4,13 +4,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from orbitour.removal.cautions import plan_cautions, scenario_cautions
+from orbitour.removal.contest import SubmittedPlan, judge_submission
 from orbitour.removal.evaluation import RemovalEvaluation
 from orbitour.removal.feasibility import check_feasible
-from orbitour.removal.flight.judge import judge_flown
-from orbitour.removal.flight.plan import FlownPlan, has_burns
-from orbitour.removal.flight.submission import SubmittedPlan, judge_submission
+from orbitour.removal.flown import judge_flown
 from orbitour.removal.judge import judge
-from orbitour.removal.plan import RemovalPlan
+from orbitour.removal.plan import FlownPlan, RemovalPlan, has_burns
 from orbitour.removal.rules import RemovalRules
 
 

@@ -3,9 +3,10 @@
 import numpy as np
 import param
 
-from orbitour.orbits.models import ORBIT_MODELS, TRANSFER_MODELS
+from orbitour.orbits import ORBIT_MODELS
 from orbitour.search.problem import Scenario
-from orbitour.search.settings import Date, Quantity
+from orbitour.settings import Date, Quantity
+from orbitour.transfers import TRANSFER_MODELS
 
 _DATES = (-20_000, 90_000)
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from orbitour.orbits.constants import EARTH_RADIUS, G0
-from orbitour.orbits.leg_costs import HEAVIEST, VISIT_COST
 from orbitour.orbits.rocket import days_per_kg, mass_ratio
 from orbitour.orbits.towing import perigee_lowering_dv, spiral_dv
 from orbitour.removal.settings import RemovalSettings
+from orbitour.transfers.leg_costs import HEAVIEST, VISIT_COST
 
 
 class Spacecraft:

@@ -11,14 +11,24 @@ import pandas as pd
 from numba.core.errors import NumbaError
 from scipy.optimize import brentq
 
-from orbitour.errors import InputError
-from orbitour.orbits.binding import FAULT, IMPOSSIBLE, Binding, bind, is_built_in
+from orbitour.messages import InputError
 from orbitour.orbits.elements import TURN, Elements, node_gap
 from orbitour.orbits.ephemeris import Ephemeris
-from orbitour.orbits.leg_costs import LegCosts, arrival_mass, fill_legs, last_arrival_mass, leg_dv
-from orbitour.orbits.transfer import Leg, LegRange, TransferModel
 from orbitour.removal.plan import Visit
 from orbitour.removal.spacecraft import Spacecraft
+from orbitour.transfers.leg_costs import (
+    FAULT,
+    IMPOSSIBLE,
+    Binding,
+    LegCosts,
+    arrival_mass,
+    bind,
+    fill_legs,
+    is_built_in,
+    last_arrival_mass,
+    leg_dv,
+)
+from orbitour.transfers.model import Leg, LegRange, TransferModel
 
 _ALIGNMENT_DAYS = np.append(0.0, np.geomspace(1, 1e5, 500))
 

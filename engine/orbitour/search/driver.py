@@ -5,14 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from orbitour.errors import InputError
-from orbitour.search.clock import Clock, while_loading
-from orbitour.search.history import History
+from orbitour.messages import InputError
+from orbitour.search.pool import Clock, while_loading
 from orbitour.search.problem import Plan, Scenario
-from orbitour.search.progress import Change, Progress
+from orbitour.search.progress import Change, History, Progress
 from orbitour.search.result import Result
-from orbitour.search.solver import Run, Solver, Step
-from orbitour.search.stop import Stop
+from orbitour.search.solver import Run, Solver, Step, Stop
 
 
 class Driver:

@@ -11,8 +11,8 @@ import pandas as pd
 import xarray as xr
 
 from orbitour.catalog import catalog_from_dict, catalog_to_dict, select
-from orbitour.errors import InputError, unknown
-from orbitour.search.settings import Settings
+from orbitour.messages import InputError, unknown
+from orbitour.settings import Settings
 
 MAX_CANDIDATES = 5000
 T = TypeVar("T")

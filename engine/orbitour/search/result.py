@@ -1,8 +1,9 @@
 """What a run returns."""
 
+import hashlib
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from html import escape
@@ -12,13 +13,27 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from orbitour.search.history import History
 from orbitour.search.problem import Plan, Scenario
-from orbitour.search.progress import Change
-from orbitour.search.proof import DROPPED, fingerprint, without_claim
+from orbitour.search.progress import Change, History
 from orbitour.writing import write_text
 
+PROVEN = "Proven optimal"
+"""How a solver's note begins if it claims that the plan is the best there is."""
+DROPPED = "The scenario or the bound has changed since the bound was proven, so the bound was dropped."
 FORMAT = 1
+
+
+def fingerprint(scenario: Any, bound: float) -> str:
+    """A hash of a scenario, as a plan file has it, and a bound. The title and the spelling do not count."""
+    if isinstance(scenario, dict):
+        scenario = {key: value for key, value in scenario.items() if key != "title"}
+    numbers_alike = json.loads(json.dumps([scenario, bound]), parse_int=float)
+    return hashlib.sha256(json.dumps(numbers_alike, sort_keys=True).encode()).hexdigest()[:24]
+
+
+def without_claim(notes: Iterable[str]) -> tuple[str, ...]:
+    """The notes, less any claim that the plan is optimal."""
+    return tuple(note for note in notes if not note.startswith(PROVEN))
 
 
 @dataclass(frozen=True, eq=False, repr=False)

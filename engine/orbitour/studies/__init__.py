@@ -1,9 +1,109 @@
 """Settings × seeds in one action, on local cores or on a Dask cluster. The results are an xarray Dataset."""
 
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from orbitour.catalog.text import printable
+from orbitour.files.plans import load_result, reference_plans
+from orbitour.files.scenarios import builtin_scenarios, field, locate, naming, read_scenario_file, read_toml
+from orbitour.messages import InputError, unknown
+from orbitour.search.problem import Plan, Scenario
+from orbitour.search.solver import Stop
 from orbitour.studies.analysis import best_result, best_settings, summary
-from orbitour.studies.reading import load_study
-from orbitour.studies.running import run_study
-from orbitour.studies.store import load_results
-from orbitour.studies.study import Study
+from orbitour.studies.running import load_results, run_study
+from orbitour.studies.study import RunBudget, Study
+from orbitour.writing import DATA
 
 __all__ = ["Study", "best_result", "best_settings", "load_results", "load_study", "run_study", "summary"]
+_KEYS = (
+    *(
+        "title",
+        "scenario",
+        "catalog",
+        "join",
+        "columns",
+        "rules",
+        "solver",
+        "seconds",
+        "iterations",
+        "seeds",
+        "start",
+    ),
+    *("grid", "sample", "samples", "cases"),
+)
+
+
+def builtin_studies() -> dict[str, Path]:
+    return {path.stem: path for path in sorted((DATA / "studies").glob("*.toml"))}
+
+
+def load_study(source: str | Path, **changes: Any) -> Study:
+    """A built-in study by name, or a TOML file.
+
+    Parameters
+    ----------
+    source : str or Path
+        A built-in study or a file. A built-in scenario's name stands for many seeds of its default solve.
+    **changes
+        Values in place of the file's keys, such as `seeds=10`.
+    """
+    if str(source) in builtin_scenarios():
+        return _study({"scenario": str(source), **changes}, Path())
+    path = locate(source, builtin_studies(), "built-in study or file")
+    content = read_toml(path, str(source))
+    with naming(str(source)):
+        return _study({**content, **changes}, path.parent)
+
+
+def _study(content: Mapping[str, Any], folder: Path) -> Study:
+    for key in content.keys() - set(_KEYS):
+        raise unknown("key in a study", key, _KEYS)
+    if not (name := field(content, "scenario", str, "")):
+        raise InputError('Name a built-in scenario or a scenario file, as in scenario = "gtoc9-m1".')
+    file = read_scenario_file(name if name in builtin_scenarios() else folder / name)
+    catalog, join = (
+        folder / path if (path := field(content, key, str, "")) else None for key in ("catalog", "join")
+    )
+    scenario = file.scenario(catalog, columns=field(content, "columns", dict, {}), join=join)
+    scenario.apply(field(content, "rules", dict, {}))
+    named = isinstance(content.get("solver"), str)
+    settings = {"name": content["solver"]} if named else dict(field(content, "solver", dict, {}))
+    cases = field(content, "cases", list, [])
+    if not all(isinstance(case, dict) for case in cases):
+        raise InputError("Write each case under a heading [[cases]].")
+    budget = RunBudget(**{key: content.get(key) for key in RunBudget.declared()})
+    return Study(
+        scenario,
+        file.solver(settings.pop("name", None)).apply(settings),
+        grid=_flat(field(content, "grid", dict, {})),
+        sample=_flat(field(content, "sample", dict, {})),
+        samples=field(content, "samples", int, 20),
+        cases=[_case(_flat(case), scenario, folder) for case in cases],
+        seeds=content.get("seeds", 5),
+        stop=Stop(**budget.as_dict()),
+        start=_start(content.get("start"), scenario, folder),
+        title=printable(field(content, "title", str, "")),
+    )
+
+
+def _flat(table: Mapping[str, Any]) -> dict[str, Any]:
+    """TOML reads the key `rules.isp_s` as a table within the table."""
+    flat: dict[str, Any] = {}
+    for key, value in table.items():
+        nested = key in {"rules", "solver"} and isinstance(value, dict)
+        flat |= {f"{key}.{name}": inner for name, inner in value.items()} if nested else {key: value}
+    return flat
+
+
+def _case(case: dict[str, Any], scenario: Scenario, folder: Path) -> dict[str, Any]:
+    return {**case, "start": _start(case["start"], scenario, folder)} if "start" in case else case
+
+
+def _start(given: Any, scenario: Scenario, folder: Path) -> Plan | None:
+    """A plan file, a built-in plan, or the decisions themselves."""
+    if given is None:
+        return None
+    if isinstance(given, dict):
+        return scenario.plan_from_dict(given)
+    return load_result(str(given) if str(given) in reference_plans() else folder / str(given), scenario).plan

@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from orbitour.errors import InputError
+from orbitour.messages import InputError
 from orbitour.search.result import Result
-from orbitour.studies.setup import StudySetup
-from orbitour.studies.study import PUBLISHED
+from orbitour.studies.study import PUBLISHED, StudySetup
 
 SIGNIFICANCE = 0.05
 

@@ -11,9 +11,9 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from orbitour.errors import InputError
+from orbitour.messages import InputError
 from orbitour.search.pool import alone
-from orbitour.studies.trial import Outcome, Trial, failure, run_trial
+from orbitour.studies.trials import Outcome, Trial, failure, run_trial
 
 CONNECT_SECONDS = 10
 WORKER_SECONDS = 60

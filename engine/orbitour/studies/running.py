@@ -1,19 +1,178 @@
-"""Run a study, saving as it goes."""
+"""Run a study, and keep its outcomes as an xarray Dataset along `case` and `seed`.
 
-from collections.abc import Callable
-from contextlib import closing
+Each finished run goes to a journal at once, and to the NetCDF file at the end.
+"""
+
+import json
+import logging
+import math
+import os
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing, suppress
+from dataclasses import asdict, fields
 from pathlib import Path
+from typing import Any, Final
 
+import numpy as np
 import xarray as xr
 
-from orbitour.errors import InputError
+from orbitour.messages import InputError
 from orbitour.search.pool import worker_count
 from orbitour.studies.cluster import on_cluster
-from orbitour.studies.dataset import outcomes_in, to_dataset
-from orbitour.studies.local import on_cores
-from orbitour.studies.store import ResultsFile
-from orbitour.studies.study import Study
-from orbitour.studies.trial import Outcome, trials_of
+from orbitour.studies.study import PUBLISHED, Study, StudySetup, as_text
+from orbitour.studies.trials import PROGRESS, Outcome, Trial, on_cores, trials_of
+from orbitour.writing import check_writable, replacing
+
+FORMAT = 1
+_log = logging.getLogger(__name__)
+_FIELDS = [field.name for field in fields(Outcome)]
+_MEANINGS = {
+    "status": "done, failed or pending",
+    "legal": "whether the plan keeps every rule",
+    "average_best": "a colony's mean over the iterations of each one's best cost",
+    "curve": "the best cost so far",
+    "plan": "the decisions, as JSON",
+    "key": "a hash of the run's inputs",
+}
+_ENGINE: Final = "h5netcdf"
+
+
+def to_dataset(study: Study, trials: Sequence[Trial], outcomes: Mapping[str, Outcome]) -> xr.Dataset:
+    rows = [outcomes.get(trial.key) or Outcome(trial.key) for trial in trials]
+    columns = {name: [getattr(row, name) for row in rows] for name in _FIELDS}
+    columns["status"] = ["failed" if row.error else "done" if row.plan else "pending" for row in rows]
+    variables = {}
+    for name, column in columns.items():
+        values = np.array(column, object if isinstance(column[0], str) else None)
+        values = values.reshape(len(study.seeds), len(study.cases), *values.shape[1:]).swapaxes(0, 1)
+        attrs = (
+            {"long_name": meaning} if (meaning := {**_MEANINGS, "cost": study.cost_label}.get(name)) else {}
+        )
+        variables[name] = (("case", "seed", "progress")[: values.ndim], values, attrs)
+    results = xr.Dataset(variables, _coordinates(study))
+    results["run_seconds"].attrs["units"] = "s"
+    return results.assign_attrs(
+        code=json.dumps(study.code),
+        format=FORMAT,
+        title=study.title,
+        varied=" ".join(study.varied),
+        setup=study.setup.to_json(),
+    )
+
+
+def _coordinates(study: Study) -> dict[str, Any]:
+    cases = study.cases
+    coords: dict[str, Any] = {
+        "case": np.array([case.label for case in cases], object),
+        "seed": study.seeds,
+        "progress": ("progress", PROGRESS, {"long_name": "share of the run"}),
+        "settings": ("case", np.array([json.dumps(case.values) for case in cases], object)),
+    }
+    for path in study.varied:
+        values = [case.values.get(path) for case in cases]
+        plain = all(isinstance(value, int | float) for value in values)
+        coords[path] = ("case", np.array(values) if plain else np.array(list(map(as_text, values)), object))
+    for key in PUBLISHED:
+        if any(key in case.published for case in cases):
+            coords[key] = ("case", [case.published.get(key, math.nan) for case in cases])
+    return coords
+
+
+def varied(results: xr.Dataset) -> list[str]:
+    """The settings that the study varies, each a coordinate along `case`."""
+    return str(results.attrs["varied"]).split()
+
+
+def outcomes_in(results: xr.Dataset, study: Study) -> dict[str, Outcome]:
+    """The finished runs, by key. Those that an earlier version saved for `study` get today's keys."""
+    saved, keys, with_code = results.attrs["setup"], {}, "code" in results.attrs
+    if saved == study.setup.to_json() or study.setup.continues(StudySetup.from_json(saved)):
+        then = trials_of(study, saved, with_code=with_code)
+        keys = {old.key: new.key for old, new in zip(then, trials_of(study), strict=True)}
+    if study.code and not with_code:
+        _log.warning(
+            "The saved runs do not say which code of %s made them. They are kept.", ", ".join(study.code)
+        )
+    done = results["status"].values == "done"
+    rows = zip(*(results[name].values[done].tolist() for name in _FIELDS), strict=True)
+    outcomes = (Outcome(keys.get(key, key), *rest) for key, *rest in rows)
+    return {outcome.key: outcome for outcome in outcomes}
+
+
+def load_results(path: str | Path) -> xr.Dataset:
+    """The results that a study wrote.
+
+    Parameters
+    ----------
+    path : str or Path
+        The NetCDF file.
+    """
+    if not Path(path).is_file():
+        raise InputError(f"There is no file {path}. Name the NetCDF file that a study wrote.")
+    try:
+        results = xr.load_dataset(path, engine=_ENGINE)
+    except (OSError, ValueError):
+        results = xr.Dataset()
+    if not ({"format", "setup", "varied"} <= results.attrs.keys() and "status" in results):
+        raise InputError(f"{path} does not hold a study's results. Name another file.")
+    if (found := results.attrs["format"]) != FORMAT:
+        raise InputError(
+            f"{path} has format {found}, and this version reads format {FORMAT}. Upgrade Orbitour."
+        )
+    return results
+
+
+def to_bytes(results: xr.Dataset) -> bytes:
+    """The content of the NetCDF file."""
+    return bytes(results.to_netcdf(engine=_ENGINE))
+
+
+class ResultsFile:
+    """The NetCDF file of a study, and its journal."""
+
+    def __init__(self, path: str | Path) -> None:
+        self._path, self._journal = Path(path), Path(f"{path}.journal")
+        check_writable(self._path)
+        check_writable(self._journal)
+
+    def recover(self, study: Study) -> dict[str, Outcome]:
+        """The runs that are done. Runs that are no part of this study would be lost, so they are refused."""
+        found: dict[str, Outcome] = {}
+        if self._path.exists() and self._path.stat().st_size:
+            found = outcomes_in(saved := load_results(self._path), study)
+            then = json.loads(saved.attrs.get("code", "{}"))
+            if found and (
+                changed := [key for key, mark in study.code.items() if then.get(key, mark) != mark]
+            ):
+                raise InputError(
+                    f"The code of {', '.join(changed)} has changed since the runs in {self._path} were made. "
+                    "Choose another file, or start afresh with --overwrite."
+                )
+        if self._journal.exists():
+            for line in self._journal.read_bytes().splitlines():
+                with suppress(ValueError, TypeError):  # A crash may have cut the last line short.
+                    if not (outcome := Outcome(**json.loads(line))).error:
+                        found[outcome.key] = outcome
+        if foreign := found.keys() - {trial.key for trial in trials_of(study)}:
+            raise InputError(
+                f"{self._path} holds {len(foreign)} run(s) that are not in this study. Choose another "
+                "file, or start afresh with --overwrite."
+            )
+        return found
+
+    def note(self, outcome: Outcome) -> None:
+        try:
+            with self._journal.open("a", encoding="utf-8") as journal:
+                journal.write(f"\n{json.dumps(asdict(outcome))}")
+                journal.flush()
+                os.fsync(journal.fileno())
+        except OSError as error:
+            raise InputError(f"Cannot write {self._journal}: {error.strerror or error}.") from None
+
+    def save(self, results: xr.Dataset) -> None:
+        with replacing(self._path) as scratch:
+            scratch.write_bytes(to_bytes(results))
+        self._journal.unlink(missing_ok=True)
 
 
 class StudyProgress:

@@ -1,29 +1,173 @@
 """What a study is: one setup, the cases that vary it, and the seeds."""
 
+import itertools
+import json
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from numbers import Integral
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import param
 
 from orbitour.api import make_solver
-from orbitour.catalog.ids import join_ids
-from orbitour.errors import InputError
+from orbitour.catalog.dataset import PROPERTY_UNITS
+from orbitour.catalog.selection import join_ids
 from orbitour.files.scenarios import load_scenario
-from orbitour.orbits.models import TRANSFER_MODELS
+from orbitour.messages import InputError, unknown
+from orbitour.problems import scenario_type
 from orbitour.search.problem import Plan, Scenario
 from orbitour.search.result import Result
-from orbitour.search.solver import Solver
-from orbitour.search.stop import Stop
+from orbitour.search.solver import Solver, Stop
+from orbitour.settings import Quantity, Settings
 from orbitour.studies.code import fingerprint, is_users
-from orbitour.studies.setup import StudySetup
-from orbitour.studies.sweep import choices, grid_points, sample_points
+from orbitour.transfers import TRANSFER_MODELS
 
+_READ_SINCE = {"designator", *PROPERTY_UNITS}
+"""The catalogue's columns that the first version did not keep."""
 MAX_RUNS = 100_000
 PUBLISHED = ("published", "published_average")
+
+
+class RunBudget(Settings):
+    seconds = Quantity(
+        None, bounds=(1e-3, 1e9), unit="s", label="Time limit", doc="The time allowed to each run."
+    )
+    iterations = param.Integer(
+        None, bounds=(1, 10**15), label="Iteration limit", doc="The iterations allowed to each run."
+    )
+
+
+class Variant(NamedTuple):
+    """The setup under one case's values."""
+
+    scenario: Scenario
+    solver: Solver
+    budget: RunBudget
+
+    def find(self, path: str) -> tuple[Settings, str]:
+        """Who declares a setting, and its key. `rules.KEY` and `solver.KEY` say who is meant."""
+        prefix, _, key = path.rpartition(".")
+        owners = {"": self, "rules": [self.scenario], "solver": [self.solver]}.get(prefix, self)
+        takers = [owner for owner in owners if key in owner.declared() and prefix in {"", "rules", "solver"}]
+        if not takers:
+            known = [name for owner in owners for name in owner.declared()]
+            raise unknown(f"setting of {self.solver.key} or the scenario", path, [*known, "solver"])
+        if len(takers) > 1:
+            raise InputError(
+                f"The scenario and the solver both have {key}. Write rules.{key} or solver.{key}."
+            )
+        return takers[0], key
+
+    def value(self, path: str) -> Any:
+        """The value in effect, or None for a setting of another solver."""
+        try:
+            return self.solver.key if path == "solver" else getattr(*self.find(path))
+        except InputError:
+            return None
+
+    @property
+    def stop(self) -> Stop:
+        seconds, iterations = self.budget.seconds, self.budget.iterations
+        return Stop(seconds, iterations) if seconds or iterations else self.solver.budget
+
+
+@dataclass(frozen=True)
+class StudySetup:
+    """The scenario, the solver and the limits that all cases of a study start from."""
+
+    scenario: dict[str, Any]
+    solver: str
+    settings: dict[str, Any]
+    budget: dict[str, Any]
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self))
+
+    @classmethod
+    def from_json(cls, text: str) -> Self:
+        return cls(**json.loads(text))
+
+    def continues(self, saved: "StudySetup") -> bool:
+        """Whether this is the setup that was saved, but for settings and columns added since."""
+        try:
+            scenario, solver, _ = saved.variant({})
+        except InputError:
+            return False
+        then = scenario.to_dict()
+        added = _READ_SINCE - then["objects"].keys()
+        objects = {key: values for key, values in self.scenario["objects"].items() if key not in added}
+        ours = replace(self, scenario={**self.scenario, "objects": objects})
+        return ours == replace(saved, scenario=then, settings=solver.as_dict())
+
+    @cached_property
+    def _scenario(self) -> Scenario:
+        return scenario_type(self.scenario["problem"]).from_dict(self.scenario)
+
+    def variant(self, values: Mapping[str, Any]) -> Variant:
+        """The study's own settings apply to its own solver; any other starts from its defaults."""
+        key = str(values.get("solver", self.solver))
+        solver = make_solver(self._scenario, key, **(self.settings if key == self.solver else {}))
+        variant = Variant(self._scenario.copy(), solver, RunBudget(**self.budget))
+        for path, value in values.items():
+            if path != "solver":
+                owner, name = variant.find(path)
+                owner.apply({name: value})
+        return variant
+
+    def plan(self, decisions: Mapping[str, Any] | None) -> Plan | None:
+        return None if decisions is None else self._scenario.plan_from_dict(decisions)
+
+
+def choices(path: str, values: Any) -> list[Any]:
+    listed = [] if isinstance(values, str | Mapping) or not isinstance(values, Iterable) else list(values)
+    if not listed:
+        raise InputError(f"Give {path} a list of values to try, as in {path} = [1, 2, 4].")
+    return listed
+
+
+def grid_points(grid: Mapping[str, list[Any]]) -> list[dict[str, Any]]:
+    return [dict(zip(grid, point, strict=True)) for point in itertools.product(*grid.values())]
+
+
+def sample_points(
+    sample: Mapping[str, Any], count: int, is_whole: Callable[[str], bool]
+) -> list[dict[str, Any]]:
+    """A Latin hypercube: each setting's range is cut into `count` parts, and each part is drawn once.
+
+    The draw is always the same, so that an interrupted study finds its cases again.
+    """
+    random = np.random.default_rng(0)
+    columns = {}
+    for path, domain in sample.items():
+        shares = (random.permutation(count) + random.random(count)) / count
+        if isinstance(domain, Mapping):
+            drawn = _in_range(path, domain, shares)
+            columns[path] = [round(value) if is_whole(path) else value for value in drawn]
+        else:
+            listed = choices(path, domain)
+            columns[path] = [listed[int(share * len(listed))] for share in shares]
+    return [dict(zip(columns, point, strict=True)) for point in zip(*columns.values(), strict=True)] or [{}]
+
+
+def _in_range(path: str, domain: Mapping[str, Any], shares: np.ndarray) -> list[float]:
+    try:
+        low, high, log = float(domain["low"]), float(domain["high"]), bool(domain.get("log"))
+        valid = domain.keys() <= {"low", "high", "log"} and (0 if log else -math.inf) < low < high
+    except (KeyError, TypeError, ValueError, OverflowError):
+        valid = False
+    if not (valid and math.isfinite(high - low)):
+        raise InputError(
+            f"The range of {path} needs a low below a high, as in {{low = 0.1, high = 0.5}}. "
+            "With log = true, both must be above 0."
+        )
+    values = low * (high / low) ** shares if log else low + (high - low) * shares
+    # Three digits of the range are enough, and keep the labels short.
+    digits = [2 - math.floor(math.log10(min(value, high - low) if log else high - low)) for value in values]
+    return [min(max(round(float(value), n), low), high) for value, n in zip(values, digits, strict=True)]
 
 
 class Case(NamedTuple):

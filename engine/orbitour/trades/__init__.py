@@ -1,8 +1,7 @@
 """Trade studies: cost against time or the number of objects, the next best sets, and pinning or excluding."""
 
-from orbitour.trades.choice import exclude, pin
 from orbitour.trades.curves import trade_curve
 from orbitour.trades.runners_up import runners_up
-from orbitour.trades.trade import Trade, TradePoint
+from orbitour.trades.trade import Trade, TradePoint, exclude, pin
 
 __all__ = ["Trade", "TradePoint", "exclude", "pin", "runners_up", "trade_curve"]

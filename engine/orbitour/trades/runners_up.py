@@ -6,16 +6,13 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from orbitour.catalog.ids import join_ids
-from orbitour.errors import InfeasibleError, InputError
-from orbitour.review.visits import visited_ids
+from orbitour.catalog.selection import join_ids
+from orbitour.messages import InfeasibleError, InputError
 from orbitour.search.problem import Scenario
 from orbitour.search.result import Result
-from orbitour.search.solver import Solver
-from orbitour.search.stop import Stop
-from orbitour.trades.choice import compulsory_ids, exclude, pin
-from orbitour.trades.searches import Searches, moved
-from orbitour.trades.trade import Trade, TradePoint
+from orbitour.search.solver import Solver, Stop
+from orbitour.summary import visited_ids
+from orbitour.trades.trade import Searches, Trade, TradePoint, compulsory_ids, exclude, moved, pin
 
 MAX_SETS = 20
 

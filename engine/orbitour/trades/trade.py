@@ -1,22 +1,136 @@
-"""The outcome of a trade study: a plan for each point."""
+"""A trade study: many solves with one solver, limit and seed, and a plan for each point."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from orbitour.catalog.ids import join_ids
-from orbitour.errors import InputError
-from orbitour.files.tables import to_csv
-from orbitour.review.visits import visited_ids
+from orbitour.api import make_solver, solve
+from orbitour.catalog import select
+from orbitour.catalog.selection import join_ids
+from orbitour.exporting.tables import to_csv
+from orbitour.files.scenarios import load_scenario
+from orbitour.messages import InputError
+from orbitour.refuelling import RefuellingScenario
+from orbitour.refuelling.belt import belt_of
 from orbitour.search.problem import Scenario
-from orbitour.search.result import Result
-from orbitour.trades.choice import plan_days
+from orbitour.search.progress import Progress
+from orbitour.search.result import Result, without_claim
+from orbitour.search.solver import Solver, Stop
+from orbitour.summary import visited_ids
 from orbitour.writing import write_text
 
+S = TypeVar("S", bound=Scenario)
 BORROWED = "Found for another point"
+
+
+def pin(scenario: S, ids: str | Iterable[object]) -> S:
+    """A copy of a scenario in which every plan must visit these objects.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        Of either problem.
+    ids : str or iterable
+        Ids of its objects, as a list or as text such as "3 7 20-25".
+    """
+    known: Any = scenario
+    return scenario.copy(required=list(dict.fromkeys([*known.required, *_targets(scenario, ids)])))
+
+
+def exclude(scenario: S, ids: str | Iterable[object]) -> S:
+    """A copy of a scenario without these objects.
+
+    Dates and a station that were derived from the objects stay as they were, so that costs can be compared.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        Of either problem.
+    ids : str or iterable
+        Ids of its objects, as a list or as text such as "3 7 20-25".
+    """
+    known: Any = scenario
+    gone = set(_targets(scenario, ids))
+    smaller = scenario.copy(
+        scenario.objects.isel(id=[id_ not in gone for id_ in scenario.ids]),
+        required=[id_ for id_ in known.required if id_ not in gone],
+    )
+    before, after = _derived_rules(scenario), _derived_rules(smaller)
+    return smaller.apply({key: value for key, value in before.items() if value != after[key]})
+
+
+def compulsory_ids(scenario: Any) -> set[str]:
+    """The objects that every plan must visit."""
+    source = belt_of(scenario) if isinstance(scenario, RefuellingScenario) else scenario
+    return {id_ for id_, must in zip(source.ids, source.compulsory, strict=True) if must}
+
+
+def plan_days(result: Result) -> float:
+    """From the first arrival to the last departure; in refuelling, until the last servicer is back."""
+    if isinstance(result.scenario, RefuellingScenario):
+        return result.evaluation.days
+    plan: Any = result.plan
+    visits = [visit for mission in plan.missions for visit in mission]
+    return max(v.depart for v in visits) - min(v.arrive for v in visits) if visits else 0.0
+
+
+def _targets(scenario: Scenario, ids: str | Iterable[object]) -> list[str]:
+    named = select(scenario.objects, ids)["id"].values.tolist()
+    if isinstance(scenario, RefuellingScenario) and scenario.station_id in named:
+        raise InputError(f"{scenario.station_id} is the station. Name targets only.")
+    return named
+
+
+def _derived_rules(scenario: Any) -> dict[str, float]:
+    """The values in effect of the rules that, when empty, follow from the objects."""
+    if not isinstance(scenario, RefuellingScenario):
+        return dict(zip(("start_mjd2000", "end_mjd2000"), scenario.window, strict=True))
+    belt = belt_of(scenario)
+    i, raan, _ = np.degrees(belt.orbits[0]).tolist()
+    station = {"station_i_deg": i, "station_raan_deg": raan, "station_longitude_deg": belt.longitudes_deg[0]}
+    return {"start_mjd2000": belt.start_mjd2000} | (station if scenario.station_id is None else {})
+
+
+class Searches:
+    """`scenario` is a copy of the one given, so that later edits do not reach it."""
+
+    def __init__(
+        self, scenario: Scenario | str | Path, solver: Solver | str | None, stop: Stop | None, seed: int
+    ) -> None:
+        self.scenario = scenario.copy() if isinstance(scenario, Scenario) else load_scenario(scenario)
+        self._solver = solver if isinstance(solver, Solver) else make_solver(self.scenario, solver)
+        if self._solver.needs_start:
+            raise InputError(f"{self._solver.key} only improves a given plan. Choose another solver.")
+        self._stop, self._seed = stop or Stop(), seed
+        self.cancelled, self.done = False, 0
+
+    def solve(self, scenario: Scenario) -> Result | None:
+        """None if it was cancelled: a search that was cut short cannot be compared with the others."""
+        try:
+            result = solve(scenario, self._solver, stop=replace(self._stop, when=self._when), seed=self._seed)
+        except InputError:
+            if not self.cancelled:
+                raise
+        finally:
+            self.done += not self.cancelled
+        return None if self.cancelled else result
+
+    def _when(self, progress: Progress) -> bool:
+        self.cancelled = self.cancelled or (self._stop.when is not None and self._stop.when(progress))
+        return self.cancelled
+
+
+def moved(result: Result, scenario: Scenario, note: str) -> Result:
+    """A result's plan under another scenario, without a proof, and with a note on where it was found."""
+    own = {*result.scenario.cautions_for(result.plan)}
+    kept = (text for text in without_claim(result.notes) if text not in own and not text.startswith("Found "))
+    return replace(
+        result, scenario=scenario, bound=None, notes=(*scenario.cautions_for(result.plan), *kept, note)
+    )
 
 
 class TradePoint(NamedTuple):

@@ -9,17 +9,16 @@ import orbitour
 from orbitour import InputError, RemovalPlan, RemovalScenario, Result, Stop, fly, load_result, solve
 from orbitour.catalog.dataset import make_catalog
 from orbitour.cli import main
+from orbitour.flight import Burn
+from orbitour.flight.design import design, object_states
+from orbitour.flight.verification import replay
 from orbitour.orbits.constants import DAY, EARTH_RADIUS, J2, MU
+from orbitour.orbits.dynamics import propagate
 from orbitour.orbits.mean_elements import osculating_state
-from orbitour.orbits.propagation import propagate
-from orbitour.removal.flight.design import design
-from orbitour.removal.flight.improvement import Improvement
-from orbitour.removal.flight.legs import LegDesigner
-from orbitour.removal.flight.objects import object_states
-from orbitour.removal.flight.plan import Burn, FlownPlan
-from orbitour.removal.flight.profile import leg_profile
-from orbitour.removal.flight.schedule import Schedule
-from orbitour.removal.flight.verification import replay
+from orbitour.removal.flight_dates import LegDesigner, Schedule
+from orbitour.removal.flown import leg_profile
+from orbitour.removal.flying import Improvement
+from orbitour.removal.plan import FlownPlan
 from orbitour.search.pool import worker_count
 
 

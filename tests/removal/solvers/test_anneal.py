@@ -6,19 +6,17 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from benchmarks.fields import generated_field
 
 from orbitour import RemovalPlan, Stop, load_result, load_scenario, solve
-from orbitour.orbits.leg_costs import fast_leg_dv
 from orbitour.removal import retime
-from orbitour.removal.fields import generated_field
-from orbitour.removal.solvers.anneal import schedule
-from orbitour.removal.solvers.anneal.chain import clone, routes_of
-from orbitour.removal.solvers.anneal.crossover import crossed
+from orbitour.removal.solvers.anneal import Anneal
+from orbitour.removal.solvers.anneal.chain import clone, routes_of, to_routes
+from orbitour.removal.solvers.anneal.cooling import ChainRunner
 from orbitour.removal.solvers.anneal.energy import rescore
-from orbitour.removal.solvers.anneal.mission_count import MissionCounts
-from orbitour.removal.solvers.anneal.plans import to_routes
-from orbitour.removal.solvers.anneal.runner import ChainRunner
-from orbitour.removal.solvers.anneal.solver import Anneal
+from orbitour.removal.solvers.anneal.parameters import COLD, HOT, SEARCH_MOVES
+from orbitour.removal.solvers.anneal.strategy import MissionCounts, crossed
+from orbitour.transfers.leg_costs import fast_leg_dv
 
 GTOC9 = load_scenario("gtoc9")
 SHORT = Stop(iterations=1_500_000)
@@ -163,8 +161,8 @@ def test_the_quick_estimate_follows_the_judges(estimate):
 def test_a_chains_running_totals_stay_true():
     runner = ChainRunner(generated_field(GTOC9, 60, seed=2), np.random.default_rng(0))
     chain = runner.initial_chain(5)
-    for stage in (schedule.HOT, schedule.COLD):
-        assert sum(runner.sweep([chain], stage, 40_000, schedule.SEARCH_MOVES)) == 40_000
+    for stage in (HOT, COLD):
+        assert sum(runner.sweep([chain], stage, 40_000, SEARCH_MOVES)) == 40_000
         afresh = clone(chain, runner.random)
         rescore(runner.instance, afresh)
         bodies = np.concatenate([bodies for bodies, _ in routes_of(chain)])
@@ -186,7 +184,7 @@ def test_a_crossover_visits_no_object_twice_and_fixed_missions_stay_as_they_are(
         assert set(child[0][0]) <= set(jpl[0][0]) and set(child[-1][0]) <= set(best[-1][0])
     with runner.fixing(jpl, np.arange(2, 10)):
         chain = runner.chain_on(jpl)
-        list(runner.sweep([chain], schedule.HOT, 40_000, schedule.SEARCH_MOVES))
+        list(runner.sweep([chain], HOT, 40_000, SEARCH_MOVES))
     assert [np.array_equal(old, new) for old, new in zip(jpl, routes_of(chain), strict=True)] == [
         False
     ] * 2 + [True] * 8

@@ -3,19 +3,25 @@ import math
 
 import numpy as np
 import pytest
+from benchmarks.fields import generated_field
 
 from orbitour import Stop, load_result, load_scenario, solve
-from orbitour.removal.fields import generated_field
-from orbitour.removal.flight.timing import finished
-from orbitour.removal.solvers.anneal import schedule, strategy
-from orbitour.removal.solvers.anneal.chain import routes_of
-from orbitour.removal.solvers.anneal.grid import lanes
-from orbitour.removal.solvers.anneal.grid.dating import Splice, new_dating, spliced_dv
-from orbitour.removal.solvers.anneal.grid.retiming import retimed
-from orbitour.removal.solvers.anneal.grid.table import MARGIN, build_table, table_work
-from orbitour.removal.solvers.anneal.grid.walk import walk_on_grid
-from orbitour.removal.solvers.anneal.plans import to_routes
-from orbitour.removal.solvers.anneal.runner import ChainRunner
+from orbitour.removal.flight_dates import finished
+from orbitour.removal.solvers.anneal import strategy
+from orbitour.removal.solvers.anneal.chain import routes_of, to_routes
+from orbitour.removal.solvers.anneal.cooling import ChainRunner
+from orbitour.removal.solvers.anneal.grid_moves import walk_on_grid
+from orbitour.removal.solvers.anneal.grid_table import (
+    MARGIN,
+    Splice,
+    build_table,
+    new_dating,
+    spliced_dv,
+    table_work,
+)
+from orbitour.removal.solvers.anneal.lanes import CODE_SHIFT, least_sum, relax
+from orbitour.removal.solvers.anneal.parameters import GRID_COLD, GRID_MOVES, penalties_at
+from orbitour.removal.solvers.anneal.retiming import retimed
 
 GTOC9 = load_scenario("gtoc9")
 FIELD = generated_field(GTOC9, 40, seed=3)
@@ -39,7 +45,7 @@ def tables_built(monkeypatch):
 
 
 def units(codes):
-    return codes.astype(int) ** 2 >> lanes.CODE_SHIFT
+    return codes.astype(int) ** 2 >> CODE_SHIFT
 
 
 def least_dv(table, bodies, earliest, latest):
@@ -57,11 +63,11 @@ def test_the_vector_arithmetic_matches_numpy_and_saturates():
         sums = random.integers(top - 300, top, 200, np.uint16, endpoint=True)
         codes = random.integers(0, 255, 300, np.uint8, endpoint=True)
         terms = [sums[50 - k :][:32] + units(codes[3 + 41 * k :][:32]) for k in range(6)]
-        lanes.relax(sums, 101, 50, -1, codes, 3, 41)
+        relax(sums, 101, 50, -1, codes, 3, 41)
         assert (sums[101:133] == np.minimum(np.min(terms, axis=0), 65_535)).all()
         both = np.minimum(sums[7:39].astype(int) + sums[101:133], 65_535)
         ties = np.flatnonzero(both == both.min())
-        assert lanes.least_sum(sums, 7, 101) == (both.min(), (ties[0] + ties[-1]) // 2)
+        assert least_sum(sums, 7, 101) == (both.min(), (ties[0] + ties[-1]) // 2)
 
 
 def test_the_table_follows_the_judges_estimate(table):
@@ -84,9 +90,9 @@ def test_runs_on_one_problem_share_a_table(runner, table):
 
 def test_a_walk_keeps_the_rules_of_time_and_prices_sequences_at_their_best_dates(runner, table):
     chain, priced, exact = runner.initial_chain(4), [], []
-    penalties = schedule.penalties_at(schedule.GRID_COLD, runner._scale(4), runner.instance.limits)
+    penalties = penalties_at(GRID_COLD, runner._scale(4), runner.instance.limits)
     for _ in range(25):
-        walk_on_grid(table, runner.instance, chain, penalties, schedule.GRID_MOVES, 4000, 1.0)
+        walk_on_grid(table, runner.instance, chain, penalties, GRID_MOVES, 4000, 1.0)
         dating, routes = new_dating(table, chain), routes_of(chain)
         bodies = np.concatenate([bodies for bodies, _ in routes])
         assert len(set(bodies)) == len(bodies) == (chain.objects["row"] >= 0).sum()

@@ -5,10 +5,9 @@ import numpy as np
 import pytest
 
 from orbitour import InputError, RemovalPlan, Stop, cost_cube, load_scenario, make_solver, solve
-from orbitour.removal.solvers.colony.launches import launch_rule
-from orbitour.removal.solvers.colony.state import ColonyState
-from orbitour.removal.solvers.colony.visibility import Visibility, cube_visibility
-from orbitour.removal.solvers.limits import limits_of
+from orbitour.removal.campaign import limits_of
+from orbitour.removal.solvers.colony.ants import Visibility, cube_visibility, launch_rule
+from orbitour.removal.solvers.colony.system import ColonyState
 from orbitour.search.pool import alone
 
 COLONIES = ["aco", "aco-stasi", "aco-dalla-rovere"]

@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from orbitour.catalog import read_catalog
-from orbitour.resources import DATA
+from orbitour.writing import DATA
 
 _FIRST_COUNTS = (10, 50, 500)
 

@@ -8,7 +8,7 @@ import param
 
 from orbitour.catalog import make_catalog, narrow
 from orbitour.catalog.dataset import ELEMENTS
-from orbitour.orbits.models import ORBIT_MODELS
+from orbitour.orbits import ORBIT_MODELS
 
 _NO_OBJECTS = make_catalog({key: [] for key in ("id", *ELEMENTS)})
 _EFFECTS: dict[str, Callable[[set[str], set[str]], set[str]]] = {

@@ -8,9 +8,9 @@ from panel.viewable import Viewer
 from orbitour import InputError
 from orbitour.catalog import select
 from orbitour.catalog.dataset import ELEMENTS
-from orbitour.catalog.ids import format_ids
-from orbitour.orbits.dates import calendar_date
-from orbitour.search.parsing import parse_value
+from orbitour.catalog.selection import format_ids
+from orbitour.orbits.frames import calendar_date
+from orbitour.settings import parse_value
 from orbitour_dashboard.views.layout import line
 from orbitour_dashboard.views.live import live
 from orbitour_dashboard.views.picker.fields import field_style

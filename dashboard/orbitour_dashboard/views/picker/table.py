@@ -10,8 +10,8 @@ from bokeh.models import NumberFormatter
 from panel.viewable import Viewer
 
 from orbitour.catalog.dataset import ELEMENTS, TEXTS
-from orbitour.catalog.narrowing import longitudes_deg, measures
-from orbitour.orbits.dates import to_datetime
+from orbitour.catalog.selection import longitudes_deg, measures
+from orbitour.orbits.frames import to_datetime
 from orbitour_dashboard.markup import column_title
 from orbitour_dashboard.plots.palette import colour
 from orbitour_dashboard.views.layout import stack

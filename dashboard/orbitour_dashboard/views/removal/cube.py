@@ -10,8 +10,8 @@ import param
 from panel.viewable import Viewer
 
 from orbitour import RemovalScenario
-from orbitour.orbits.dates import calendar_date
-from orbitour.search.settings import Date, Settings
+from orbitour.orbits.frames import calendar_date
+from orbitour.settings import Date, Settings
 from orbitour_dashboard import markup, plots
 from orbitour_dashboard.plots.cube import alignment, pair_slice
 from orbitour_dashboard.plots.rendering import chart_of

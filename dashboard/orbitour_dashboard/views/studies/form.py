@@ -9,10 +9,9 @@ import panel_material_ui as pmui
 from panel.viewable import Viewer
 
 from orbitour import InputError
-from orbitour.files.sources import read_toml
+from orbitour.files.scenarios import read_toml
 from orbitour.problems import SCENARIO_TYPES
-from orbitour.studies import Study, load_study
-from orbitour.studies.reading import builtin_studies
+from orbitour.studies import Study, builtin_studies, load_study
 from orbitour_dashboard.state.duration import StudyDuration
 from orbitour_dashboard.state.polling import Poller
 from orbitour_dashboard.state.study import StudyState

@@ -7,11 +7,10 @@ import numpy as np
 import panel_material_ui as pmui
 from panel.viewable import Viewer
 
-from orbitour.files.tables import to_csv
+from orbitour.exporting.tables import to_csv
 from orbitour.studies import summary
 from orbitour.studies.analysis import conclusion
-from orbitour.studies.dataset import varied
-from orbitour.studies.store import to_bytes
+from orbitour.studies.running import to_bytes, varied
 from orbitour_dashboard import markup
 from orbitour_dashboard.plots.rendering import chart_of
 from orbitour_dashboard.plots.study import study_bands, study_boxes, study_heat_map

@@ -8,18 +8,17 @@ from typing import TypeVar
 import numpy as np
 
 from orbitour.catalog.text import listed
-from orbitour.errors import InfeasibleError
+from orbitour.messages import InfeasibleError
 from orbitour.refuelling.belt import Belt, belt_of
 from orbitour.refuelling.judge import judge
+from orbitour.refuelling.legs import all_legs
 from orbitour.refuelling.plan import RefuellingPlan, Tour
 from orbitour.refuelling.rules import MAX_REVOLUTIONS_SETTING, RefuellingRules, most_revolutions
 from orbitour.refuelling.servicer import MAX_SERVICERS
-from orbitour.refuelling.solvers.enumeration import MAX_PATHS, MAX_TARGETS, TooManyTours
-from orbitour.refuelling.solvers.nearest import nearest_neighbour_plan
 from orbitour.refuelling.solvers.proof import Candidates, list_schedules, list_tours, optimise
-from orbitour.search.proof import PROVEN
-from orbitour.search.solver import Run, Solver, Step
-from orbitour.search.stop import Stop
+from orbitour.refuelling.solvers.tours import MAX_PATHS, MAX_TARGETS, TooManyTours
+from orbitour.search.result import PROVEN
+from orbitour.search.solver import Run, Solver, Step, Stop
 
 T = TypeVar("T")
 
@@ -194,3 +193,33 @@ def _with_revolutions(plan: RefuellingPlan, count: int) -> RefuellingPlan:
     return RefuellingPlan(
         tuple(tuple(Tour(ids, (count,) * (len(ids) + 1)) for ids, _ in tours) for tours in plan.servicers)
     )
+
+
+def nearest_neighbour_plan(rules: RefuellingRules, belt: Belt) -> RefuellingPlan:
+    """The servicers take turns. Each goes on to the cheapest target from which it can still return.
+
+    Compulsory targets come first. Deadlines are not considered, so the plan may break them.
+    """
+    legs, servicers = all_legs(rules, belt), rules.all_servicers()
+    waiting, tours = np.arange(len(belt.ids)) > 0, list[list[str]]()
+    wanted = rules.refuel or len(belt.place_of)
+    budget = np.inf if rules.fuel_budget_kg is None or rules.objective == "fuel" else rules.fuel_budget_kg
+    while wanted:
+        servicer = servicers[len(tours) % len(servicers)]
+        dry, full = servicer.dry_mass_kg, servicer.dry_mass_kg + servicer.tank_kg
+        ratios = legs.mass_ratios(legs.most, servicer.exhaust_speed, 2 * full / dry)
+        here, mass, tour = 0, full, list[str]()
+        while wanted:
+            due = waiting & belt.compulsory
+            after = mass / ratios[here] - belt.needs
+            fits = (due if due.any() else waiting) & (after / ratios[:, 0] >= max(dry, full - budget))
+            if not fits.any():
+                break
+            here = int(np.argmin(np.where(fits, ratios[here], np.inf)))
+            mass, waiting[here], wanted = after[here], False, wanted - 1
+            tour.append(belt.ids[here])
+        if not tour:
+            break
+        tours.append(tour)
+        budget -= full - mass / ratios[here, 0]
+    return RefuellingPlan.of(tours[index :: len(servicers)] for index in range(len(servicers)))

@@ -14,16 +14,15 @@ import numpy as np
 
 from orbitour.compiled import hot, inline
 from orbitour.orbits.constants import DAY
-from orbitour.refuelling import geometry
 from orbitour.refuelling.belt import Belt
 from orbitour.refuelling.feasibility import least_mass_to_return
-from orbitour.refuelling.geometry import PERIOD_DAYS
 from orbitour.refuelling.legs import Legs
 from orbitour.refuelling.plan import Tour
 from orbitour.refuelling.rules import RefuellingRules
 from orbitour.refuelling.servicer import Servicer
-from orbitour.refuelling.solvers.enumeration import TooManyTours
+from orbitour.refuelling.solvers.tours import TooManyTours
 from orbitour.search.pool import on_workers
+from orbitour.transfers.geosynchronous import PERIOD_DAYS, coast_days, phasing_days
 
 MAX_LABELS = 3_000_000
 _MAX_FRONT = 20_000
@@ -44,7 +43,7 @@ LABEL = np.dtype(
 _CURSOR = np.dtype([(key, "i8") for key in ("set", "place", "source", "home", "home_end", "front", "work")])
 """Where `_expand` goes on. The set's labels at the station begin at `home`, those at `place` at `front`."""
 
-_coast_days = inline(geometry.coast_days)
+_coast_days = inline(coast_days)
 
 
 class _Model(NamedTuple):
@@ -149,7 +148,7 @@ def _model(rules: RefuellingRules, belt: Belt, servicer: Servicer, legs: Legs, l
     ratios = legs.mass_ratios(counts, servicer.exhaust_speed, 2 * full / dry)
     ratios = np.where((legs.fewest <= counts) & (counts <= legs.most), ratios, np.nan).transpose(1, 2, 0)
     forwards = rules.load == "full"
-    matrices = [1 / ratios if forwards else ratios, geometry.phasing_days(legs.lead, 1), legs.crossing_day]
+    matrices = [1 / ratios if forwards else ratios, phasing_days(legs.lead, 1), legs.crossing_day]
     factors, *days = (np.ascontiguousarray(m if forwards else m.swapaxes(0, 1)) for m in matrices)
     best = np.nanmax(factors, axis=2) if forwards else np.nanmin(factors, axis=2)
     return _Model(

@@ -5,16 +5,14 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from orbitour.errors import InputError
-from orbitour.orbits.binding import IMPOSSIBLE
-from orbitour.orbits.leg_costs import Budget, extended, launched
+from orbitour.messages import InputError
+from orbitour.removal.campaign import SLOP, budget_cost, limits_of, overflows
 from orbitour.removal.evaluation import RemovalEvaluation
 from orbitour.removal.feasibility import fewest_objects, visitable
 from orbitour.removal.plan import RemovalPlan, Visit
 from orbitour.removal.scenario import RemovalScenario
-from orbitour.removal.solvers.limits import SLOP, budget_cost, limits_of, overflows
-from orbitour.search.solver import Run, Solver, Step
-from orbitour.search.stop import Stop
+from orbitour.search.solver import Run, Solver, Step, Stop
+from orbitour.transfers.leg_costs import IMPOSSIBLE, Budget, extended, launched
 
 _DURATIONS = 5
 _ESTIMATES_A_STEP = 500_000

@@ -3,7 +3,7 @@
 import numpy as np
 import param
 
-from orbitour.search.settings import Quantity
+from orbitour.settings import Quantity
 
 # With these bounds on τ and on the exponents, no weight overflows or vanishes.
 _FAINTEST, _STRONGEST = 1e-20, 1e20

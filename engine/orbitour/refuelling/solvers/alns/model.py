@@ -5,14 +5,14 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from orbitour.errors import InputError
+from orbitour.messages import InputError
 from orbitour.orbits.constants import DAY
 from orbitour.refuelling.belt import Belt
-from orbitour.refuelling.evaluation import whole_values
-from orbitour.refuelling.geometry import SPEED, phasing_speed
+from orbitour.refuelling.judge import whole_values
 from orbitour.refuelling.legs import Legs, legs_between
 from orbitour.refuelling.rules import RefuellingRules, most_revolutions
 from orbitour.search.pool import on_workers, worker_count
+from orbitour.transfers.geosynchronous import SPEED, phasing_speed
 
 T = TypeVar("T")
 R = TypeVar("R")

@@ -12,12 +12,12 @@ from orbitour.refuelling.plan import RefuellingPlan, Tour
 from orbitour.refuelling.rules import RefuellingRules
 from orbitour.refuelling.solvers.alns.loop import OPERATOR, Replica, StepSettings, advance, begin
 from orbitour.refuelling.solvers.alns.model import check_memory, make_selection, make_tables
-from orbitour.refuelling.solvers.alns.repair import GREEDY
+from orbitour.refuelling.solvers.alns.operators import GREEDY
 from orbitour.refuelling.solvers.alns.settings import OPERATORS, REPAIRERS, AlnsSettings
 from orbitour.refuelling.solvers.alns.timing import LATE_PENALTY, SLOT, schedule
 from orbitour.refuelling.solvers.alns.tour_pool import POOLED_TOUR, Route, recombine
 from orbitour.refuelling.solvers.alns.tours import ROW, TURN
-from orbitour.refuelling.solvers.assignment import assign_tours
+from orbitour.refuelling.solvers.tours import assign_tours
 from orbitour.search.pool import on_workers
 from orbitour.search.rng import streams
 

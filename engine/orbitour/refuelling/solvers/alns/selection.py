@@ -10,7 +10,7 @@ import numpy as np
 
 from orbitour.compiled import hot, inline
 from orbitour.refuelling.solvers.alns.model import CostModel, Selection, TimeConstraints
-from orbitour.refuelling.solvers.alns.repair import insert_into, insertion_cost
+from orbitour.refuelling.solvers.alns.operators import insert_into, insertion_cost
 from orbitour.refuelling.solvers.alns.timing import LATE_PENALTY, costing_time, plan_cost
 from orbitour.refuelling.solvers.alns.tours import (
     ADDING,

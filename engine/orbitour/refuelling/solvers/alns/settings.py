@@ -2,8 +2,8 @@
 
 import param
 
-from orbitour.search.settings import Quantity
 from orbitour.search.solver import Solver
+from orbitour.settings import Quantity
 
 # The kernels number the operators in this order.
 DESTROYERS = (

@@ -8,10 +8,16 @@ import numpy as np
 
 from orbitour.compiled import hot, inline
 from orbitour.orbits.rocket import mass_ratio
-from orbitour.refuelling import geometry
-from orbitour.refuelling.geometry import PERIOD_DAYS
 from orbitour.refuelling.solvers.alns.model import CostModel, TimeConstraints
 from orbitour.refuelling.solvers.alns.tours import EMPTY_TANK_PENALTY, as_index, burnt, count, served
+from orbitour.transfers.geosynchronous import (
+    PERIOD_DAYS,
+    burn_dv,
+    coast_days,
+    entry_angle,
+    phasing_days,
+    phasing_speed,
+)
 
 SLOT = np.dtype(
     [
@@ -26,9 +32,9 @@ LATE_PENALTY = EMPTY_TANK_PENALTY / 10
 DURATION_WEIGHT = 1e-7
 """The cost of a squared day, so that of plans that burn the same the shorter is kept."""
 
-_coast_days, _phasing_days = inline(geometry.coast_days), inline(geometry.phasing_days)
-_phasing_speed, _burn_dv = inline(geometry.phasing_speed), inline(geometry.burn_dv)
-_entry_angle = inline(geometry.entry_angle)
+_coast_days, _phasing_days = inline(coast_days), inline(phasing_days)
+_phasing_speed, _burn_dv = inline(phasing_speed), inline(burn_dv)
+_entry_angle = inline(entry_angle)
 
 
 @hot

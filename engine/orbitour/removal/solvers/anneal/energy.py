@@ -1,24 +1,34 @@
-"""What a chain minimises: the effort of its missions, plus the penalty of every rule that it breaks."""
+"""What a chain minimises, and the Metropolis walk that does so.
+
+The energy is the effort of its missions, plus the penalty of every rule that it breaks.
+"""
 
 from typing import Any
 
 import numpy as np
 
 from orbitour.compiled import hot, in_order, inline
-from orbitour.orbits.binding import IMPOSSIBLE
-from orbitour.orbits.leg_costs import fast_arrival_mass, fast_leg_dv, kg_per_dv, last_arrival_mass
-from orbitour.removal.solvers.anneal.chain import DRAFTS, LEFT, Chain, Penalties
-from orbitour.removal.solvers.anneal.drafts import register
-from orbitour.removal.solvers.anneal.instance import Instance
-from orbitour.removal.solvers.anneal.moves import NOBODY, Proposal
-from orbitour.removal.solvers.limits import Limits, mission_meur, variable_cost
+from orbitour.removal.campaign import Limits, mission_meur, variable_cost
+from orbitour.removal.solvers.anneal.chain import DRAFTS, LEFT, Chain, Penalties, SearchData
+from orbitour.removal.solvers.anneal.moves import NOBODY, Proposal, commit, propose, register
+from orbitour.search.rng import below, exponential
+from orbitour.transfers.leg_costs import (
+    IMPOSSIBLE,
+    fast_arrival_mass,
+    fast_leg_dv,
+    kg_per_dv,
+    last_arrival_mass,
+)
 
 # A leg's Δv weighs on the launch mass by where in the mission it is, but no less than this share of the most.
 _LEAST_LEVERAGE = 0.87
+_MOVES_AN_OBJECT = 40  # Between two adjustments of the penalties.
+_BURST = 12  # Moves of one kind on one mission in a row, so that the processor predicts their branches.
+_FORGETTING = 0.005
 
 
 @inline
-def _estimate(instance: Instance, visits: np.ndarray, place: int, mass: float) -> float:
+def _estimate(instance: SearchData, visits: np.ndarray, place: int, mass: float) -> float:
     """Estimate the leg to a visit. One that is too short or too long counts as the nearest legal one."""
     limits, origin, target = instance.limits, visits[np.uint64(place - 1)], visits[np.uint64(place)]
     days = min(max(target.date - origin.date, limits.shortest_leg), limits.longest_leg) - limits.stay
@@ -39,7 +49,7 @@ def _sum_legs(limits: Limits, visits: np.ndarray, first: int, stop: int) -> tupl
 
 
 @inline
-def _weigh(instance: Instance, mission: Any, visits: np.ndarray) -> None:
+def _weigh(instance: SearchData, mission: Any, visits: np.ndarray) -> None:
     """Work the mass backwards as the judge does. Where legs depend on it, a change reaches all before it."""
     limits, costs, last = instance.limits, instance.costs, visits[mission.size - 1].body
     mass, dv, impossible = last_arrival_mass(costs, last), costs.visits[last].dv, 0
@@ -61,7 +71,7 @@ def _weigh(instance: Instance, mission: Any, visits: np.ndarray) -> None:
 
 @inline
 def change_of_energy(
-    instance: Instance, chain: Chain, penalties: Penalties, proposal: Proposal, allowed: float
+    instance: SearchData, chain: Chain, penalties: Penalties, proposal: Proposal, allowed: float
 ) -> float:
     """What the proposal would add to the energy; or infinity, as soon as that is plainly above `allowed`.
 
@@ -104,7 +114,7 @@ def change_of_energy(
 
 
 @inline
-def _slope(instance: Instance, chain: Chain, penalties: Penalties, mission: Any) -> float:
+def _slope(instance: SearchData, chain: Chain, penalties: Penalties, mission: Any) -> float:
     """The most that one more m/s on a leg adds to the mission's energy."""
     objective = instance.limits.objective
     per_kg = objective.per_kg + 2 * objective.per_kg2 * mission.load
@@ -118,12 +128,12 @@ def _per_kg_over(chain: Chain, penalties: Penalties) -> float:
 
 
 @inline
-def _overspent(instance: Instance, chain: Chain, penalties: Penalties, spend: float) -> float:
+def _overspent(instance: SearchData, chain: Chain, penalties: Penalties, spend: float) -> float:
     return penalties.meur * (1 + chain.totals[0].escalation) * max(spend - instance.limits.budget, 0.0)
 
 
 @inline
-def _change_of_cover(instance: Instance, chain: Chain, penalties: Penalties, proposal: Proposal) -> float:
+def _change_of_cover(instance: SearchData, chain: Chain, penalties: Penalties, proposal: Proposal) -> float:
     change, taken = 0.0, chain.totals[0].taken
     if proposal.added != NOBODY:
         change, taken = change - chain.objects[proposal.added].penalty, taken + 1
@@ -135,7 +145,7 @@ def _change_of_cover(instance: Instance, chain: Chain, penalties: Penalties, pro
 
 
 @inline
-def _miscount(instance: Instance, penalties: Penalties, taken: int) -> float:
+def _miscount(instance: SearchData, penalties: Penalties, taken: int) -> float:
     """The penalty of missing the wanted count. One object too many must outweigh any object's weight."""
     excess = taken - instance.wanted
     return penalties.leave * max(-excess, excess * instance.top_weight) if instance.wanted else 0.0
@@ -165,7 +175,7 @@ def _last_arrival(chain: Chain, row: int) -> float:
 
 
 @hot
-def rescore(instance: Instance, chain: Chain) -> None:
+def rescore(instance: SearchData, chain: Chain) -> None:
     """Work out everything that follows from the visits."""
     totals = chain.totals[0]
     totals.spend, totals.taken = 0.0, 0
@@ -183,7 +193,7 @@ def rescore(instance: Instance, chain: Chain) -> None:
 
 
 @hot
-def fitness(instance: Instance, chain: Chain, penalties: Penalties, leave: float) -> float:
+def fitness(instance: SearchData, chain: Chain, penalties: Penalties, leave: float) -> float:
     """The energy without the chain's own surcharges and escalation, so that chains compare."""
     total = penalties.meur * max(chain.totals[0].spend - instance.limits.budget, 0.0)
     total += _miscount(instance, penalties, chain.totals[0].taken)
@@ -196,7 +206,7 @@ def fitness(instance: Instance, chain: Chain, penalties: Penalties, leave: float
 
 
 @inline
-def leaving_energy(instance: Instance, chain: Chain, leave: float) -> float:
+def leaving_energy(instance: SearchData, chain: Chain, leave: float) -> float:
     total = 0.0
     for body, entry in enumerate(chain.objects):
         if entry.row == LEFT:
@@ -205,10 +215,65 @@ def leaving_energy(instance: Instance, chain: Chain, leave: float) -> float:
 
 
 @inline
-def raise_surcharges(instance: Instance, chain: Chain, penalties: Penalties, forgetting: float) -> None:
+def raise_surcharges(instance: SearchData, chain: Chain, penalties: Penalties, forgetting: float) -> None:
     """Leaving an object grows dearer for as long as it is left, so missions form around awkward ones."""
     for body, entry in enumerate(chain.objects):
         entry.surcharge *= 1 - forgetting
         if entry.row == LEFT and not (instance.by_value and instance.ceiling[body] < np.inf):
             entry.surcharge += penalties.surcharge
         entry.penalty = min(penalties.leave * instance.weight[body] + entry.surcharge, instance.ceiling[body])
+
+
+@hot
+def walk(
+    instance: SearchData, chain: Chain, penalties: Penalties, kinds: np.ndarray, moves: int, leave: float
+) -> float:
+    """Try `moves` moves, their kinds drawn from `kinds`. Returns the mean `fitness` on the way."""
+    rescore(instance, chain)
+    rounds = 1 + moves // (_MOVES_AN_OBJECT * max(len(chain.objects), 100))
+    total = 0.0
+    for _ in range(rounds):
+        _adjust_penalties(instance, chain, penalties)
+        for _ in range(1 + moves // (rounds * _BURST)):
+            kind, row = kinds[below(chain.stream, len(kinds))], _free_row(chain)
+            for _ in range(_BURST):
+                _try_move(instance, chain, penalties, kind, row)
+        total += fitness(instance, chain, penalties, leave)
+    return total / rounds
+
+
+@inline
+def _free_row(chain: Chain) -> int:
+    while True:
+        row = below(chain.stream, len(chain.missions) - DRAFTS)
+        if not chain.missions[row].fixed:
+            return row
+
+
+@inline
+def _adjust_penalties(instance: SearchData, chain: Chain, penalties: Penalties) -> None:
+    """Raise a penalty for as long as its fault lasts."""
+    raise_surcharges(instance, chain, penalties, _FORGETTING)
+    totals = chain.totals[0]
+    broken = totals.spend > instance.limits.budget
+    for row in range(len(chain.missions) - DRAFTS):
+        broken |= chain.missions[row].overflow > 0
+    totals.escalation = totals.escalation * (1 - 4 * _FORGETTING) + 0.1 * broken
+
+
+@inline
+def _try_move(instance: SearchData, chain: Chain, penalties: Penalties, kind: int, row: int) -> None:
+    proposal = propose(instance, chain, penalties, kind, row, below(chain.stream, chain.missions[row].size))
+    if proposal.drafts:
+        allowed = penalties.temperature * exponential(chain.stream)
+        if change_of_energy(instance, chain, penalties, proposal, allowed) <= allowed:
+            _accept(chain, proposal)
+
+
+@inline
+def _accept(chain: Chain, proposal: Proposal) -> None:
+    chain.totals[0].taken += (proposal.added != NOBODY) - (proposal.dropped != NOBODY)
+    if proposal.dropped != NOBODY:
+        chain.objects[proposal.dropped].row = LEFT
+    for which in range(proposal.drafts):
+        commit(chain, len(chain.missions) - DRAFTS + which)

@@ -1,4 +1,7 @@
-"""The moves. Each starts from one visit, writes one or two drafts, and says what it did."""
+"""The moves. Each starts from one visit, writes one or two drafts, and says what it did.
+
+They act on drafts, so a refused move needs no undoing.
+"""
 
 import math
 from typing import NamedTuple
@@ -6,13 +9,104 @@ from typing import NamedTuple
 import numpy as np
 
 from orbitour.compiled import inline
-from orbitour.removal.solvers.anneal.chain import LEFT, Chain, Penalties
-from orbitour.removal.solvers.anneal.drafts import give_way, insert, open_draft, remove, touch
-from orbitour.removal.solvers.anneal.instance import Instance, are_near, nearby
+from orbitour.removal.campaign import Limits
+from orbitour.removal.solvers.anneal.chain import DRAFTS, LEFT, Chain, Penalties, SearchData, are_near, nearby
 from orbitour.search.rng import below, uniform
 
+_CLOSE_UP = 0.4  # How often the neighbours of a removed visit are pulled together.
 SHIFT, SHIFT_RUN, SWAP, REVERSE, ROTATE, RELOCATE, DROP, EXCHANGE, ATTRACT, DISPLACE = range(10)
 NOBODY = -1
+
+
+@inline
+def open_draft(chain: Chain, which: int, row: int) -> int:
+    """Copy a mission into draft 0 or 1, and return the draft's row."""
+    draft, size = len(chain.missions) - DRAFTS + which, chain.missions[row].size
+    for place in range(size):
+        chain.visits[draft, place] = chain.visits[row, place]
+    mission = chain.missions[draft]
+    mission.size, mission.source, mission.first, mission.last = size, row, size + 1, -1
+    return draft
+
+
+@inline
+def commit(chain: Chain, draft: int) -> None:
+    row = chain.missions[draft].source
+    chain.totals[0].spend += chain.missions[draft].spend - chain.missions[row].spend
+    chain.missions[row] = chain.missions[draft]
+    for place in range(chain.missions[row].size):
+        chain.visits[row, place] = chain.visits[draft, place]
+    register(chain, row)
+
+
+@inline
+def register(chain: Chain, row: int) -> None:
+    """Note where each of a mission's objects is."""
+    for place in range(chain.missions[row].size):
+        entry = chain.objects[chain.visits[row, place].body]
+        entry.row, entry.place = row, place
+
+
+@inline
+def touch(chain: Chain, draft: int, first: int, last: int) -> None:
+    """Mark visits whose legs must be estimated afresh."""
+    mission = chain.missions[draft]
+    mission.first, mission.last = min(mission.first, first), max(mission.last, last)
+
+
+@inline
+def give_way(limits: Limits, chain: Chain, draft: int, place: int, longest: float) -> None:
+    """Keep one visit's date, and push or pull those on both sides until no leg is too short or long."""
+    visits, after, before = chain.visits[draft], place + 1, place - 1
+    while after < chain.missions[draft].size:
+        anchor = visits[after - 1].date
+        date = min(max(visits[after].date, anchor + limits.shortest_leg), anchor + longest)
+        if date == visits[after].date:
+            break
+        visits[after].date = date
+        after += 1
+    while before >= 0:
+        anchor = visits[before + 1].date
+        date = max(min(visits[before].date, anchor - limits.shortest_leg), anchor - longest)
+        if date == visits[before].date:
+            break
+        visits[before].date = date
+        before -= 1
+    touch(chain, draft, before + 1, after - 1)
+
+
+@inline
+def insert(limits: Limits, chain: Chain, draft: int, place: int, body: int) -> None:
+    """Add a visit at a random date that suits its place."""
+    visits, mission, share = chain.visits[draft], chain.missions[draft], uniform(chain.stream)
+    leg = limits.shortest_leg + share * (limits.longest_leg - limits.shortest_leg)
+    if place == 0:
+        date = visits[0].date - leg
+    elif place == mission.size:
+        date = visits[place - 1].date + leg
+    else:
+        earliest = visits[place - 1].date + limits.shortest_leg
+        date = earliest + share * (visits[place].date - limits.shortest_leg - earliest)
+    for later in range(mission.size, place, -1):
+        visits[later] = visits[later - 1]
+    visits[place].body, visits[place].date = body, date
+    mission.size += 1
+    mission.last += mission.last >= place
+    give_way(limits, chain, draft, place, math.inf)
+
+
+@inline
+def remove(limits: Limits, chain: Chain, draft: int, place: int) -> None:
+    visits, mission = chain.visits[draft], chain.missions[draft]
+    mission.size -= 1
+    for later in range(place, mission.size):
+        visits[later] = visits[later + 1]
+    touch(chain, draft, place, place - 1)
+    if 0 < place < mission.size:
+        excess = visits[place].date - visits[place - 1].date - limits.longest_leg
+        if excess > 0 and uniform(chain.stream) < _CLOSE_UP:
+            visits[place].date -= excess * uniform(chain.stream)
+            give_way(limits, chain, draft, place, limits.longest_leg)
 
 
 class Proposal(NamedTuple):
@@ -23,7 +117,7 @@ class Proposal(NamedTuple):
 
 @inline
 def propose(
-    instance: Instance, chain: Chain, penalties: Penalties, kind: int, row: int, place: int
+    instance: SearchData, chain: Chain, penalties: Penalties, kind: int, row: int, place: int
 ) -> Proposal:
     if kind <= SHIFT_RUN:
         return _shift(instance, chain, penalties, kind, row, place)
@@ -41,7 +135,7 @@ def _either_way(stream: np.ndarray, most: float) -> float:
 
 @inline
 def _shift(
-    instance: Instance, chain: Chain, penalties: Penalties, kind: int, row: int, place: int
+    instance: SearchData, chain: Chain, penalties: Penalties, kind: int, row: int, place: int
 ) -> Proposal:
     """Move one date, or a run of dates that often reaches an end of the mission."""
     draft, size = open_draft(chain, 0, row), chain.missions[row].size
@@ -56,7 +150,7 @@ def _shift(
 
 
 @inline
-def _reorder(instance: Instance, chain: Chain, kind: int, row: int, first: int) -> Proposal:
+def _reorder(instance: SearchData, chain: Chain, kind: int, row: int, first: int) -> Proposal:
     """Change the order of a stretch of one mission, more often a short one."""
     size, stream = chain.missions[row].size, chain.stream
     last = first + (1 if kind == SWAP else 2) + int(uniform(stream) * uniform(stream) * size)
@@ -96,7 +190,7 @@ def _rotate(old: np.ndarray, new: np.ndarray, first: int, last: int, by: int) ->
 
 
 @inline
-def _drop(instance: Instance, chain: Chain, row: int, place: int) -> Proposal:
+def _drop(instance: SearchData, chain: Chain, row: int, place: int) -> Proposal:
     if chain.missions[row].size == 1:
         return Proposal(0, NOBODY, NOBODY)
     remove(instance.limits, chain, open_draft(chain, 0, row), place)
@@ -105,7 +199,7 @@ def _drop(instance: Instance, chain: Chain, row: int, place: int) -> Proposal:
 
 @inline
 def _take_neighbour(
-    instance: Instance, chain: Chain, penalties: Penalties, kind: int, row: int, place: int
+    instance: SearchData, chain: Chain, penalties: Penalties, kind: int, row: int, place: int
 ) -> Proposal:
     """Bring in an object whose node is near: ATTRACT puts it beside the visit, the other two in its place.
 
@@ -140,7 +234,7 @@ def _is_full(chain: Chain, row: int) -> bool:
 
 @inline
 def _can_give(
-    instance: Instance, chain: Chain, penalties: Penalties, kind: int, anchor: int, incoming: int
+    instance: SearchData, chain: Chain, penalties: Penalties, kind: int, anchor: int, incoming: int
 ) -> bool:
     """Whether the incoming object's mission can give it up, for `anchor` in an exchange."""
     entry = chain.objects[incoming]
@@ -154,7 +248,7 @@ def _can_give(
 
 @inline
 def _replace(
-    instance: Instance, chain: Chain, penalties: Penalties, draft: int, place: int, body: int
+    instance: SearchData, chain: Chain, penalties: Penalties, draft: int, place: int, body: int
 ) -> None:
     visit = chain.visits[draft, place]
     visit.body = body

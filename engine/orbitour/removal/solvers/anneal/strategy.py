@@ -1,23 +1,33 @@
 """How a run spends its budget: short coolings for a first plan, full ones, then crossovers and reheats."""
 
 import math
+from collections import defaultdict
 from functools import partial
 from itertools import cycle
 from typing import Any
 
-from orbitour.removal.feasibility import fewest_objects
+import numpy as np
+
+from orbitour.removal.evaluation import RemovalEvaluation
+from orbitour.removal.feasibility import fewest_objects, mission_counts
 from orbitour.removal.plan import RemovalPlan
-from orbitour.removal.solvers.anneal import schedule
-from orbitour.removal.solvers.anneal.chain import Chain, routes_of
-from orbitour.removal.solvers.anneal.cooling import QUICK_QUENCH, Cooler
-from orbitour.removal.solvers.anneal.crossover import crossed
-from orbitour.removal.solvers.anneal.grid.cooling import GridCooler
-from orbitour.removal.solvers.anneal.grid.table import build_table, table_work
-from orbitour.removal.solvers.anneal.mission_count import MissionCounts, still_owed, wants_all
-from orbitour.removal.solvers.anneal.plans import to_routes
-from orbitour.removal.solvers.anneal.runner import ChainRunner, Solution, Work, rank_of
+from orbitour.removal.scenario import RemovalScenario
+from orbitour.removal.solvers.anneal.chain import Chain, Route, SearchData, routes_of, to_routes
+from orbitour.removal.solvers.anneal.cooling import (
+    QUICK_QUENCH,
+    ChainRunner,
+    Cooler,
+    GridCooler,
+    Solution,
+    Work,
+    rank_of,
+    still_owed,
+    wants_all,
+)
+from orbitour.removal.solvers.anneal.grid_table import build_table, table_work
+from orbitour.removal.solvers.anneal.parameters import COLD, SETTLED, WARM, even_campaign
 from orbitour.removal.solvers.greedy import advice, quick_plans
-from orbitour.removal.solvers.timing.polish import polished
+from orbitour.removal.solvers.timing.refine import polished
 from orbitour.search.solver import Run
 
 # Fractions of the budget at which the phases end.
@@ -36,6 +46,9 @@ _PARTIAL_COOLING = 1000  # Moves for each pair of the objects that may move.
 _WARMTHS, _RESIZE_ABOVE, _LAST_WARMTH = (0.4, 0.8), 0.55, 0.15
 _CROSSOVERS, _VENTURES, _FEWEST_PARENTS = 0.6, 0.35, 3
 _QUICK_BELOW = 400  # Objects up to which a polish is over before anyone waits for it.
+_CROWDING = 0.35  # Fewer missions have less choice: their legs grow as the count to the power of minus this.
+_A_SPARE_TAKES = 4  # Objects that were left behind, at least, for each further mission.
+_HASTE = 0.04  # A short cooling's legs are dearer than a full one's, as its work to the power of minus this.
 
 
 class Strategy:
@@ -230,7 +243,7 @@ class Strategy:
     def _completed(self, solution: Solution) -> Work[Solution]:
         """Add missions, as far as they are allowed, for objects that had to be removed and were not."""
         runner = self._runner
-        for stage, objects_a_spare in ((schedule.WARM, 2), (schedule.COLD, 1), (schedule.SETTLED, 1)):
+        for stage, objects_a_spare in ((WARM, 2), (COLD, 1), (SETTLED, 1)):
             room = self._counts.counts[-1] - len(solution.routes)
             room = min(room, len(runner.candidates) - solution.verdict.removed)
             spares = min(math.ceil(still_owed(runner.scenario, solution.verdict) / objects_a_spare), room)
@@ -239,3 +252,90 @@ class Strategy:
                 solution = min(solution, (yield from runner.quench(chains, stage, QUICK_QUENCH)), key=rank_of)
         yield solution.plan
         return solution
+
+
+class MissionCounts:
+    def __init__(self, scenario: RemovalScenario, instance: SearchData, random: np.random.Generator) -> None:
+        self._scenario, self._instance, self._random = scenario, instance, random
+        self.counts = mission_counts(scenario)
+        has_base = scenario.objective in {"cost", "launch_mass"}
+        self._base = instance.limits.objective.base
+        self._are_free = not has_base and scenario.max_missions and scenario.budget_meur is None
+        self._predictable = has_base and (scenario.remove or wants_all(scenario))
+        self._work: dict[int, float] = defaultdict(float)
+        self.full_work = 1.0
+        """That of the coolings to come. Against it, shorter ones count for less."""
+        self._fewest = 0
+        self._found: dict[int, float] = {}
+
+    @property
+    def tried(self) -> bool:
+        return any(self._work.values())
+
+    def first(self, objects: int, leg_dv: float) -> int:
+        if self._are_free:
+            return self.counts[-1]
+        return min(self.counts, key=lambda count: even_campaign(self._instance, objects, count, leg_dv))
+
+    def record(self, verdict: RemovalEvaluation, work: float) -> None:
+        """Note what a cooling came to. Its `work` is in the unit of `full_work`."""
+        count = len(verdict.missions)
+        owed = still_owed(self._scenario, verdict)
+        self._fewest = count + owed // _A_SPARE_TAKES if owed else 0
+        self._work[count] += work
+        if verdict.legal:
+            self._found[count] = min(self._found.get(count, math.inf), verdict.cost)
+
+    def next(self, plan: RemovalEvaluation, reach: float, *, venture: bool) -> int:
+        """The most promising count within a share `reach` of this plan's or, as a `venture`, the second."""
+        held = (
+            self.counts[-1]
+            if self._are_free
+            else min(max(len(plan.missions), self.counts[0]), self.counts[-1])
+        )
+        most = 0 if self._are_free else 1 + int(reach * held)
+        near = [count for count in range(held - most, held + most + 1) if count in self.counts]
+        owed = still_owed(self._scenario, plan)
+        if owed or not plan.legal:
+            return min(held + 1 + owed // 2, near[-1])
+        if not self._predictable:
+            return int(self._random.choice(near)) if venture else held
+        ranked = sorted((self._expected(count, plan), count) for count in near)
+        doubt = max(plan.cost - plan.leaving_meur - len(plan.missions) * self._base, self._base) / 2
+        return [count for cost, count in ranked[: 1 + venture] if cost <= ranked[0][0] + doubt][-1]
+
+    def _expected(self, count: int, plan: RemovalEvaluation) -> float:
+        held, objects = len(plan.missions), plan.removed
+        leg_dv = sum(sum(mission.legs_dv) for mission in plan.missions) / max(objects - held, 1)
+        done = min(sum(self._work.values()) / self.full_work or 1, 1)
+        hoped = leg_dv * (held / count) ** _CROWDING * done**_HASTE
+        # Real missions are uneven, so only a step of one may count on filling every tank.
+        limits = self._instance.limits
+        limits = limits._replace(tank=limits.tank * (1.0 if count == held - 1 else 0.7))
+        overflow, cost = even_campaign(self._instance._replace(limits=limits), objects, count, hoped)
+        if count < held and (overflow or count < self._fewest):
+            return math.inf
+        predicted = plan.cost + cost - even_campaign(self._instance, objects, held, leg_dv)[1]
+        trust = self._work[count] / (self._work[count] + self.full_work)
+        # A cooling that ends without a legal plan may only have been unlucky, so it counts as a near miss.
+        found = self._found.get(count, plan.cost + self._base / 2)
+        return predicted + trust * (found - predicted)
+
+
+def crossed(early: list[Route], late: list[Route], missions: int, random: np.random.Generator) -> list[Route]:
+    """The first missions of `early` and the last of `late`, `missions` in all, cut at random.
+
+    An object that both parts visit stays in one of them, and one that neither visits is left for the cooling
+    to place. A mission that would lose all its objects is dropped.
+    """
+    cut = int(random.integers(max(missions // 4, 1), missions - max(missions // 4, 1) + 1))
+    routes = [*early[:cut], *late[max(len(late) - missions + cut, 0) :]]
+    routes.sort(key=lambda route: route[1][0])
+    bodies = np.concatenate([bodies for bodies, _ in routes])
+    shuffled = random.permutation(len(bodies))
+    kept = np.zeros(len(bodies), bool)
+    kept[shuffled[np.unique(bodies[shuffled], return_index=True)[1]]] = True
+    masks = np.split(kept, np.cumsum([len(bodies) for bodies, _ in routes])[:-1])
+    return [
+        (bodies[mask], dates[mask]) for (bodies, dates), mask in zip(routes, masks, strict=True) if mask.any()
+    ]

@@ -7,20 +7,17 @@ from itertools import islice
 import numpy as np
 import param
 
-from orbitour.errors import InputError
+from orbitour.messages import InputError
+from orbitour.removal.campaign import Limits, limits_of, objective_of
 from orbitour.removal.plan import RemovalPlan, Visit
 from orbitour.removal.scenario import RemovalScenario
 from orbitour.removal.solvers import pheromone
-from orbitour.removal.solvers.colony.launches import launch_rule
-from orbitour.removal.solvers.colony.state import ColonyState
-from orbitour.removal.solvers.colony.system import AntSystem
-from orbitour.removal.solvers.colony.visibility import Visibility
-from orbitour.removal.solvers.limits import Limits, limits_of, objective_of
+from orbitour.removal.solvers.colony.ants import Visibility, launch_rule
+from orbitour.removal.solvers.colony.system import AntSystem, ColonyState
 from orbitour.removal.solvers.timing import ColonyTiming, ExactTiming, ExhaustiveTiming, GeneticTiming
-from orbitour.removal.solvers.timing.method import checked_transfers
-from orbitour.search.settings import Quantity
-from orbitour.search.solver import Run, Step
-from orbitour.search.stop import Stop
+from orbitour.removal.solvers.timing.programme import checked_transfers
+from orbitour.search.solver import Run, Step, Stop
+from orbitour.settings import Quantity
 
 MOST_OBJECTS = 200  # The pheromone has a cell for each position and pair: 64 MB.
 _MOST_COMBINATIONS = 20_000_000

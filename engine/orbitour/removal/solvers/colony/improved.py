@@ -6,18 +6,16 @@ from contextlib import suppress
 import numpy as np
 import param
 
-from orbitour.errors import InputError
+from orbitour.messages import InputError
+from orbitour.removal.campaign import MILD, limits_of
 from orbitour.removal.scenario import RemovalScenario
 from orbitour.removal.solvers import pheromone
-from orbitour.removal.solvers.colony.state import ColonyState
-from orbitour.removal.solvers.colony.system import CubeSystem
-from orbitour.removal.solvers.colony.tours import Tours
+from orbitour.removal.solvers.colony.ants import Tours
+from orbitour.removal.solvers.colony.system import ColonyState, CubeSystem
 from orbitour.removal.solvers.greedy import advice, quick_plans
-from orbitour.removal.solvers.limits import MILD, limits_of
 from orbitour.removal.solvers.timing import ExactTiming
-from orbitour.search.settings import Quantity
-from orbitour.search.solver import Run, Step
-from orbitour.search.stop import Stop
+from orbitour.search.solver import Run, Step, Stop
+from orbitour.settings import Quantity
 
 
 class ImprovedColony(CubeSystem):

@@ -1,0 +1,150 @@
+"""What the commands print: a result as text, and a progress bar with Ctrl-C as its stop rule."""
+
+import argparse
+import math
+import os
+import signal
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+import pandas as pd
+from tqdm import tqdm
+
+from orbitour.exporting.tables import to_csv
+from orbitour.messages import unknown
+from orbitour.search.progress import Progress
+from orbitour.search.result import Result
+from orbitour.summary import is_worth_listing, visited_objects
+from orbitour.writing import discard_unfinished
+
+_MOST_VIOLATIONS = 30
+_MOST_OBJECTS = 40
+
+
+def add_table_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--table",
+        metavar="NAME",
+        help="print only this table of the plan, as CSV (such as objects, missions, visits)",
+    )
+
+
+def tell(label: str, remarks: Iterable[str]) -> None:
+    """Say things on stderr, where they do not mix with the results."""
+    for remark in remarks:
+        print(f"{label}: {remark}", file=sys.stderr)
+
+
+def print_result(
+    result: Result, notes: Iterable[str], table: str | None = None, changes: pd.DataFrame | None = None
+) -> None:
+    """`changes`, from a newer catalogue, take the place of the list of objects."""
+    own = result.tables()
+    tables = {"objects": visited_objects(result), **own, **({} if changes is None else {"changes": changes})}
+    remarks = [f"Note: {note}" for note in dict.fromkeys(notes)] + _broken_rules(result)
+    if table is None:
+        lead = "changes" if changes is not None else "objects" if is_worth_listing(result) else ""
+        sections = [
+            _headline(result),
+            lead and _first_rows(tables[lead], lead),
+            aligned(next(iter(own.values()))),
+        ]
+        print("\n\n".join(filter(None, [*sections, "\n".join(remarks)])))
+    elif table in tables:
+        sys.stdout.write(to_csv(tables[table]))
+        sys.stderr.writelines(f"{remark}\n" for remark in remarks)
+    else:
+        raise unknown("table", table, tables)
+
+
+def _first_rows(table: pd.DataFrame, name: str) -> str:
+    more = len(table) - _MOST_OBJECTS
+    rest = f"\n… and {more:,} more (`orbitour check PLAN --table {name}`)" if more > 0 else ""
+    shown = table.head(_MOST_OBJECTS)
+    return aligned(shown.loc[:, (shown != "").any()]) + rest
+
+
+def _headline(result: Result) -> str:
+    figures = result.headline()
+    if result.solver:
+        effort = f"seed {result.seed}, {result.iterations:,} iterations, {result.seconds:.1f} s"
+        figures["Found by"] = f"{result.solver}, {effort}" if result.iterations else result.solver
+    width = max(map(len, figures))
+    return "\n".join(
+        [result.scenario.title, *(f"  {label:{width}}  {text}" for label, text in figures.items())]
+    )
+
+
+def aligned(table: pd.DataFrame) -> str:
+    """Numbers to the right and text to the left, so that a long sequence does not widen every line."""
+    columns = []
+    for title, values in table.items():
+        cells = [str(title), *(_cell(str(title), x) for x in values)]
+        pad = str.rjust if pd.api.types.is_numeric_dtype(values) else str.ljust
+        width = max(map(len, cells))
+        columns.append([pad(cell, width) for cell in cells])
+    return "\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True)) if len(table) else ""
+
+
+def _cell(title: str, value: object) -> str:
+    if not isinstance(value, float):
+        return str(value)
+    return "" if math.isnan(value) else format(value, "z.2f" if title.endswith("_deg") else "z.1f")
+
+
+def _broken_rules(result: Result) -> list[str]:
+    violations = result.evaluation.violations
+    lines = [f"  {violation}" for violation in violations[:_MOST_VIOLATIONS]]
+    if len(violations) > _MOST_VIOLATIONS:
+        lines.append(f"  … and {len(violations) - _MOST_VIOLATIONS:,} more")
+    return ["NOT A LEGAL PLAN. It breaks these rules:", *lines] if lines else []
+
+
+@contextmanager
+def progress_bar(title: str, cost_label: str, *, quiet: bool) -> Iterator[Callable[[Progress], None]]:
+    """A function for `on_progress` that draws a bar on stderr."""
+    bar = tqdm(
+        desc=title,
+        total=100,
+        bar_format="{l_bar}{bar}| {elapsed}{postfix}",
+        mininterval=0.1 if sys.stderr.isatty() else 5,  # A log file keeps every redrawing.
+        miniters=0,
+        disable=quiet,
+    )
+    announced = quiet
+
+    def show(progress: Progress) -> None:
+        nonlocal announced
+        if progress.compiling and not announced:
+            announced = True
+            bar.write("Compiling the kernels. This is done once, and takes up to a minute.", file=sys.stderr)
+        if (verdict := progress.evaluation) is not None:
+            label = "" if verdict.legal else ", not legal yet"
+            bar.set_postfix_str(f"{cost_label} {verdict.cost:,.2f}{label}", refresh=False)
+        bar.update(int(100 * progress.fraction) - bar.n)
+
+    with bar:
+        yield show
+
+
+@contextmanager
+def interruption(notice: str = "Stopping with the best plan so far.") -> Iterator[Callable[[Progress], bool]]:
+    """A stop rule that Ctrl-C or a polite kill sets off. A second one ends the process at once."""
+    asked = False
+
+    def ask(number: int, _frame: object) -> None:
+        nonlocal asked
+        if asked:  # An exception would wait for the workers, which may be compiling.
+            discard_unfinished()
+            os._exit(128 + number)
+        asked = True
+        # print() must not be re-entered, and the signal may have come in the middle of one.
+        os.write(2, f"\n{notice} Press Ctrl-C again to quit at once.\n".encode())
+
+    before = {number: signal.signal(number, ask) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield lambda _: asked
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)

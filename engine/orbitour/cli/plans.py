@@ -1,0 +1,82 @@
+"""The commands on a finished plan: `check` and `export`."""
+
+import argparse
+import shlex
+
+from orbitour.cli.options import add_reading_arguments, joined, read_objects
+from orbitour.cli.output import add_table_argument, print_result, tell
+from orbitour.exporting import FORMATS, export
+from orbitour.exporting.gtoc9 import is_submission, load_submission
+from orbitour.files.plans import load_result
+from orbitour.messages import InputError
+from orbitour.replanning import Rescored, later_dates, rescore
+from orbitour.search.result import Result
+
+
+def check_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "plan",
+        metavar="PLAN",
+        help="a plan file; a built-in plan (see `orbitour list`); or ESA's submission files, one or a folder",
+    )
+    parser.add_argument(
+        "--catalog", metavar="FILE", help="score it on these elements, and say what moved or has gone"
+    )
+    add_table_argument(parser)
+    add_reading_arguments(parser)
+
+
+def check_command(args: argparse.Namespace) -> int:
+    """Score a plan afresh, propagating its burns if it has any; exit with 1 if it breaks a rule."""
+    catalog = None if args.catalog is None else read_objects(args.catalog, args)
+    if is_submission(args.plan):
+        if catalog is None and (args.join is not None or args.column):
+            raise InputError(
+                "For submission files, --join and --column need the --catalog that they apply to."
+            )
+        result = load_submission(args.plan, catalog)
+    elif catalog is None:
+        result = load_result(args.plan)
+        if args.join is not None or args.column:
+            result = Result(result.scenario.copy(joined(result.scenario.objects, args)), result.plan)
+    else:
+        return _on_newer(rescore(load_result(args.plan), catalog), args)
+    print_result(result, [*result.scenario.cautions_for(result.plan), *result.notes], args.table)
+    return 0 if result.legal else 1
+
+
+def _on_newer(rescored: Rescored, args: argparse.Namespace) -> int:
+    result = rescored.result
+    command = f"orbitour solve {shlex.quote(args.plan)} --catalog {shlex.quote(args.catalog)}"
+    if rescored.overdue and (dates := later_dates(rescored.scenario, " --set ")):
+        command += f" --set {dates}"
+    cure = [] if rescored.holds else [f"To repair it: {command}"]
+    print_result(
+        result,
+        [*result.notes, *result.scenario.cautions_for(result.plan), *cure],
+        args.table,
+        rescored.changes,
+    )
+    return 0 if rescored.holds else 1
+
+
+def export_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("plan", metavar="PLAN", help="a plan file or built-in plan; for removal, a flown one except for xlsx")
+    add(
+        "--format",
+        required=True,
+        choices=list(FORMATS),
+        help="gtoc9: ESA's files; oem: ephemerides; opm: states with manoeuvres; xlsx: all tables",
+    )
+    add("--out", required=True, metavar="FOLDER", help="it is made if need be")
+    add("--only", type=int, metavar="N", help="export mission or servicer N alone")
+    add("--step", type=float, metavar="S", help="seconds between an OEM's states (default: 1/20 of an orbit)")
+
+
+def export_command(args: argparse.Namespace) -> int:
+    """Write a plan as ESA's submission files, CCSDS messages or a workbook."""
+    result = load_result(args.plan)
+    options = {"only": args.only, "step_seconds": args.step, "on_note": lambda note: tell("Note", [note])}
+    print(*export(result, args.format, args.out, **options), sep="\n")
+    return 0

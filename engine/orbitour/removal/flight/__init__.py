@@ -1,1 +1,0 @@
-"""Fly a removal plan: the impulses that meet each object in full J2 dynamics."""

@@ -1,0 +1,312 @@
+"""The flown legs between a scenario's objects, and the dates at which they cost least.
+
+Where on its orbit the craft leaves or meets an object changes a leg's Δv by up to some 10 m/s, and the rules
+tie each date to the next. So each leg is priced at shifted dates, and the chain is chosen as a whole.
+"""
+
+import math
+from collections.abc import Callable, Generator, Iterable, Mapping
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple, Self, TypeVar
+
+import numpy as np
+
+from orbitour.flight import Burns
+from orbitour.flight.design import Design, design, object_states, target_burns
+from orbitour.flight.linear import PHASE, SECONDS, dv_of_other_ends
+from orbitour.orbits.constants import DAY, EARTH_RADIUS, MU
+from orbitour.orbits.mean_elements import mean_of_state
+from orbitour.removal.evaluation import RemovalEvaluation
+from orbitour.removal.judge import judge
+from orbitour.removal.plan import RemovalPlan
+from orbitour.removal.rules import RemovalRules
+from orbitour.search.pool import on_workers, worker_count
+
+SHORTEST_DAYS = 0.04  # About half an orbit.
+_LOWEST_M = EARTH_RADIUS + 100e3  # Whatever the rules allow.
+_CLEARANCE_M = 500.0  # For the error of the mean-element model.
+_REMEMBERED = 20_000
+T = TypeVar("T")
+NOT_FLOWN = 1e5  # The cost, as m/s, of a leg without a transfer,
+_BROKEN = 1e7  # and of a broken rule.
+_MOVED = 1e-3  # For each day: a date that makes no difference stays.
+R = TypeVar("R")
+Working = Generator[int, None, R]
+"""Work that yields a count of legs after each short batch, and returns its result."""
+ROUNDS = ((1 / 12, 9), (1 / 16, 6), (1 / 48, 3), (1 / 14, 10), (1 / 64, 3))
+"""The step of each round's shifts, in orbits, and how many of them go each way."""
+NO_DESIGN_M_S = 5000.0
+_RESCUE_SHIFTS = np.arange(-4, 5) * 0.265625  # d
+_LEGS_PER_WORKER = 4
+_OVERFLOW_WEIGHT = 30.0
+
+
+class DatedLeg(NamedTuple):
+    """Two places in the catalogue and two MJD2000 dates."""
+
+    origin: int
+    target: int
+    depart: float
+    arrive: float
+
+
+class LegDesigner:
+    """Answers for single legs. It remembers them, and may be asked from several threads."""
+
+    def __init__(self, rules: RemovalRules) -> None:
+        self.rules, self._ephemeris = rules, rules.ephemeris
+        self._floor = max(rules.min_periapsis_km * 1e3, _LOWEST_M) + _CLEARANCE_M
+        self.design = lru_cache(_REMEMBERED)(self._design)
+        self.burns = lru_cache(_REMEMBERED)(self._burns)
+
+    def dv(self, leg: DatedLeg) -> float:
+        """The Δv in m/s in the mean-element model, infinite if no transfer is found."""
+        return self.design(leg).dv
+
+    def period(self, places: np.ndarray, dates: np.ndarray) -> float:
+        """The typical period of some objects, in days."""
+        return math.tau * math.sqrt(np.median(self._ephemeris.elements(places, dates).a) ** 3 / MU) / DAY
+
+    def nearby_dv(self, leg: DatedLeg, shifts: np.ndarray) -> np.ndarray:
+        """The linearised Δv for each shift of the departure (rows) and of the arrival (columns).
+
+        `shifts` is in days, up to an orbit or so, with 0 in the middle.
+        """
+        ends, burns, dv = self.design(leg)
+        starts = self._points(leg.origin, leg.depart, shifts, ends[0])
+        finishes = self._points(leg.target, leg.arrive, shifts, ends[1])
+        days = leg.arrive - leg.depart
+        shortest = min(max(float(self.rules.min_transfer_days), SHORTEST_DAYS), days) - 1e-9
+        table = dv_of_other_ends(ends, burns, starts, finishes, days + shifts - shifts[:, None] >= shortest)
+        return np.nan_to_num(
+            table - table[len(shifts) // 2, len(shifts) // 2] + dv, nan=np.inf, posinf=np.inf
+        )
+
+    def _states(self, leg: DatedLeg) -> np.ndarray:
+        return object_states(self._ephemeris, leg[:2], leg[2:])
+
+    def _design(self, leg: DatedLeg) -> Design:
+        ends = np.array([mean_of_state(tuple(state)) for state in self._states(leg).tolist()])
+        if leg.arrive - leg.depart < SHORTEST_DAYS or not np.isfinite(ends).all():
+            return Design(ends, np.empty((0, 4)), math.inf)
+        with np.errstate(all="ignore"):
+            return design(ends[0], ends[1], (leg.arrive - leg.depart) * DAY, self._floor)
+
+    def _burns(self, leg: DatedLeg) -> Burns | None:
+        origin, target = self._states(leg)
+        with np.errstate(all="ignore"):
+            return target_burns(self.design(leg), origin, target, leg.depart, leg.arrive, self._floor)
+
+    def _points(self, place: int, date: float, shifts: np.ndarray, centre: np.ndarray) -> np.ndarray:
+        """An object's mean elements around a date, with the turns and the clock of the point `centre`."""
+        states = object_states(self._ephemeris, place, date + shifts).tolist()
+        points = np.array([(*mean_of_state(tuple(state)), 0.0) for state in states])
+        points[:, SECONDS] = centre[SECONDS] + shifts * DAY
+        phases = centre[PHASE] + math.sqrt(MU / centre[0] ** 3) * shifts * DAY
+        for column, expected in ((4, centre[4]), (PHASE, phases)):
+            points[:, column] += math.tau * np.rint((expected - points[:, column]) / math.tau)
+        return points
+
+
+def on_ticks(days: np.ndarray | float) -> np.ndarray:
+    """Dates in whole 2⁻²⁴ d (5 ms). Their differences are exact, so a stay of 5 d is never 4.999… d."""
+    return np.rint(np.multiply(days, 2.0**24)) / 2.0**24
+
+
+class Schedule(NamedTuple):
+    """Visits in the order of time. The leg number k joins visits k and k + 1, if they share a mission."""
+
+    places: np.ndarray  # In the catalogue.
+    missions: np.ndarray  # Each visit's mission, by its place in the plan.
+    dates: np.ndarray  # [visit, arrival or departure], MJD2000
+    pinned: np.ndarray  # Which of the dates may not move.
+
+    @classmethod
+    def of(cls, rules: RemovalRules, plan: RemovalPlan) -> Self:
+        ordered = sorted(enumerate(filter(None, plan.missions)), key=lambda pair: pair[1][0].arrive)
+        visits = [visit for _, mission in ordered for visit in mission]
+        dates = on_ticks(np.reshape([visit[1:] for visit in visits], (-1, 2)))
+        numbers = np.array([number for number, mission in ordered for _ in mission], int)
+        return cls(np.array([rules.index[v.id] for v in visits], int), numbers, dates, dates > np.inf)
+
+    def legs(self) -> dict[int, DatedLeg]:
+        places, dates = self.places.tolist(), self.dates.tolist()
+        return {
+            k: DatedLeg(places[k], places[k + 1], dates[k][1], dates[k + 1][0])
+            for k, (mission, following) in enumerate(pairwise(self.missions.tolist()))
+            if mission == following
+        }
+
+    def by_mission(self, value: Callable[[DatedLeg], T]) -> tuple[tuple[T, ...], ...]:
+        """A value for each leg, grouped as in the plan."""
+        groups: dict[int, list[T]] = {number: [] for number in sorted(set(self.missions.tolist()))}
+        for k, leg in self.legs().items():
+            groups[self.missions[k]].append(value(leg))
+        return tuple(map(tuple, groups.values()))
+
+    def plan(self, rules: RemovalRules) -> RemovalPlan:
+        ids = rules.ids
+        return RemovalPlan.of(
+            [(ids[self.places[k]], *self.dates[k]) for k in np.flatnonzero(self.missions == number)]
+            for number in np.unique(self.missions)
+        )
+
+    def part(self, start: int, stop: int) -> "Schedule":
+        """Some visits, with those dates pinned that the rules tie to the visits outside."""
+        part = Schedule(*(column[start:stop].copy() for column in self))
+        part.pinned[0, 0] = start > 0
+        part.pinned[-1] = stop < len(self.places)
+        return part
+
+    def with_part(self, start: int, part: "Schedule") -> "Schedule":
+        """The same visits, with the dates of a `part` that begins at `start`."""
+        dates = self.dates.copy()
+        dates[start : start + len(part.dates)] = part.dates
+        return self._replace(dates=dates)
+
+
+def best_dates(
+    rules: RemovalRules, schedule: Schedule, candidates: np.ndarray, costs: Mapping[int, np.ndarray]
+) -> Schedule:
+    """The schedule with the cheapest of `candidates[visit, arrival or departure]`, by dynamic programming.
+
+    `costs[k]` is leg k's, by departure and arrival. Where no choice keeps the rules, it breaks them least.
+    """
+    opens, closes = rules.window
+    moved = np.abs(candidates - schedule.dates[:, :, None])
+    own = np.where(schedule.pinned[:, :, None] & (moved > 0), np.inf, _MOVED * moved)
+    own += _penalty(np.maximum(opens - candidates, candidates - closes))
+    arrivals, departures = candidates[:, 0], candidates[:, 1]
+    stays = own[:, 1, None, :] + _penalty(rules.min_stay_days - (departures[:, None] - arrivals[:, :, None]))
+    value, choices = own[0, 0], []
+    for k in range(len(candidates) - 1):
+        between = arrivals[k + 1] - departures[k][:, None]
+        if k in costs:
+            onward = np.minimum(costs[k], 2 * NOT_FLOWN) + _penalty(rules.min_transfer_days - between)
+            late = _penalty(arrivals[k + 1] - arrivals[k][:, None] - rules.max_leg_days)
+        else:
+            onward, late = _penalty(rules.min_gap_days - between), np.zeros_like(between)
+        # By next arrival, arrival and departure.
+        totals = (onward.T[:, None] + stays[k] + (late.T + value)[:, :, None]).reshape(len(value), -1)
+        choices.append(totals.argmin(axis=1))
+        value = totals[np.arange(len(value)), choices[-1]] + own[k + 1, 0]
+    picks = [divmod(int((value[:, None] + stays[-1]).argmin()), len(value))]
+    for choice in reversed(choices):
+        picks.append(divmod(int(choice[picks[-1][0]]), len(value)))
+    chosen = np.take_along_axis(candidates, np.array(picks[::-1])[:, :, None], axis=2)
+    return schedule._replace(dates=chosen[:, :, 0])
+
+
+def _penalty(excess: np.ndarray) -> np.ndarray:
+    return np.where(excess > 0, _BROKEN * (1 + excess), 0.0)
+
+
+def in_batches(function: Callable[[T], R], items: Iterable[T]) -> Working[list[R]]:
+    """`function` of each item, on all cores."""
+    items, size, results = list(items), _LEGS_PER_WORKER * worker_count(), []
+    for start in range(0, len(items), size):
+        results += on_workers(function, items[start : start + size])
+        yield len(results) - start
+    return results
+
+
+def finished(work: Working[R]) -> R:
+    while True:
+        try:
+            next(work)
+        except StopIteration as end:
+            return end.value
+
+
+def verdict(designer: LegDesigner, schedule: Schedule) -> RemovalEvaluation:
+    """The judge's verdict with the designed Δv. A leg without a design counts as a very dear one."""
+    dv = schedule.by_mission(lambda leg: min(designer.dv(leg), NO_DESIGN_M_S))
+    return judge(designer.rules, schedule.plan(designer.rules), dv)
+
+
+def merit(evaluation: RemovalEvaluation) -> float:
+    """The objective; where that does not depend on Δv, the launch masses decide."""
+    return (evaluation.objective != "value") * evaluation.cost + 1e-6 * evaluation.launch_mass_kg
+
+
+def leg_weights(designer: LegDesigner, schedule: Schedule) -> np.ndarray:
+    """What a m/s on the leg from each visit adds to the objective, relative to the average leg.
+
+    It is more in a heavy mission and late in it.
+    """
+    rules, weights = designer.rules, []
+    missions = schedule.plan(rules).missions
+    for visits, legs in zip(missions, schedule.by_mission(designer.dv), strict=True):
+        dv, plan = np.nan_to_num(legs, posinf=0.0), RemovalPlan((visits,))
+        base = judge(rules, plan, [dv.tolist()])
+        overflows = any(broken.rule == "max_propellant_kg" for broken in base.violations)
+        # The weights vary smoothly along a mission, so a few are enough.
+        sampled, gains = np.unique(np.linspace(0, len(dv) - 1, min(len(dv), 3)).astype(int)), []
+        for k in sampled:
+            dearer = judge(rules, plan, [(dv + (np.arange(len(dv)) == k)).tolist()])
+            gains.append((merit(dearer) - merit(base)) * (_OVERFLOW_WEIGHT if overflows else 1))
+        weights.append(np.interp(np.arange(len(dv)), sampled, gains) if gains else np.empty(0))
+    numbers = sorted(schedule.legs(), key=lambda k: schedule.missions[k])
+    flat = np.concatenate([[], *weights]) + 1e-300
+    by_visit = np.ones(len(schedule.places))
+    by_visit[numbers] = np.clip(flat / flat.sum() * len(flat), 1e-3, 30)
+    return by_visit
+
+
+def fine_round(
+    designer: LegDesigner, schedule: Schedule, weights: np.ndarray, step: float, count: int
+) -> Working[Schedule]:
+    """Shift each date by up to `count` times `step` orbits. The weighted Δv does not rise."""
+    shifts = np.arange(-count, count + 1) * on_ticks(
+        step * designer.period(schedule.places, schedule.dates[:, 0])
+    )
+
+    def table(leg: DatedLeg) -> np.ndarray:
+        if designer.dv(leg) < math.inf:
+            return designer.nearby_dv(leg, shifts)
+        return np.full((len(shifts), len(shifts)), NOT_FLOWN / 30) - 10 * (shifts - shifts[:, None])
+
+    return (yield from _shifted(designer, schedule, weights, shifts, table))
+
+
+def rescue_round(designer: LegDesigner, schedule: Schedule, weights: np.ndarray) -> Working[Schedule]:
+    """Try dates up to a day away for the legs that have no transfer, and move the others little."""
+    shifts = _RESCUE_SHIFTS
+
+    def table(leg: DatedLeg) -> np.ndarray:
+        if designer.dv(leg) < math.inf:
+            return np.abs(shifts) + np.abs(shifts)[:, None]
+        moved = [leg._replace(depart=leg.depart + a, arrive=leg.arrive + b) for a in shifts for b in shifts]
+        return np.reshape([designer.dv(other) for other in moved], (len(shifts), -1))
+
+    return (yield from _shifted(designer, schedule, weights, shifts, table))
+
+
+def _shifted(
+    designer: LegDesigner,
+    schedule: Schedule,
+    weights: np.ndarray,
+    shifts: np.ndarray,
+    table: Callable[[DatedLeg], np.ndarray],
+) -> Working[Schedule]:
+    legs = schedule.legs()
+    tables = yield from in_batches(table, legs.values())
+    costs = {k: weights[k] * one for k, one in zip(legs, tables, strict=True)}
+    proposed = best_dates(designer.rules, schedule, schedule.dates[:, :, None] + shifts, costs)
+    return (yield from best_mixture(designer, schedule, proposed, weights))
+
+
+def best_mixture(
+    designer: LegDesigner, schedule: Schedule, other: Schedule, weights: np.ndarray
+) -> Working[Schedule]:
+    """Each date from one of two schedules of the same visits, chosen on designed Δv."""
+    candidates, legs = np.stack([schedule.dates, other.dates], axis=2), schedule.legs()
+
+    def table(k: int) -> np.ndarray:
+        departs, arrives = candidates[k, 1].tolist(), candidates[k + 1, 0].tolist()
+        return np.array([[designer.dv(DatedLeg(*legs[k][:2], a, b)) for b in arrives] for a in departs])
+
+    tables = yield from in_batches(table, legs)
+    costs = {k: weights[k] * one for k, one in zip(legs, tables, strict=True)}
+    return best_dates(designer.rules, schedule, candidates, costs)

@@ -1,0 +1,278 @@
+"""The judge of flown plans, and its verdict.
+
+It propagates every leg afresh, and hands the Δv to the judge of all removal plans.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, fields
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from orbitour.flight import MOST_BURNS, Burns
+from orbitour.flight.design import object_states
+from orbitour.flight.verification import Replay, replay
+from orbitour.messages import InputError
+from orbitour.orbits.constants import DAY, EARTH_RADIUS, MU
+from orbitour.orbits.dynamics import propagate
+from orbitour.orbits.ephemeris import Ephemeris
+from orbitour.orbits.frames import calendar_date, to_datetime
+from orbitour.orbits.mean_elements import mean_elements
+from orbitour.orbits.rocket import mass_ratio
+from orbitour.orbits.states import local_frame
+from orbitour.removal.evaluation import RemovalEvaluation
+from orbitour.removal.judge import judge
+from orbitour.removal.plan import FlownPlan, RemovalPlan, Visit
+from orbitour.removal.rules import RemovalRules
+from orbitour.search.problem import Violation
+
+_WHICH = ["mission", "leg", "origin", "target"]
+_LEG_COLUMNS = [
+    *(*_WHICH, "depart", "transfer_days", "burns", "flown_dv_m_s", "estimated_dv_m_s"),
+    *("miss_m", "miss_m_s", "lowest_periapsis_km"),
+]
+_BURN_COLUMNS = [
+    *(*_WHICH, "burn", "time_utc", "after_days", "dv_m_s", "radial_m_s", "transverse_m_s", "normal_m_s"),
+    *("mass_kg", "date_mjd2000", "x_m_s", "y_m_s", "z_m_s"),
+]
+MISS_M, MISS_M_S = 100.0, 1.0
+_MOST_DAYS = 200_000  # Of all transfers together: some 20 s of propagation.
+_SAMPLES = 200
+
+
+@dataclass(frozen=True, eq=False)
+class FlownLeg:
+    """One leg. Missions and legs count from 1. `replay` is None if it has no burns that can be propagated."""
+
+    mission: int
+    number: int
+    origin: Visit
+    target: Visit
+    burns: Burns
+    replay: Replay | None
+    estimated_dv_m_s: float
+
+    @property
+    def dv_m_s(self) -> float:
+        return sum(burn.size for burn in self.burns) if self.replay else math.nan
+
+    @property
+    def estimate_text(self) -> str:
+        if self.estimated_dv_m_s == math.inf:
+            return "impossible by the estimate"
+        return f"{self.estimated_dv_m_s:,.1f} m/s estimated"
+
+    @property
+    def name(self) -> str:
+        return f"Mission {self.mission}, leg {self.origin.id} → {self.target.id}"
+
+
+@dataclass(frozen=True)
+class FlownEvaluation(RemovalEvaluation):
+    """Masses and costs from the burns. `estimate` is the verdict on the same dates without them.
+
+    A flown leg that the estimate calls impossible counts there with its burns.
+    """
+
+    estimate: RemovalEvaluation
+    legs: tuple[FlownLeg, ...]
+    exhaust_speed: float
+    was_estimated: bool = True
+    """False for submission files, which do not say under which estimate they were planned."""
+
+    @property
+    def not_flown(self) -> int:
+        """How many legs have no burns, and count with their estimate."""
+        return sum(leg.replay is None for leg in self.legs)
+
+    @property
+    def rank(self) -> tuple[float, ...]:
+        illegal, *rest = super().rank
+        return (illegal + self.not_flown, *rest)
+
+    def scores(self) -> dict[str, Any]:
+        return super().scores() | {"estimated": bool(self.not_flown), "flown": not self.not_flown}
+
+    def headline(self) -> dict[str, str]:
+        kind = "Partly flown" if self.not_flown else "Flown"
+        figures = {label.replace("Estimated", kind): text for label, text in super().headline().items()}
+        beside = [pair for pair in self.estimate.headline().items() if pair[0].startswith("Estimated")]
+        return figures | dict(beside[: self.was_estimated])
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Those of an estimate, with flown figures; `legs`, with the estimate beside; and `burns`."""
+        tables = {
+            name: table.rename(columns=lambda title: title.replace("estimated_", "flown_"))
+            for name, table in super().tables().items()
+        }
+        return tables | {
+            "legs": pd.DataFrame(map(_leg_row, self.legs), columns=_LEG_COLUMNS),
+            "burns": self.burn_table(self.legs),
+        }
+
+    def burn_table(self, legs: Iterable[FlownLeg]) -> pd.DataFrame:
+        return pd.DataFrame([row for leg in legs for row in self._burn_rows(leg)], columns=_BURN_COLUMNS)
+
+    def masses(self, leg: FlownLeg) -> list[float]:
+        """The mass in kg before each burn of a leg, and after the last."""
+        masses = [self.missions[leg.mission - 1].arrival_masses[leg.number]]
+        for burn in reversed(leg.burns):
+            masses.append(masses[-1] * mass_ratio(burn.size, self.exhaust_speed))
+        return masses[::-1]
+
+    def _burn_rows(self, leg: FlownLeg) -> list[tuple[Any, ...]]:
+        rows: list[tuple[Any, ...]] = []
+        states = leg.replay.states if leg.replay else ()
+        for burn, state, mass in zip(leg.burns, states, self.masses(leg), strict=False):
+            if burn.size:
+                with np.errstate(all="ignore"):
+                    local = local_frame(state) @ burn.dv_m_s
+                when = str(to_datetime(burn.mjd2000))[:19].replace("T", " "), burn.mjd2000 - leg.origin.depart
+                rest = mass, burn.mjd2000, *burn.dv_m_s
+                rows.append((*_which(leg), len(rows) + 1, *when, burn.size, *local, *rest))
+        return rows
+
+
+def _which(leg: FlownLeg) -> tuple[Any, ...]:
+    return leg.mission, leg.number, leg.origin.id, leg.target.id
+
+
+def _leg_row(leg: FlownLeg) -> tuple[Any, ...]:
+    when = calendar_date(leg.origin.depart), leg.target.arrive - leg.origin.depart
+    _, miss_m, miss_m_s, periapsis = leg.replay or (math.nan,) * 4
+    count, lowest = sum(burn.size > 0 for burn in leg.burns), periapsis / 1e3 if leg.burns else math.nan
+    return *_which(leg), *when, count, leg.dv_m_s, leg.estimated_dv_m_s, miss_m, miss_m_s, lowest
+
+
+def judge_flown(rules: RemovalRules, plan: FlownPlan) -> FlownEvaluation:
+    """Score a plan by its burns. A leg without burns breaks a rule, and counts with its estimate."""
+    estimate = judge(rules, plan.decisions)
+    if [len(legs) + 1 for legs in plan.burns] != [len(visits) for visits in plan.missions]:
+        raise InputError("A flown plan needs a list of burns between each two visits. Fly the plan again.")
+    if sum(abs(b.arrive - a.depart) for visits in plan.missions for a, b in pairwise(visits)) > _MOST_DAYS:
+        raise InputError(
+            f"The transfers last over {_MOST_DAYS:,} d in all, too long to verify. Split the plan."
+        )
+    missions: list[list[FlownLeg]] = []
+    broken: list[Violation] = []
+    for mission, (budget, flights) in enumerate(zip(estimate.missions, plan.burns, strict=True), 1):
+        legs = []
+        for k, burns in enumerate(flights):
+            ends = budget.visits[k], budget.visits[k + 1]
+            flown = None if burns is None or not _in_order(*ends, burns) else _replay(rules, *ends, burns)
+            legs.append(FlownLeg(mission, k + 1, *ends, burns or (), flown, budget.legs_dv[k]))
+            broken += _violations(rules, legs[-1])
+        missions.append(legs)
+    dv = [[leg.dv_m_s if leg.replay else leg.estimated_dv_m_s for leg in legs] for legs in missions]
+    verdict = judge(rules, plan.decisions, dv)
+    estimate = with_gaps_filled(rules, plan.decisions, estimate, lambda mission, leg: dv[mission][leg])
+    figures: dict[str, Any] = {field.name: getattr(verdict, field.name) for field in fields(verdict)}
+    figures["violations"] = (*broken, *verdict.violations)
+    return FlownEvaluation(
+        **figures,
+        estimate=estimate,
+        legs=tuple(leg for legs in missions for leg in legs),
+        exhaust_speed=rules.exhaust_speed,
+    )
+
+
+def with_gaps_filled(
+    rules: RemovalRules, plan: RemovalPlan, estimate: RemovalEvaluation, known: Callable[[int, int], float]
+) -> RemovalEvaluation:
+    """The estimate, with the `known` Δv (by mission and leg) for each leg that it calls impossible.
+
+    `fly` may make a transfer shorter than an estimate can price, and such a leg would count as free.
+    """
+    legs = [mission.legs_dv for mission in estimate.missions]
+    if not any(math.inf in row for row in legs):
+        return estimate
+    filled = [
+        [dv if dv < math.inf else known(m, k) for k, dv in enumerate(row)] for m, row in enumerate(legs)
+    ]
+    return judge(rules, plan, filled)
+
+
+def _in_order(origin: Visit, target: Visit, burns: Burns) -> bool:
+    dates = [burn.mjd2000 for burn in burns]
+    within = all(origin.depart <= date <= target.arrive for date in [origin.depart, *dates])
+    return within and all(earlier < later for earlier, later in pairwise(dates))
+
+
+def _replay(rules: RemovalRules, origin: Visit, target: Visit, burns: Burns) -> Replay:
+    places, dates = [rules.index[origin.id], rules.index[target.id]], (origin.depart, target.arrive)
+    start, end = map(tuple, object_states(rules.ephemeris, places, dates).tolist())
+    return replay(start, end, *dates, burns)
+
+
+def _violations(rules: RemovalRules, leg: FlownLeg) -> Iterator[Violation]:
+    if leg.replay is None and leg.burns:
+        yield Violation("burn_dates", leg.name, 1, "its burns are not in order between departure and arrival")
+    elif leg.replay is None:
+        days = leg.target.arrive - leg.origin.depart
+        cause = f"no burns were found that arrive in {days:.4g} d within the rules; its Δv is the estimate"
+        yield Violation("flown", leg.name, 1, cause)
+    else:
+        between = sum(leg.origin.depart < burn.mjd2000 < leg.target.arrive for burn in leg.burns)
+        if between > MOST_BURNS:
+            cause = f"has {between} burns between the objects; the limit is {MOST_BURNS}"
+            yield Violation("burns", leg.name, between - MOST_BURNS, cause)
+        yield from path_violations(rules, leg.name, leg.replay)
+
+
+def path_violations(rules: RemovalRules, place: str, flown: Replay) -> Iterator[Violation]:
+    """The rules on meeting an object, and on the periapsis."""
+    for rule, miss, limit, unit in (
+        ("position", flown.miss_m, MISS_M, "m"),
+        ("velocity", flown.miss_m_s, MISS_M_S, "m/s"),
+    ):
+        if miss == math.inf:
+            yield Violation(rule, place, miss, "falls into the Earth")
+            break
+        if miss >= limit:
+            cause = f"misses the {rule} by {miss:,.1f} {unit}; the limit is {limit:g} {unit}"
+            yield Violation(rule, place, miss - limit, cause)
+    if (too_low := rules.min_periapsis_km - flown.periapsis_m / 1e3) >= 0:
+        cause = (
+            f"its periapsis is {flown.periapsis_m / 1e3:,.1f} km; it must be over {rules.min_periapsis_km:,g}"
+        )
+        yield Violation("min_periapsis_km", place, too_low, cause)
+
+
+def coasts(ephemeris: Ephemeris, leg: FlownLeg) -> list[tuple[float, float, np.ndarray]]:
+    """The first and last date and the first state of the coast before each burn, and after the last."""
+    assert leg.replay is not None
+    dates = [leg.origin.depart, *(burn.mjd2000 for burn in leg.burns), leg.target.arrive]
+    (start,) = object_states(ephemeris, ephemeris.ids.index(leg.origin.id), leg.origin.depart)
+    after = [state + np.r_[0, 0, 0, b.dv_m_s] for state, b in zip(leg.replay.states, leg.burns, strict=True)]
+    return [(*span, state) for span, state in zip(pairwise(dates), [start, *after], strict=True)]
+
+
+def leg_profile(ephemeris: Ephemeris, leg: FlownLeg) -> xr.Dataset:
+    """Mean altitudes, and the target's lead in node, inclination and phase, by days since departure.
+
+    A burn's date comes twice, before and after it. `burn` is its number on the second, and else 0.
+    """
+    days, orbits, numbers = [], [], []
+    whole = max(leg.target.arrive - leg.origin.depart, 1e-9)
+    for number, (first, last, state) in enumerate(coasts(ephemeris, leg)):
+        times = np.linspace(0, last - first, 2 + int(_SAMPLES * (last - first) / whole))
+        days += (first - leg.origin.depart + times).tolist()
+        orbits += [mean_elements(row) for row in propagate(state, times * DAY)]
+        numbers += [number] + [0] * (len(times) - 1)
+    a, e, i, raan, argp, anomaly = np.transpose(orbits)
+    target = ephemeris.elements(ephemeris.ids.index(leg.target.id), leg.origin.depart + np.array(days))
+    # Between two samples the craft may gain whole turns, which the mean motions tell.
+    closing = np.sqrt(MU / target.a**3) - np.sqrt(MU / a**3)
+    gained = np.append(0, np.cumsum(closing[1:] * np.diff(days) * DAY))
+    phase = np.unwrap(target.argp + target.mean_anomaly - argp - anomaly - gained) + gained
+    node = np.unwrap(target.raan - raan)
+    node, phase = (angle - 2 * np.pi * np.rint(angle[-1] / (2 * np.pi)) for angle in (node, phase))
+    heights = {"altitude": a, "perigee": a * (1 - e), "apogee": a * (1 + e), "target_altitude": target.a}
+    angles = {"node_gap": node, "inclination_gap": target.i - i, "phase_gap": phase}
+    variables = {key: ("days", (r - EARTH_RADIUS) / 1e3, {"units": "km"}) for key, r in heights.items()}
+    variables |= {key: ("days", np.degrees(angle), {"units": "deg"}) for key, angle in angles.items()}
+    return xr.Dataset({**variables, "burn": ("days", numbers)}, {"days": days})

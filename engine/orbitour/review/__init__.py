@@ -1,1 +1,0 @@
-"""A finished plan of either problem: its question, its objects, and how it fares on a newer catalogue."""

@@ -1,0 +1,131 @@
+"""One run of a study, and many on this machine. A cluster calls the same function, so results are alike."""
+
+import hashlib
+import json
+import math
+import queue
+import threading
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from orbitour.api import solve
+from orbitour.messages import InputError
+from orbitour.search.pool import alone
+from orbitour.search.result import Result
+from orbitour.studies.study import Case, Study, StudySetup
+
+PROGRESS = np.linspace(0, 1, 51)
+"""The shares of a run at which its best cost is noted."""
+_POLL_SECONDS = 0.2  # On Windows, Ctrl-C does not interrupt a wait that has no time limit.
+
+
+class Trial(NamedTuple):
+    key: str
+    """A hash of all that decides the outcome. By it a resumed study knows what is done."""
+    case: Case
+    seed: int
+
+
+@dataclass(frozen=True)
+class Outcome:
+    key: str
+    error: str = ""
+    cost: float = math.nan
+    legal: bool = False
+    average_best: float = math.nan
+    run_seconds: float = math.nan
+    run_iterations: float = math.nan
+    plan: str = ""
+    curve: list[float] = field(default_factory=lambda: [math.nan] * len(PROGRESS))
+
+
+def trials_of(study: Study, setup_json: str = "", *, with_code: bool = True) -> list[Trial]:
+    """Seed after seed, so that a study that is cut short has seen every case.
+
+    With `setup_json`, the keys are those that a file with that setup holds. Older files lack the code.
+    """
+    common = hashlib.sha256((setup_json or study.setup.to_json()).encode()).hexdigest()
+
+    def key(case: Case, seed: int) -> str:
+        code = [case.code] if case.code and with_code else []
+        text = json.dumps([common, case.values, case.start, seed, *code], sort_keys=True)
+        return hashlib.sha256(text.encode()).hexdigest()[:24]
+
+    return [Trial(key(case, seed), case, seed) for seed in study.seeds for case in study.cases]
+
+
+def run_trial(setup_json: str, trial: Trial, cancelled: Callable[[], bool]) -> Outcome | None:
+    """The outcome, even of a failure. A run that was cancelled has none: it cannot be compared."""
+    if cancelled():
+        return None
+    try:
+        setup = _parsed(setup_json)
+        variant = setup.variant(trial.case.values)
+        stop = replace(variant.stop, when=lambda _: cancelled())
+        result = solve(
+            variant.scenario, variant.solver, stop=stop, seed=trial.seed, start=setup.plan(trial.case.start)
+        )
+        outcome = _outcome(trial.key, result, "iteration" if (stop.iterations or 0) > 1 else "seconds")
+    except Exception as error:
+        outcome = failure(trial, error)
+    return None if cancelled() else outcome
+
+
+def failure(trial: Trial, error: BaseException) -> Outcome:
+    return Outcome(
+        trial.key, str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    )
+
+
+@lru_cache(maxsize=4)
+def _parsed(setup_json: str) -> StudySetup:
+    return StudySetup.from_json(setup_json)
+
+
+def _outcome(key: str, result: Result, axis: str) -> Outcome:
+    history = result.history
+    elapsed, best = history[axis].values, np.append(np.nan, history["best"].values)
+    rows = np.searchsorted(elapsed, PROGRESS * elapsed.max(initial=0), side="right")
+    return Outcome(
+        key,
+        cost=float(result.cost),
+        legal=bool(result.legal),
+        average_best=float(history["iteration_best"].mean()) if "iteration_best" in history else math.nan,
+        run_seconds=result.seconds,
+        run_iterations=float(result.iterations),
+        plan=json.dumps({**result.plan.to_dict(), "bound": result.bound, "notes": result.notes}),
+        curve=best[rows].tolist(),
+    )
+
+
+def on_cores(
+    setup_json: str, trials: Sequence[Trial], at_once: int, cancelled: Callable[[], bool]
+) -> Generator[Outcome | None, None, None]:
+    """Each run has a thread to itself. Runs that go one at a time use the shared pool, like any solve."""
+    if at_once == 1:
+        yield from (run_trial(setup_json, trial, cancelled) for trial in trials)
+        return
+    abandoned = threading.Event()
+
+    def work(trial: Trial) -> Outcome | None:
+        with alone():
+            return run_trial(setup_json, trial, lambda: abandoned.is_set() or cancelled())
+
+    with ThreadPoolExecutor(at_once, thread_name_prefix="orbitour-study") as threads:
+        try:
+            finished: queue.SimpleQueue[Future[Outcome | None]] = queue.SimpleQueue()
+            for trial in trials:
+                threads.submit(work, trial).add_done_callback(finished.put)
+            waiting = len(trials)
+            while waiting:
+                with suppress(queue.Empty):
+                    outcome, waiting = finished.get(timeout=_POLL_SECONDS).result(), waiting - 1
+                    yield outcome
+        finally:
+            abandoned.set()
