@@ -18,14 +18,13 @@ from numpy.random import Generator
 
 from orbitour import RefuellingScenario
 from orbitour.refuelling import cost_cube
-from orbitour.refuelling.belt import belt_of
 
 
 class Fleet:
     def __init__(self, scenario: RefuellingScenario) -> None:
         cube, servicer = cost_cube(scenario, [1]).squeeze(), scenario.servicer(0)
         self.kept = np.exp(-cube["dv"].values / servicer.exhaust_speed).tolist()
-        self.needs, self.servicers = belt_of(scenario).needs.tolist(), scenario.servicers
+        self.needs, self.servicers = scenario.frozen().belt.needs.tolist(), scenario.servicers
         self.dry, self.full = servicer.dry_mass_kg, servicer.dry_mass_kg + servicer.tank_kg
         distance = (cube["plane_angle"] + abs(cube["lead"])).values
         self.distance = (distance / distance.max()).tolist()

@@ -11,7 +11,8 @@ import numpy as np
 from orbitour import RemovalScenario
 from orbitour.catalog.dataset import make_catalog
 from orbitour.orbits.constants import DAY, EARTH_RADIUS, J2, MU
-from orbitour.removal.flight_dates import DatedLeg, LegDesigner
+from orbitour.removal.campaign import DatedLeg
+from orbitour.removal.flight_dates import LegDesigner
 from orbitour.transfers.multi_impulse import COEFFICIENTS, MultiImpulse, core
 
 EPOCH = 9000.0
@@ -84,7 +85,7 @@ def designed_dv(designer: LegDesigner, leg: DatedLeg) -> float:
 def samples(orbit_model: str, seed: int, apart: tuple[float, float]) -> np.ndarray:
     """A row for each leg: the designed Δv, the estimate's derived core, and the shape."""
     scenario, legs = random_legs(LEGS, orbit_model, seed, apart)
-    designer, numbers, rows = LegDesigner(scenario), MultiImpulse(scenario).parameters(), []
+    designer, numbers, rows = LegDesigner(scenario.frozen()), MultiImpulse(scenario).parameters(), []
     transfers = scenario.transfers
     for leg in legs:
         dv, shape = core(transfers.leg(*leg, 0.0), numbers["osculating"], numbers["fastest"])

@@ -3,10 +3,9 @@
 import re
 from typing import Any
 
-from orbitour import RemovalScenario, Result
-from orbitour.catalog.selection import join_ids
-from orbitour.orbits.frames import calendar_date
-from orbitour.settings import Date
+from orbitour import Date, RemovalScenario, Result, problem_of
+from orbitour.catalog import join_ids
+from orbitour.orbits import calendar_date
 from orbitour_dashboard.wording import for_the_page
 
 _REFUELLING = "Every orbit is taken as circular and geosynchronous, and every burn as an impulse."
@@ -22,7 +21,10 @@ def assumptions(result: Result) -> list[str]:
         opening, unused = _REFUELLING, set()
         groups = [["servicers", "dry_mass_kg", "tank_kg", "isp_s"], ["need_kg", "revolutions"]]
     given = [
-        key for key in declared if values[key] not in (None, "", []) and key not in {"objective", *unused}
+        key
+        for key in declared
+        if values[key] not in (None, "", [])
+        and key not in {"objective", *unused, *problem_of(scenario).unused_settings(result)}
     ]
     menus = [key for key in given if hasattr(declared[key], "objects")]
     grouped = {*menus, *(key for group in groups for key in group)}
@@ -49,11 +51,9 @@ def shown(parameter: Any, value: Any) -> str:
 
 
 def _removal(scenario: RemovalScenario) -> tuple[str, list[list[str]], set[str]]:
-    """The opening sentence, the groups of figures, and the settings that play no part."""
+    """The opening sentence, the groups of figures, and the settings that it has told already."""
     opens, closes = map(calendar_date, scenario.window)
     unused = {"start_mjd2000", "end_mjd2000", "remove"}
-    unused |= {"estimate"} if scenario.propulsion == "electric" else {"thrust_n", "duty"}
-    unused |= {"kit_mass_kg"} if scenario.disposal == "tow" else {"disposal_altitude_km", "object_mass_kg"}
     groups = [
         ["dry_mass_kg", "max_propellant_kg", "isp_s", "thrust_n", "duty"],
         ["kit_mass_kg", "object_mass_kg", "disposal_altitude_km"],

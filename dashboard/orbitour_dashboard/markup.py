@@ -5,7 +5,7 @@ from html import escape
 
 import pandas as pd
 
-from orbitour import Result
+from orbitour import Note, Result
 from orbitour_dashboard.plots.palette import colour
 from orbitour_dashboard.wording import for_the_page
 
@@ -91,13 +91,15 @@ def _worded(text: str) -> str:
 
 def tiles(result: Result) -> str:
     """The headline figures. The estimated Δv is left out where the expected one repeats it."""
-    figures = result.headline()
-    if figures.get("Δv, expected / 90 %", "").split()[:1] == figures.get("Estimated Δv", "none").split()[:1]:
-        del figures["Estimated Δv"]
+    figures = {figure.key: figure for figure in result.figures()}
+    if "expected_dv_m_s" in figures and round(figures["expected_dv_m_s"].value, 0) == round(
+        figures["dv_m_s"].value, 0
+    ):
+        del figures["dv_m_s"]
     cells = (
-        f'<div class="tile{" broken" * ("BROKEN" in text)}"><span>{escape(label)}</span>'
-        f"<b>{escape(text)}</b></div>"
-        for label, text in figures.items()
+        f'<div class="tile{" broken" * (key == "broken_rules" and figure.value > 0)}">'
+        f"<span>{escape(figure.label)}</span><b>{escape(figure.text)}</b></div>"
+        for key, figure in figures.items()
     )
     return f'<div class="tiles">{"".join(cells)}</div>'
 
@@ -108,7 +110,7 @@ def account(result: Result) -> str:
     if result.iterations:
         origin += f" · {result.solver}, seed {result.seed}, {result.iterations:,} iterations"
         origin += f" in {result.seconds:,.1f} s"
-    return help_text(" ".join([f"{origin}.", *result.notes])) + notes(result.evaluation.violations, "error")
+    return help_text(Note.joined(f"{origin}.", *result.notes)) + notes(result.evaluation.violations, "error")
 
 
 def table(frame: pd.DataFrame, height: int | None = None) -> str:

@@ -6,8 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from orbitour import Result
-from orbitour.problems import solver_types
+from orbitour import Result, solver_types
 
 
 @dataclass(frozen=True)

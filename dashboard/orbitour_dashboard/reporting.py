@@ -7,16 +7,13 @@ import pandas as pd
 from bokeh.embed import components
 from bokeh.resources import Resources
 
-from orbitour import Result
-from orbitour.settings import Settings
-from orbitour.summary import question, source, visited_objects
+from orbitour import Result, Settings, question, source, visited_objects
 from orbitour_dashboard import markup
 from orbitour_dashboard.assumptions import assumptions, shown
 from orbitour_dashboard.plots.rendering import chart_of, to_figure
 from orbitour_dashboard.plots.search import convergence
 from orbitour_dashboard.registry import PROBLEMS
 from orbitour_dashboard.state.builtin import known_costs
-from orbitour_dashboard.wording import for_the_page
 
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; max-width: 1200px; margin: 2em auto; padding: 0 1em; }
@@ -80,7 +77,7 @@ def _answer(result: Result) -> str:
 def _rules(scenario: Settings) -> pd.DataFrame:
     values = scenario.as_dict()
     rows = [
-        (parameter.label, shown(parameter, values[key]), for_the_page(parameter.doc or ""))
+        (parameter.label, shown(parameter, values[key]), parameter.doc or "")
         for key, parameter in scenario.declared().items()
         if values[key] not in (None, "", [])
     ]

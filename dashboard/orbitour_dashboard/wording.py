@@ -1,9 +1,8 @@
 """The engine's messages name settings and options by key. The page names them by their controls."""
 
 import re
-from functools import cache
 
-from orbitour.problems import SCENARIO_TYPES, solver_types
+from orbitour import Note
 
 COLUMN_LABELS = {
     "id": "Id",
@@ -67,31 +66,15 @@ _OPTIONS = {
     "(--join FILE)": "(Join a table, under Objects)",
     "(--catalog FILE)": "(Upload a catalogue, under Objects)",
 }
-# A word in single quotes is the user's own, and one with an ending is a file's name.
-_KEY = re.compile(
-    r"(?<!\w)'[^']*'(?!\w)|(?<![\w.\-/])`?([a-z][a-z0-9]*(?:_[a-z0-9]+)+)`?(?![\w\-/]|\.\w)|\(([a-z]+)\)$"
-)
 
 
-def for_the_page(text: str) -> str:
+def for_the_page(message: object) -> str:
     """A message with the labels of the page's controls in place of keys and options."""
+    text = Note.of(message).labelled
     for option, control in _OPTIONS.items():
         text = text.replace(option, control)
-    return _KEY.sub(_labelled, _COLUMN.sub(_column_control, text))
+    return _COLUMN.sub(_column_control, text)
 
 
 def _column_control(match: re.Match[str]) -> str:
     return f"under Columns: {label}" if (label := COLUMN_LABELS.get(match[1])) else "under Columns"
-
-
-def _labelled(match: re.Match[str]) -> str:
-    if (label := _labels().get(match[1] or match[2])) is None:
-        return match[0]
-    return f"“{label}”" if match[1] else f"(“{label}”)"
-
-
-@cache
-def _labels() -> dict[str, str]:
-    solvers = [solver for problem in SCENARIO_TYPES for solver in solver_types(problem).values()]
-    owners = [*solvers, *SCENARIO_TYPES.values()]
-    return {key: parameter.label for owner in owners for key, parameter in owner.declared().items()}

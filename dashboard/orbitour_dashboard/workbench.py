@@ -5,9 +5,8 @@ from typing import Any
 
 from panel.viewable import Viewer
 
-from orbitour import Result
-from orbitour.messages import unknown
-from orbitour.search.problem import Scenario
+from orbitour import Result, unknown
+from orbitour.search import Scenario
 from orbitour_dashboard.state import ProblemState, Session
 from orbitour_dashboard.views.layout import LazyTabs, stack
 from orbitour_dashboard.views.tabs import TABS

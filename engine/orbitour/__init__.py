@@ -35,10 +35,11 @@ if TYPE_CHECKING:
 else:
     # The engine is imported on first use: it takes a second, which `orbitour serve` would pay twice.
     def __getattr__(name: str) -> object:
-        if name in __all__:
-            return getattr(import_module("orbitour._public"), name)
-        if name.isidentifier() and not name.startswith("_") and find_spec(f"orbitour.{name}"):
-            return import_module(f"orbitour.{name}")
+        if name.isidentifier() and not name.startswith("_"):
+            if find_spec(f"orbitour.{name}"):
+                return import_module(f"orbitour.{name}")
+            if hasattr(public := import_module("orbitour._public"), name):
+                return getattr(public, name)
         raise AttributeError(f"module 'orbitour' has no attribute {name!r}")
 
     def __dir__() -> list[str]:

@@ -11,15 +11,12 @@ import xarray as xr
 from orbitour.files.plans import load_result
 from orbitour.files.scenarios import read_scenario_file
 from orbitour.messages import InputError
-from orbitour.problems import solver_type
-from orbitour.removal import RemovalPlan
-from orbitour.removal.flying import Flight
-from orbitour.removal.plan import FlownPlan
+from orbitour.problems import problem_of, solver_type
 from orbitour.replanning import usable_start, with_catalog, with_repairs
 from orbitour.search.driver import Driver
-from orbitour.search.problem import Plan, Scenario
 from orbitour.search.progress import Progress
 from orbitour.search.result import Result
+from orbitour.search.scenario import Plan, Scenario
 from orbitour.search.solver import Solver, Stop
 
 
@@ -89,27 +86,12 @@ def solve(
     stop = stop if isinstance(stop, Stop) else Stop(when=stop)
     if stop.seconds is None and stop.iterations is None:
         stop = replace(solver.budget, when=stop.when)
-    plan = start.plan if isinstance(start, Result) else start
-    flown = plan if isinstance(plan, FlownPlan) and solver.keeps_start else None
-    plan, repairs = usable_start(scenario, flown.decisions if flown else plan)  # Solvers compare estimates.
+    given = start.plan if isinstance(start, Result) else start
+    plan, repairs = usable_start(scenario, given)
     result = Driver(scenario, solver, stop, int(seed), plan, on_progress or (lambda _: None)).finish()
-    if flown and plan == flown.decisions:
-        result = _no_worse_than(flown, result)
+    if given is not None and solver.keeps_start and not repairs:
+        result = problem_of(scenario).after_start(result, given)
     return with_repairs(result, start, repairs)
-
-
-def _no_worse_than(flown: FlownPlan, result: Result) -> Result:
-    """The flown start with its burns, unless they do not suit the scenario or the search has beaten them."""
-    rules: Any = result.scenario
-    if rules.propulsion == "chemical":
-        note = (
-            "The search found no plan whose estimate beats the flown start, so that is kept with its burns."
-        )
-        kept = replace(result, plan=flown, notes=(*rules.cautions_for(flown), note))
-        if kept.legal and (result.plan == flown.decisions or kept.evaluation.rank <= result.evaluation.rank):
-            return kept
-    note = "The start was flown, but this plan is an estimate without burns. Fly it again."
-    return replace(result, notes=(*result.notes, note))
 
 
 def fly(
@@ -149,7 +131,7 @@ def fly(
         result = load_result(result)
     if not isinstance(result, Result):
         raise InputError("`fly` takes a Result, such as Result(scenario, plan), or the name of a plan file.")
-    if not isinstance(result.plan, RemovalPlan):
+    if (flight := problem_of(result.scenario).flight) is None:
         raise InputError(
             "`fly` is for debris removal. A refuelling plan has its burns already: `export` writes them."
         )
@@ -158,7 +140,7 @@ def fly(
     _check_seed(seed)
     if catalog is not None:
         result = with_catalog(result, catalog)
-    solver, limit = Flight(improve=seconds is not None), Stop(seconds, when=stop)
+    solver, limit = flight(improve=seconds is not None), Stop(seconds, when=stop)
     return Driver(
         result.scenario, solver, limit, int(seed), result.plan, on_progress or (lambda _: None)
     ).finish()

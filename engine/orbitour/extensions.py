@@ -4,8 +4,8 @@ from typing import Any, TypeVar
 
 from orbitour.messages import InputError
 from orbitour.orbits.elements import Elements
-from orbitour.problems import SOLVERS, scenario_type
-from orbitour.removal.settings import RemovalSettings
+from orbitour.problems import problem_of
+from orbitour.removal import RemovalScenario
 from orbitour.search.pool import on_workers
 from orbitour.search.solver import Run, Solver, Step
 from orbitour.settings import Quantity
@@ -43,14 +43,13 @@ def register(kind: Kind) -> Kind:
         raise InputError(f"register takes a subclass of TransferModel or Solver, not {kind!r}.")
     if issubclass(kind, Solver):
         _require(kind, "key", "problem", "budget")
-        scenario_type(kind.problem)
-        _enter(SOLVERS[kind.problem], kind)
+        _enter(problem_of(kind.problem).solvers, kind)
     else:
         _require(kind, "key")
         if kind.dv is TransferModel.dv:
             raise InputError(f"{kind.__name__} needs a static method dv(leg, parameters).")
         _enter(TRANSFER_MODELS, kind)
-        if kind.key not in (choices := RemovalSettings.param.estimate.objects):
+        if kind.key not in (choices := RemovalScenario.param.estimate.objects):
             choices.append(kind.key)
     return kind
 

@@ -1,28 +1,25 @@
-"""The problems that Orbitour solves, and their solvers, by name."""
+"""The problems that Orbitour solves, by name."""
 
-from orbitour import refuelling, removal
 from orbitour.messages import unknown
-from orbitour.search.problem import Scenario
+from orbitour.refuelling.problem import Refuelling
+from orbitour.removal.problem import Removal
+from orbitour.search.problem import Problem
+from orbitour.search.scenario import Scenario
 from orbitour.search.solver import Solver
 
-SCENARIO_TYPES: dict[str, type[Scenario]] = {
-    "removal": removal.RemovalScenario,
-    "refuelling": refuelling.RefuellingScenario,
-}
-SOLVERS: dict[str, dict[str, type[Solver]]] = {
-    "removal": {solver.key: solver for solver in removal.SOLVERS},
-    "refuelling": {solver.key: solver for solver in refuelling.SOLVERS},
-}
+PROBLEMS: dict[str, Problem] = {problem.name: problem for problem in (Removal(), Refuelling())}
 
 
-def scenario_type(problem: str) -> type[Scenario]:
-    if problem not in SCENARIO_TYPES:
-        raise unknown("problem", problem, SCENARIO_TYPES)
-    return SCENARIO_TYPES[problem]
+def problem_of(scenario: Scenario | str) -> Problem:
+    """That of a scenario, or the one of this name."""
+    name = scenario if isinstance(scenario, str) else scenario.problem
+    if name not in PROBLEMS:
+        raise unknown("problem", name, PROBLEMS)
+    return PROBLEMS[name]
 
 
 def solver_types(problem: str) -> dict[str, type[Solver]]:
-    return dict(SOLVERS.get(problem, {}))
+    return dict(problem_of(problem).solvers)
 
 
 def solver_type(problem: str, key: str) -> type[Solver]:

@@ -1,9 +1,7 @@
 """Score a plan on a newer catalogue, say what has moved or gone, and repair it."""
 
 import math
-from collections.abc import Container
 from dataclasses import dataclass, replace
-from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -14,62 +12,26 @@ import xarray as xr
 from orbitour.catalog import make_catalog, read_catalog
 from orbitour.catalog.dataset import ELEMENTS
 from orbitour.catalog.text import listed
-from orbitour.messages import InputError
+from orbitour.messages import InputError, Note
 from orbitour.orbits.frames import calendar_date
-from orbitour.refuelling.belt import belt_of
-from orbitour.refuelling.plan import RefuellingPlan, Tour
-from orbitour.removal import RemovalPlan, RemovalScenario
-from orbitour.removal.plan import FlownPlan
-from orbitour.search.problem import Plan, Scenario
+from orbitour.problems import problem_of
 from orbitour.search.result import Result
+from orbitour.search.scenario import Plan, Scenario
 from orbitour.summary import visited_ids, visited_objects
 
 OVERDUE_DAYS = 30
 """A visit this long before a newer catalogue's epoch can no longer be made."""
 _OF_AN_ELEMENT_SET = {*ELEMENTS, "bstar", "ndot_rev_day2"}
 _NAMED = 3
-_SAME_LOAD_KG = 0.05
-
-
-def restricted(plan: Plan, ids: Container[str]) -> Plan:
-    """The decisions for these objects alone. A flown plan loses its burns."""
-    if isinstance(plan, RemovalPlan):
-        return RemovalPlan.of([visit for visit in mission if visit.id in ids] for mission in plan.missions)
-    assert isinstance(plan, RefuellingPlan)
-
-    def kept(tour: Tour) -> Tour:
-        """Each leg that is left keeps its revolutions, even if it starts elsewhere."""
-        stays = [id_ in ids for id_ in tour.targets]
-        counts = tour.revolutions and tuple(compress(tour.revolutions, [*stays, True]))
-        return Tour(tuple(compress(tour.targets, stays)), counts)
-
-    servicers = [[kept(tour) for tour in tours] for tours in plan.servicers]
-    flown = [[bool(tour.targets) for tour in tours] for tours in servicers]
-
-    def of_flown(rows: Any) -> Any:
-        return rows and tuple(tuple(compress(*pair)) for pair in zip(rows, flown, strict=True))
-
-    return RefuellingPlan(of_flown(tuple(servicers)), of_flown(plan.loads_kg))
-
-
-def lost(scenario: Scenario, plan: Plan) -> list[str]:
-    """The plan's objects that the scenario lacks, or that re-enter before their visit ends."""
-    rules: Any = scenario
-    if isinstance(scenario, RemovalScenario) and isinstance(plan, RemovalPlan):
-        ends = dict(zip(scenario.ids, scenario.ephemeris.reentry_mjd2000.tolist(), strict=True))
-        visits = (visit for mission in plan.missions for visit in mission)
-        return [visit.id for visit in visits if visit.id not in ends or ends[visit.id] <= visit.depart]
-    if scenario.problem == "refuelling" and isinstance(plan, RefuellingPlan):
-        targets = set(rules.target_ids)
-        return [id_ for sequence in plan.sequences for id_ in sequence if id_ not in targets]
-    return []  # The judge refuses a plan of the other problem.
 
 
 def usable_start(scenario: Scenario, plan: Any) -> tuple[Plan, list[str]]:
     """The plan as far as the scenario still has its objects, and a note on those left out."""
-    if isinstance(plan, RefuellingPlan):
-        plan = replace(plan, loads_kg=None)  # A solver loads each tour as the rules say.
-    if not (gone := lost(scenario, plan)):
+    problem = problem_of(scenario)
+    if not isinstance(plan, problem.plan):  # The judge refuses a plan of the other problem.
+        return plan, []
+    plan = problem.start_of(plan)
+    if not (gone := problem.lost(scenario.frozen(), plan)):
         return plan, []
     left = {id_ for sequence in plan.sequences for id_ in sequence} - set(gone)
     if not left:
@@ -78,7 +40,7 @@ def usable_start(scenario: Scenario, plan: Any) -> tuple[Plan, list[str]]:
             "Check the catalogue, or solve without a start."
         )
     note = f"The start plan was repaired without objects that have gone: {listed(gone, ', ', 10)}."
-    return restricted(plan, left), [note]
+    return plan.restricted(left), [note]
 
 
 def with_repairs(result: Result, start: Any, notes: list[str]) -> Result:
@@ -97,11 +59,13 @@ def with_repairs(result: Result, start: Any, notes: list[str]) -> Result:
     ]
     notes = [*notes, *[f"Against the start plan, this one {', and '.join(changes)}."] * bool(changes)]
     if isinstance(start, Result) and is_newer(result.scenario, start.scenario):
-        if getattr(result.scenario, "load", None) == "needed":
-            notes.append("Each tour's load was worked out afresh for these orbits: see loaded_kg.")
+        notes += problem_of(result.scenario).repair_notes(result.scenario.frozen())
         if past := past_visits(result, OVERDUE_DAYS):
-            dates = later_dates(result.scenario) or "start_mjd2000"
-            notes.append(f"{describe_past(result.scenario, past)} To plan from that epoch on, set {dates}.")
+            dates = later_dates(result.scenario) or "‹start_mjd2000›"
+            advice = Note.joined(
+                describe_past(result.scenario, past), "To plan from that epoch on, set", dates
+            )
+            notes.append(Note(f"{advice.marked}.").about(result.scenario))
     return replace(result, notes=(*notes, *result.notes)) if notes else result
 
 
@@ -115,12 +79,7 @@ def is_newer(scenario: Scenario, other: Scenario) -> bool:
 
 def past_visits(result: Result, days: float = 0.0) -> dict[str, float]:
     """The dates, by id, of the visits that lie more than `days` before the catalogue's newest epoch."""
-    if isinstance(result.plan, RemovalPlan):
-        dates = {visit.id: visit.arrive for mission in result.plan.missions for visit in mission}
-    else:
-        belt, tours = result.evaluation.belt, result.evaluation.numbered()
-        events = (event for *_, tour in tours for event in tour.events if event.kind == "transfer")
-        dates = {belt.ids[event.place]: belt.start_mjd2000 + event.day for event in events}
+    dates = problem_of(result.scenario).visit_dates(result)
     limit = newest_epoch(result.scenario) - days
     return {id_: date for id_, date in dates.items() if date < limit}
 
@@ -140,7 +99,7 @@ def later_dates(scenario: Scenario, separator: str = " and ") -> str:
         return ""
     delay = math.ceil(newest_epoch(scenario)) - rules["start_mjd2000"]
     keys = [key for key in ("start_mjd2000", "end_mjd2000") if rules.get(key) is not None]
-    return separator.join(f"{key}={rules[key] + delay:.10g}" for key in keys)
+    return Note(separator.join(f"‹{key}›={rules[key] + delay:.10g}" for key in keys))
 
 
 def _named(scenario: Scenario, ids: list[str]) -> str:
@@ -186,13 +145,11 @@ class Rescored:
 
     def summary(self) -> list[str]:
         """What has changed, in sentences."""
-        then, now = self.before.headline(), self.result.headline()
+        then = {figure.key: figure for figure in self.before.evaluation.figures()}
         figures = [
-            f"{key} was {then[key]}, and is {now[key]}"
-            for key in now
-            if key in then
-            and key != "Rules"
-            and then[key].partition(" of ")[0] != now[key].partition(" of ")[0]
+            f"{now.label} was {then[now.key].text}, and is {now.text}"
+            for now in self.result.evaluation.figures()
+            if now.key in then and now.text != then[now.key].text and now.value != then[now.key].value
         ]
         told = [
             f"On {_name(self.result.scenario.objects)}: {'; '.join(figures) or 'the totals are as before'}."
@@ -201,12 +158,12 @@ class Rescored:
         if len(gone):
             reasons = [f"{_label(row)} ({row.status})" for row in gone.itertuples()]
             told.append(f"Gone, and left out of these figures: {listed(reasons, ', ', 10)}.")
-        key = next(key for key in self.changes if key.endswith("_moved_deg"))
+        angle, what = problem_of(self.scenario).drift
+        key = f"{angle}_moved_deg"
         moved = (
             self.changes.assign(size=self.changes[key].abs()).query("size >= 0.005").nlargest(_NAMED, "size")
         )
         if len(moved):
-            what = "node" if key.startswith("raan") else "longitude"
             sizes = ", ".join(f"{_label(row)} by {getattr(row, key):+.2f}°" for row in moved.itertuples())
             told.append(f"Furthest from the expected {what}: {sizes}.")
         return told
@@ -240,50 +197,22 @@ def rescore(result: Result, catalog: str | Path | xr.Dataset) -> Rescored:
     name, notes = _name(scenario.objects), _identities(old.objects, newer, ids)
     if ids and set(gone) >= set(ids):
         raise InputError(f"None of the plan's objects is left in {name}. Check the file, or solve afresh.")
-    left, before = set(ids) - set(gone), result
-    now = Result(pinned, restricted(result.plan, left) if gone else result.plan)
-    if isinstance(result.plan, RefuellingPlan):
-        now = _with_planned_loads(before, now, left)
-        then, today = (calendar_date(one.evaluation.belt.start_mjd2000) for one in (before, now))
-        notes += [f"Day 0 moves from {then} to {today}, the catalogue's epoch."] * (then != today)
+    problem = problem_of(old)
+    now = Result(pinned, result.plan.restricted(set(ids) - set(gone)) if gone else result.plan)
+    before, now, remarks = problem.rescored(result, now, bool(gone))
+    notes += remarks
     overdue: tuple[str, ...] = ()
     if is_newer(scenario, old) and (past := past_visits(now)):
         overdue = tuple(past_visits(now, OVERDUE_DAYS))
         notes.append(
             describe_past(scenario, past) + " The plan cannot be flown on its dates." * bool(overdue)
         )
-    if overdue and isinstance(pinned, RemovalScenario):
-        opens = math.ceil(newest_epoch(scenario))  # As it does for a new plan.
-        now = Result(pinned.copy(start_mjd2000=opens, end_mjd2000=max(pinned.window[1], opens + 1)), now.plan)
-    if isinstance(result.plan, FlownPlan) and gone:
-        before = Result(old, result.plan.decisions)
-        notes.append("The burns are for objects that have gone, so both scores are estimates.")
-    elif isinstance(result.plan, FlownPlan) and not Result(pinned, now.plan).legal:
-        notes.append("The burns were made for other orbits. Fly the plan again.")
+    if overdue:
+        now = problem.overdue(now, newest_epoch(scenario))
     if newest_epoch(scenario) < newest_epoch(old) - 1:
         notes.append(f"The elements of {name} are older than those that the plan was made with.")
     rescored = Rescored(before, now, scenario, gone, _changes(before, now, gone), overdue)
     return replace(rescored, result=replace(now, notes=(*rescored.summary(), *notes)))
-
-
-def _with_planned_loads(before: Result, now: Result, left: set[str]) -> Result:
-    """Loading the tours afresh would hide those that run dry with the fuel that was planned for them."""
-    plan: Any = before.plan
-    loads = plan.loads_kg or tuple(
-        tuple(tour.loaded_kg for tour in own) for own in before.evaluation.flights[: len(plan.servicers)]
-    )
-    if [*map(len, loads)] != [*map(len, plan.servicers)]:  # Some tour had no target of the scenario.
-        return now
-    planned: Any = restricted(replace(plan, loads_kg=loads), left)
-    loads = tuple(
-        tuple(
-            tour.loaded_kg if abs(load - tour.loaded_kg) < _SAME_LOAD_KG else load
-            for load, tour in zip(own, tours, strict=True)
-        )
-        for own, tours in zip(planned.loads_kg, now.evaluation.flights, strict=False)
-    )
-    fresh = tuple(tuple(tour.loaded_kg for tour in tours) for tours in now.evaluation.flights[: len(loads)])
-    return now if loads == fresh else Result(now.scenario, replace(planned, loads_kg=loads))
 
 
 def _identities(old: xr.Dataset, newer: xr.Dataset, ids: list[str]) -> list[str]:
@@ -323,22 +252,17 @@ def with_catalog(result: Result, catalog: str | Path | xr.Dataset) -> Result:
 
 def _on_catalog(result: Result, newer: xr.Dataset) -> tuple[Scenario, Scenario, tuple[str, ...]]:
     """The updated scenario; the same with the plan's own window; and the plan's objects that have gone."""
-    scenario = updated_scenario(result.scenario, newer)
-    pinned = scenario.copy(**_dates(result.scenario))
-    return scenario, pinned, tuple(dict.fromkeys(lost(pinned, result.plan)))
+    problem, scenario = problem_of(result.scenario), updated_scenario(result.scenario, newer)
+    pinned = scenario.copy(**problem.kept_for_plan(result.scenario.frozen()))
+    return scenario, pinned, tuple(dict.fromkeys(problem.lost(pinned.frozen(), result.plan)))
 
 
 def updated_scenario(scenario: Scenario, newer: xr.Dataset) -> Scenario:
     """The same rules, for those objects that the newer catalogue still has, on their new orbits."""
-    rules: Any = scenario
-    objects = _updated_objects(scenario.objects, newer)
+    rules, objects = scenario.frozen(), _updated_objects(scenario.objects, newer)
     ids = set(objects["id"].values.tolist())
-    changes: dict[str, Any] = {}
-    if "required" in scenario.declared():
-        changes["required"] = [id_ for id_ in rules.required if id_ in ids]
-    if not isinstance(scenario, RemovalScenario):
-        changes |= _station(rules, ids, _name(newer))
-    updated = scenario.copy(objects, **changes)
+    kept = problem_of(scenario).kept_for_objects(rules, ids, _name(newer))
+    updated = scenario.copy(objects, required=[id_ for id_ in rules.required if id_ in ids], **kept)
     updated.title = f"{scenario.title.partition(', with ')[0]}, with {_name(newer)}"
     return updated
 
@@ -387,38 +311,14 @@ def _designators(objects: xr.Dataset) -> list[str]:
     return objects["designator"].values.tolist() if "designator" in objects else [""] * objects.sizes["id"]
 
 
-def _station(rules: Any, ids: set[str], name: str) -> dict[str, float]:
-    """A station that was placed amid the targets stays where it was."""
-    if rules.station_id is not None:
-        if rules.station_id not in ids:
-            raise InputError(f"{name} lacks the station, {rules.station_id}. Add it, or solve afresh.")
-        return {}
-    belt = belt_of(rules)
-    i, raan, _ = np.degrees(belt.orbits[0]).tolist()
-    return {
-        "station_i_deg": i,
-        "station_raan_deg": raan,
-        "station_longitude_deg": float(belt.longitudes_deg[0]),
-    }
-
-
-def _dates(scenario: Scenario) -> dict[str, Any]:
-    """A removal plan keeps its dates, so it keeps its window. A refuelling plan has none of its own."""
-    if not isinstance(scenario, RemovalScenario):
-        return {}
-    return dict(zip(("start_mjd2000", "end_mjd2000"), scenario.window, strict=True))
-
-
 def _changes(before: Result, now: Result, gone: tuple[str, ...]) -> pd.DataFrame:
     then, later = (visited_objects(one).drop_duplicates("id").set_index("id") for one in (before, now))
     later = later.reindex(then.index)
-    if isinstance(now.scenario, RemovalScenario):
-        key, angles = "raan_moved_deg", [_nodes(one).reindex(then.index) for one in (before, now)]
-    else:
-        key, angles = "longitude_moved_deg", [then["longitude_deg"], later["longitude_deg"]]
+    problem = problem_of(now.scenario)
+    angles = [problem.drift_angles(one).groupby(level=0).first().reindex(then.index) for one in (before, now)]
     table = then[[column for column in ("name", "designator") if column in then]].assign(
         status=[_status(now.scenario, id_) if id_ in gone else "" for id_ in then.index],
-        **{key: (angles[1] - angles[0] + 180) % 360 - 180},
+        **{f"{problem.drift[0]}_moved_deg": (angles[1] - angles[0] + 180) % 360 - 180},
         inclination_moved_deg=later["inclination_deg"] - then["inclination_deg"],
         altitude_moved_km=later["altitude_km"] - then["altitude_km"],
         dv_before_m_s=then.iloc[:, -1],
@@ -427,27 +327,13 @@ def _changes(before: Result, now: Result, gone: tuple[str, ...]) -> pd.DataFrame
     return table.reset_index()
 
 
-def _nodes(result: Result) -> pd.Series:
-    """Each visited object's node on arrival, in degrees."""
-    scenario: Any = result.scenario
-    visits, index = result.tables()["visits"].drop_duplicates("id"), scenario.index
-    orbits = scenario.ephemeris.elements(
-        [index[id_] for id_ in visits["id"]], visits["arrive_mjd2000"].to_numpy(float)
-    )
-    return pd.Series(np.degrees(orbits.raan), visits["id"].tolist())
-
-
 def _status(scenario: Scenario, id_: str) -> str:
     objects = scenario.objects
     if id_ not in scenario.ids:
         return "not in the catalogue"
     if "decay_mjd2000" in objects and np.isfinite(date := objects["decay_mjd2000"].sel(id=id_).item()):
         return f"re-entry on {calendar_date(date)}"
-    return (
-        "expected to re-enter before its visit"
-        if isinstance(scenario, RemovalScenario)
-        else "out of the belt"
-    )
+    return problem_of(scenario).why_lost
 
 
 def _label(row: Any) -> str:

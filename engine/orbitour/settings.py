@@ -15,7 +15,7 @@ from param.parameterized import Undefined
 
 from orbitour.catalog import parse_ids
 from orbitour.catalog.cells import parse_dates, to_number
-from orbitour.messages import InputError, unknown
+from orbitour.messages import InputError, about, unknown
 
 _SWITCH = dict.fromkeys(["true", "yes", "on", "1"], True) | dict.fromkeys(["false", "no", "off", "0"], False)
 
@@ -70,25 +70,15 @@ class Settings(param.Parameterized):
         self.apply(values)
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if not (
-            name.startswith("_")
-            or name in self._attributes
-            or hasattr(type(self), name)
-            or name in vars(self)
-        ):
+        is_new = not (name in self._attributes or name in vars(self) or hasattr(type(self), name))
+        if is_new and not name.startswith("_"):
             close = [key for key in self.declared() if key.startswith(f"{name}_")]
-            close += get_close_matches(name, self.declared(), n=1)
-            caller, depth = inspect.currentframe(), 1
-            while caller and caller.f_code.co_name == "__setattr__":
-                caller, depth = caller.f_back, depth + 1
-            if not (
-                caller and caller.f_locals.get("self") is self
-            ):  # A class's own attributes are its business.
+            close += get_close_matches(name, self.declared(), n=1, cutoff=0.8)
+            # A user's own class may keep any attribute, so there only a near miss is a mistake.
+            if close or type(self).__module__.startswith("orbitour"):
                 cure = f"Did you mean {close[0]}?" if close else "help() on it lists its settings."
-                warnings.warn(
-                    f"{type(self).__name__} has no setting {name}, so this has no effect. {cure}",
-                    stacklevel=depth,
-                )
+                text = f"{type(self).__name__} has no setting {name}, so this has no effect. {cure}"
+                warnings.warn(text, stacklevel=2)
         super().__setattr__(name, value)
 
     @classmethod
@@ -109,7 +99,9 @@ class Settings(param.Parameterized):
         values : mapping
             By the name of the setting, typed or as text.
         """
-        self.param.update({key: self._checked(key, value) for key, value in values.items()})
+        with about(self):
+            checked = {key: self._checked(key, value) for key, value in values.items()}
+        self.param.update(checked)
         return self
 
     def _checked(self, key: str, value: Any) -> Any:
@@ -123,9 +115,11 @@ class Settings(param.Parameterized):
             parsed = parse_value(parameter, plain, is_date=isinstance(parameter, Date), ids=ids)
             parameter._validate(parsed)
         except InputError as error:
-            raise InputError(f"The setting {key}: {error}") from None
+            raise InputError(f"The setting ‹{key}›: {error}") from None
         except (ValueError, TypeError, OverflowError):
-            raise InputError(f"The setting {key} must be {expectation(parameter)}, not {value!r}.") from None
+            raise InputError(
+                f"The setting ‹{key}› must be {expectation(parameter)}, not {value!r}."
+            ) from None
         return parsed
 
 

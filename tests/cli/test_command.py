@@ -112,7 +112,7 @@ def test_bad_input_is_one_message_and_exit_2(run, line, told):
 
 
 def test_compiling_is_announced_once(capsys):
-    with progress_bar("anneal", "J", quiet=False) as show:
+    with progress_bar("anneal", quiet=False) as show:
         show(Progress(compiling=True))
         show(Progress(compiling=True))
     assert capsys.readouterr().err.count("Compiling") == 1

@@ -8,7 +8,7 @@ import pytest
 
 import orbitour
 from orbitour import InputError, Stop
-from orbitour.problems import SOLVERS
+from orbitour.problems import PROBLEMS
 from orbitour.removal.solvers.greedy import Greedy
 from orbitour.search.solver import Step
 from orbitour_dashboard import Workbench
@@ -190,7 +190,7 @@ def test_a_run_says_what_ended_it(state):
 
 
 @pytest.mark.parametrize(
-    ("problem", "key"), [(problem, key) for problem in SOLVERS for key in SOLVERS[problem]]
+    ("problem", "key"), [(problem, key) for problem in PROBLEMS for key in PROBLEMS[problem].solvers]
 )
 def test_each_step_from_the_first_on_makes_the_solvers_next_iterations(state, problem, key):
     state = state.session.state(problem)

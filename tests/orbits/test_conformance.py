@@ -67,7 +67,7 @@ def test_an_orbit_model_starts_from_the_catalogue_and_moves_at_its_own_rates(key
 def test_the_judge_the_cube_the_search_and_the_bound_agree(orbit_model, estimate, i_deg):
     scenario = scenario_on(cluster(i_deg), orbit_model, estimate)
     transfers, cube = scenario.transfers, cost_cube(scenario, 100, [25, 100, 200], lazy=True).load()
-    mass, ratios = transfers.spacecraft.typical_kg, []
+    mass, ratios = transfers.mass_model.typical_kg, []
     assert (cube >= 0).all()
     for origin, target in itertools.permutations(range(COUNT), 2):
         depart, days = OPENS + 100 * (origin % 3), [25.0, 100.0, 200.0][target % 3]

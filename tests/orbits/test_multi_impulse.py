@@ -11,7 +11,7 @@ from orbitour.removal.flight_dates import LegDesigner
 @pytest.mark.parametrize(("orbit_model", "apart"), [("gtoc9", SCATTERED), ("j2", SCATTERED), ("j2", FAR)])
 def test_it_is_close_to_designed_legs_that_it_was_not_fitted_to(orbit_model, apart):
     scenario, legs = random_legs(120, orbit_model, seed=99, apart=apart)
-    designer = LegDesigner(scenario)
+    designer = LegDesigner(scenario.frozen())
     designed = np.array([designed_dv(designer, leg) for leg in legs])
     new, old = (
         np.array([transfers.dv(*leg) for leg in legs])

@@ -14,7 +14,6 @@ from sgp4.propagation import gstime
 from orbitour import InputError, RefuellingPlan, load_result, load_scenario, read_catalog, solve
 from orbitour.catalog import narrow
 from orbitour.refuelling import cost_cube, generate_fleet
-from orbitour.refuelling.belt import belt_of
 from orbitour.refuelling.dv_table import parse_dv_table
 from orbitour.writing import DATA
 
@@ -60,7 +59,7 @@ def test_objects_are_brought_to_one_epoch_and_the_station_to_its_longitude(tmp_p
     date = satellites[1].jdsatepoch, satellites[1].jdsatepochF
     places = [satellite.sgp4(*date)[1] for satellite in satellites]
     east = [(np.degrees(np.arctan2(y, x) - gstime(sum(date))) + 180) % 360 - 180 for x, y, _ in places]
-    np.testing.assert_allclose(belt_of(scenario).longitudes_deg, [-75, *east], atol=0.3)
+    np.testing.assert_allclose(scenario.frozen().belt.longitudes_deg, [-75, *east], atol=0.3)
 
 
 def test_objects_outside_the_model_are_cautioned(fleet, geo14):

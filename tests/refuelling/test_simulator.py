@@ -11,7 +11,7 @@ from orbitour import InputError, RefuellingPlan, Result, load_result
 from orbitour.refuelling import cost_cube
 from orbitour.refuelling.plan import Tour
 from orbitour.refuelling.trajectory import trajectories
-from orbitour.transfers.geosynchronous import burn_dv, entry_angle
+from orbitour.transfers.geosynchronous import BACCOLO, burn_dv, entry_angle
 
 MU, RADIUS = 398600.0, 42165.0
 SPEED = np.sqrt(MU / RADIUS)
@@ -47,8 +47,8 @@ def test_no_other_split_of_a_plane_change_is_cheaper_within_the_cap():
         splits = np.linspace(0, angle, 2001)
         burns = np.abs(speed * np.exp(1j * np.array([splits, angle - splits])) - 1e3 * SPEED)
         cap = random.choice([np.inf, burns[0, 1000] * random.uniform(1, 2)])
-        first = entry_angle(speed, angle, cap)
-        ours = burn_dv(speed, np.array([first, angle - first]))
+        first = entry_angle(BACCOLO, speed, angle, cap)
+        ours = burn_dv(BACCOLO, speed, np.array([first, angle - first]))
         assert ours.max() <= cap + 1e-6
         assert ours.sum() <= burns.sum(axis=0)[burns.max(axis=0) <= cap].min() + 1e-6
 

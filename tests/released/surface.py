@@ -12,7 +12,7 @@ from pathlib import Path
 
 from orbitour import cli, load_result
 from orbitour.files.scenarios import builtin_scenarios, read_scenario_file
-from orbitour.problems import SCENARIO_TYPES, solver_types
+from orbitour.problems import PROBLEMS, solver_types
 from orbitour_dashboard import __main__ as serve
 
 # What the manual imports or hands to a user's code, though no `__all__` has it.
@@ -21,6 +21,7 @@ IN_THE_MANUAL = {
     "orbitour.files.jpl": ["jpl_retimed"],
     "orbitour.refuelling.trajectory": ["trajectories"],
 }
+SCENARIOS = {name: problem.scenario for name, problem in PROBLEMS.items()}
 
 
 def is_ours(thing):
@@ -84,7 +85,7 @@ def names():
 def settings():
     """The default of each setting: by problem, by "problem solver", and by built-in scenario."""
     found = {}
-    for problem, kind in SCENARIO_TYPES.items():
+    for problem, kind in SCENARIOS.items():
         found[problem] = {key: parameter.default for key, parameter in kind.declared().items()}
         found |= {f"{problem} {key}": solver().as_dict() for key, solver in solver_types(problem).items()}
     return found | {f"scenario {name}": read_scenario_file(name).rules for name in builtin_scenarios()}
@@ -92,7 +93,7 @@ def settings():
 
 def choices():
     """The values that each menu of a scenario or a solver takes."""
-    kinds = dict(SCENARIO_TYPES)
+    kinds = dict(SCENARIOS)
     kinds |= {f"{problem} {key}": kind for problem in kinds for key, kind in solver_types(problem).items()}
     return {
         f"{owner} {key}": list(parameter.objects)

@@ -41,7 +41,7 @@ def test_drifting_estimate_gives_the_reference_legs(m1):
 def test_jpls_legs_give_its_launch_masses_and_score():
     rules, jpl = load_scenario("gtoc9"), pd.read_csv(DATA / "catalogs" / "gtoc9_jpl.csv")
     plan = RemovalPlan.of([(id_, 0, 0) for id_ in ids.split()] for ids in jpl["debris"])
-    verdict = judge(rules, plan, [numbers(legs) for legs in jpl["leg_dv_m_s"]])
+    verdict = judge(rules.frozen(), plan, [numbers(legs) for legs in jpl["leg_dv_m_s"]])
     masses = [mission.launch_mass_kg for mission in verdict.missions]
     assert masses == pytest.approx(jpl["launch_mass_kg"].tolist(), abs=0.5)
     assert verdict.j_meur == pytest.approx(731.5, abs=0.05)

@@ -1,7 +1,7 @@
 import pytest
 
 from orbitour import InputError, load_scenario
-from orbitour.problems import SCENARIO_TYPES, solver_types
+from orbitour.problems import PROBLEMS, solver_types
 
 
 @pytest.mark.parametrize(
@@ -37,9 +37,9 @@ def test_a_bad_value_is_named_and_nothing_is_set(key, text, message):
     assert scenario.dry_mass_kg == 2000
 
 
-@pytest.mark.parametrize("problem", SCENARIO_TYPES)
+@pytest.mark.parametrize("problem", PROBLEMS)
 def test_every_setting_has_help_and_a_name_that_set_can_route(problem):
-    rules = SCENARIO_TYPES[problem].declared()
+    rules = PROBLEMS[problem].scenario.declared()
     for solver in solver_types(problem).values():
         assert not rules.keys() & solver.declared().keys()
         assert {*solver.live, *solver.essential} <= solver.declared().keys()

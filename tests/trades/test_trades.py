@@ -8,11 +8,11 @@ import pytest
 
 from orbitour import InputError, Result, Stop, load_result, load_scenario, solve
 from orbitour.cli import main
+from orbitour.problems import problem_of
 from orbitour.refuelling import cost_cube, generate_fleet
 from orbitour.refuelling.solvers.exact import Exact
 from orbitour.search.solver import Step
 from orbitour.trades import exclude, pin, runners_up, trade_curve
-from orbitour.trades.curves import AXES
 
 
 @pytest.fixture
@@ -87,7 +87,7 @@ def test_a_point_takes_a_better_plan_that_was_found_for_another(few):
 
 def test_the_usual_points_include_the_scenarios_own():
     scenario = load_scenario("gtoc9").copy(remove=7, required=["1", "2", "3"])
-    values = {name: axis.usual_values(scenario) for name, axis in AXES["removal"].items()}
+    values = {name: axis.usual_values(scenario.frozen()) for name, axis in problem_of("removal").axes.items()}
     assert values["length"][-1] == 26419 - 23467 and 30 in values["leg"]
     assert 7 in values["count"] and (values["count"][0], values["count"][-1]) == (3, 14)
 

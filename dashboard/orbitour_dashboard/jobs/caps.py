@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Self
 
 from orbitour import InputError, Stop
-from orbitour.search.problem import MAX_CANDIDATES, Scenario
+from orbitour.search import MAX_CANDIDATES, Scenario
 
 
 @dataclass(frozen=True)

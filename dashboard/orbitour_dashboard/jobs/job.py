@@ -7,9 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from orbitour import Control, InputError, Progress, Result, Stop, solve
-from orbitour.search.problem import Plan, Scenario
-from orbitour.search.progress import Change, History
-from orbitour.search.solver import Solver
+from orbitour.search import Change, History, Plan, Scenario, Solver
 
 THREAD_NAME = "orbitour-job"
 

@@ -5,8 +5,7 @@ import time
 
 import xarray as xr
 
-from orbitour.studies import Study, run_study
-from orbitour.studies.running import StudyProgress
+from orbitour.studies import Study, StudyProgress, run_study
 from orbitour_dashboard.jobs.caps import Caps
 from orbitour_dashboard.jobs.job import THREAD_NAME, log, running_jobs
 

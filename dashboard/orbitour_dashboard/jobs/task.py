@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from orbitour import Control, InputError, Stop
-from orbitour.search.problem import Scenario
+from orbitour.search import Scenario
 from orbitour_dashboard.jobs.caps import Caps
 from orbitour_dashboard.jobs.job import THREAD_NAME, log, running_jobs
 

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from orbitour import Result
-from orbitour.orbits.frames import to_datetime
+from orbitour.orbits import to_datetime
 from orbitour_dashboard.plots.chart import Chart, Layer, boxes, points, segments
 from orbitour_dashboard.plots.palette import GREY, HIGHLIGHT, colour, colours
 from orbitour_dashboard.plots.rendering import plot_function
-from orbitour_dashboard.plots.visits import basis, chosen, visit_columns
+from orbitour_dashboard.plots.visits import chosen, visit_columns
 
 _HALF_BAR = 0.38
 _PURPOSES = {
@@ -72,7 +72,9 @@ def leg_dv(result: Result, leg: int | None = None) -> Chart:
         boxes(*corners, color=colours(visits.mission), tip=visits.tips),
         points(place[picked], dv[picked], color=HIGHLIGHT, size=20, fill_alpha=0, line_width=3),
     ]
-    return Chart("Δv by leg", "Visit", f"{basis(result)} Δv (m/s)", layers, whole="x")
+    return Chart(
+        "Δv by leg", "Visit", f"{result.evaluation.column_prefix.capitalize()} Δv (m/s)", layers, whole="x"
+    )
 
 
 @plot_function
@@ -139,7 +141,9 @@ def cost_split(result: Result) -> Chart:
     leaving = result.evaluation.leaving_meur
     title = "Cost split" + (f" (and {leaving:,.1f} MEUR for objects left)" if leaving else "")
     frame = _headroom(base + mass)
-    return Chart(title, "Mission", f"{basis(result)} cost (MEUR)", layers, frame, "x", _LEGEND_ON_TOP)
+    return Chart(
+        title, "Mission", f"{result.evaluation.basis} cost (MEUR)", layers, frame, "x", _LEGEND_ON_TOP
+    )
 
 
 def _by_mission(result: Result, name: str) -> np.ndarray:

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from orbitour import RemovalScenario, cost_cube
-from orbitour.orbits.frames import calendar_date, to_datetime
+from orbitour.orbits import calendar_date, to_datetime
 from orbitour_dashboard.plots.chart import Chart, Layer, curve, image, labels, points, segments
 from orbitour_dashboard.plots.palette import HEAT, HIGHLIGHT, colour
 from orbitour_dashboard.plots.rendering import plot_function

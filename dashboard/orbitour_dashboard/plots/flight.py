@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from orbitour import InputError, Result
-from orbitour.removal.flown import FlownEvaluation, FlownLeg, leg_profile
+from orbitour.removal import FlownEvaluation, FlownLeg, leg_profile
 from orbitour_dashboard.plots.chart import Chart, Layer, boxes, curve, labels, points
 from orbitour_dashboard.plots.palette import COLOURS, GREY, HIGHLIGHT, colours
 from orbitour_dashboard.plots.rendering import plot_function

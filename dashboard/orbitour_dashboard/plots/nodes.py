@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from orbitour import Result
-from orbitour.orbits.ephemeris import Ephemeris
-from orbitour.orbits.frames import to_datetime
+from orbitour.orbits import Ephemeris, to_datetime
 from orbitour_dashboard.plots.chart import Chart, Layer, boxes, labels, points, segments
 from orbitour_dashboard.plots.palette import GREY, HIGHLIGHT, colours
 from orbitour_dashboard.plots.placement import place_labels

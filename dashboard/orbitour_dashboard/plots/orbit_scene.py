@@ -9,10 +9,8 @@ from typing import Any
 import numpy as np
 
 from orbitour import Result
-from orbitour.orbits.constants import EARTH_RADIUS
-from orbitour.orbits.frames import sidereal_angle
-from orbitour.refuelling.trajectory import model_trajectories
-from orbitour.transfers.geosynchronous import MU, PERIOD_DAYS, RADIUS
+from orbitour.orbits import EARTH_RADIUS, sidereal_angle
+from orbitour.refuelling import model_trajectories
 from orbitour_dashboard.plots.naming import short_name
 from orbitour_dashboard.plots.palette import GREY, colour
 
@@ -29,7 +27,7 @@ _ACTIVITIES = {
 
 def orbit_scene(result: Result) -> dict[str, Any]:
     """The scene of a plan of either problem; empty if the plan visits nothing."""
-    scene = _removal(result) if result.scenario.problem == "removal" else _refuelling(result)
+    scene = {"removal": _removal, "refuelling": _refuelling}[result.scenario.problem](result)
     return scene and {"problem": result.scenario.problem, "earth": EARTH_RADIUS / 1e3, **scene}
 
 
@@ -84,7 +82,10 @@ def _refuelling(result: Result) -> dict[str, Any]:
     objects = []
     for place in row:
         i, raan, angle = belt.orbits[place].tolist()
-        ends = [[RADIUS / 1e3, 0, i, raan, angle + 2 * np.pi * day / PERIOD_DAYS] for day in (0, days)]
+        ends = [
+            [belt.model.radius / 1e3, 0, i, raan, angle + 2 * np.pi * day / belt.model.period_days]
+            for day in (0, days)
+        ]
         label = short_name(belt.ids[place], belt.names[place]) if place else "Station"
         objects.append(
             {"label": label, "craft": -1, "colour": GREY, "done": start + days + 1, "elements": ends}
@@ -103,7 +104,11 @@ def _refuelling(result: Result) -> dict[str, Any]:
             if event.kind == "transfer":
                 objects[row[event.place]] |= {"craft": len(crafts), "colour": colour(number), "done": ends_on}
         crafts.append({"name": path.name, "colour": colour(number), "phases": phases})
-    earth = {"mu": MU / 1e9, "sidereal": float(sidereal_angle(start)), "spin": 2 * np.pi / PERIOD_DAYS}
+    earth = {
+        "mu": belt.model.mu / 1e9,
+        "sidereal": float(sidereal_angle(start)),
+        "spin": 2 * np.pi / belt.model.period_days,
+    }
     hidden = len(belt.ids) - len(row)
     return {
         "start": start,

@@ -9,8 +9,7 @@ import numpy as np
 import xarray as xr
 
 from orbitour import Result
-from orbitour.search.problem import Scenario
-from orbitour.search.progress import Change, History
+from orbitour.search import Change, History, Scenario
 from orbitour_dashboard.plots.chart import Chart, Layer, curve, image, labels, points, segments
 from orbitour_dashboard.plots.palette import GREY, HEAT, HIGHLIGHT, colour
 from orbitour_dashboard.plots.rendering import plot_function
@@ -33,10 +32,14 @@ class SearchHistory:
     changes: tuple[Change, ...] = ()
     arrays: Mapping[str, xr.DataArray] = field(default_factory=dict)
     bound: float | None = None
+    cost_label: str = ""
+    """That of the best plan so far."""
 
     @classmethod
     def of(cls, result: Result) -> Self:
-        return cls(result.scenario, result.history, result.changes, result.arrays, result.bound)
+        return cls(
+            result.scenario, result.history, result.changes, result.arrays, result.bound, result.cost_label
+        )
 
 
 def series(run: Result | SearchHistory, name: str) -> tuple[np.ndarray, np.ndarray]:
@@ -201,5 +204,4 @@ def concentration(run: Result | SearchHistory) -> Chart:
 
 
 def _cost_label(run: Result | SearchHistory) -> str:
-    label = run.scenario.cost_label
-    return label.replace("Estimated", "Flown") if "legs_flown" in run.history else label
+    return run.cost_label or run.scenario.cost_label

@@ -1,12 +1,14 @@
-"""A study's results: the spread between seeds first, so that nobody takes noise for an effect."""
+"""A study's results: the spread between seeds first, so that nobody takes noise for an effect.
+
+In a study over the objective, a plot shows the cases of the first objective: one axis has one unit.
+"""
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 from bokeh.palettes import Viridis256
 
-from orbitour.studies.running import varied
-from orbitour.studies.study import as_text
+from orbitour.studies import as_text, comparable, varied
 from orbitour_dashboard.plots.chart import Chart, boxes, curve, labels, points, segments
 from orbitour_dashboard.plots.palette import GREY, HIGHLIGHT, colour
 from orbitour_dashboard.plots.rendering import plot_function
@@ -29,6 +31,7 @@ def study_boxes(results: xr.Dataset) -> Chart:
     results : xarray.Dataset
         What `orbitour.studies.run_study` returns.
     """
+    results = comparable(results)
     shown = results.isel(case=np.sort(_ranked(results)[:MAX_BOXES]))
     costs, rows = pd.DataFrame(shown["cost"].to_pandas()), -np.arange(shown.sizes["case"], dtype=float)
     low, first, median, third, high = costs.quantile([0, 0.25, 0.5, 0.75, 1], axis=1).to_numpy()
@@ -74,6 +77,7 @@ def study_heat_map(results: xr.Dataset, x: str | None = None, y: str | None = No
     y : str, optional
         The varied setting to put upwards.
     """
+    results = comparable(results)
     x, y = x or varied(results)[0], y or varied(results)[1]
     (columns, xticks), (rows, yticks) = _levels(results[x].values), _levels(results[y].values)
     seeds = results.sizes["seed"]
@@ -110,6 +114,7 @@ def study_bands(results: xr.Dataset) -> Chart:
     results : xarray.Dataset
         What `orbitour.studies.run_study` returns.
     """
+    results = comparable(results)
     ranked, percent = _ranked(results), 100 * results["progress"].values
     ranked = ranked[: max(int(results["cost"].notnull().any("seed").sum()), 1)]
     picked = ranked[np.unique(np.linspace(0, len(ranked) - 1, MAX_BANDS).round().astype(int))]

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from orbitour.trades import Trade
-from orbitour.trades.trade import cost_decimals
+from orbitour.trades import Trade, cost_decimals
 from orbitour_dashboard.plots.chart import Chart, curve, labels, points
 from orbitour_dashboard.plots.palette import GREY, colour
 from orbitour_dashboard.plots.rendering import plot_function

@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from orbitour import Result
-from orbitour.orbits.frames import to_datetime
-from orbitour.removal.plan import FlownPlan
+from orbitour.orbits import to_datetime
 
 
 class Visits(NamedTuple):
@@ -37,11 +36,6 @@ def visit_columns(result: Result) -> Visits:
     days = np.datetime_as_string(to_datetime(arrive), "D")
     tips = [_tip(*visit) for visit in zip(numbers, ids, names, days, dv.tolist(), strict=True)]
     return Visits(np.array(numbers, int), list(ids), arrive, depart, dv, mass, tips)
-
-
-def basis(result: Result) -> str:
-    """What its figures are: "Estimated" or "Flown"."""
-    return "Flown" if isinstance(result.plan, FlownPlan) else "Estimated"
 
 
 def chosen(count: int, leg: int | None) -> np.ndarray:

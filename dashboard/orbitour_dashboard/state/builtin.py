@@ -5,10 +5,9 @@ A visitor names these only by key, so that no path of theirs is ever opened.
 
 from functools import cache
 
-from orbitour import Result, load_result, load_scenario
-from orbitour.files.scenarios import builtin_scenarios, read_scenario_file
-from orbitour.messages import unknown
-from orbitour.search.problem import Scenario
+from orbitour import Result, load_result, load_scenario, unknown
+from orbitour.files import builtin_scenarios, read_scenario_file
+from orbitour.search import Scenario
 from orbitour_dashboard.registry import PROBLEMS
 from orbitour_dashboard.state.differences import differences
 

@@ -52,9 +52,10 @@ def runs_table(entries: Sequence[Entry]) -> pd.DataFrame:
         for entry, own in zip(entries, settings, strict=True)
     ]
     table = pd.DataFrame(rows, dtype=object)
-    if len(costs := {entry.scenario.cost_label for entry in entries}) == 1:
-        return table.rename(columns={"Cost": costs.pop()})
-    table.insert(2, "Cost is", [entry.scenario.cost_label for entry in entries])
+    costs = [(entry.result or entry.scenario).cost_label for entry in entries]
+    if len(set(costs)) == 1:
+        return table.rename(columns={"Cost": costs[0]})
+    table.insert(2, "Cost is", costs)
     return table
 
 

@@ -7,13 +7,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from orbitour import RefuellingScenario, Stop
-from orbitour.catalog.selection import join_ids
-from orbitour.orbits.frames import calendar_date
-from orbitour.problems import solver_types
-from orbitour.search.problem import Scenario
-from orbitour.search.progress import Change
-from orbitour.settings import Date
+from orbitour import Date, RefuellingScenario, Stop, solver_types
+from orbitour.catalog import join_ids
+from orbitour.orbits import calendar_date
+from orbitour.search import Change, Scenario
 from orbitour_dashboard.state.limits import RunLimits
 
 

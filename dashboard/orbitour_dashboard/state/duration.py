@@ -2,7 +2,7 @@
 
 import param
 
-from orbitour import InputError, Result, Stop
+from orbitour import InputError, Note, Result, Stop
 from orbitour.studies import Study
 from orbitour_dashboard.jobs.job import Job, running_jobs
 from orbitour_dashboard.state.polling import Poller
@@ -43,7 +43,7 @@ class StudyDuration(param.Parameterized):
             stop = Stop(TRIAL_SECONDS, variant.stop.iterations)
             self._session.caps.admit(variant.scenario, stop, running_jobs())
         except InputError as error:
-            self.text = f"{self._runs}. {error}"
+            self.text = Note.joined(f"{self._runs}.", error)
             return
         self._trial = Job(variant.scenario, variant.solver, stop, 1, start)
         self._poller.start()
@@ -55,7 +55,9 @@ class StudyDuration(param.Parameterized):
             return trial is not None
         self._trial = None
         if trial.result is None:
-            self.text = f"{self._runs}. A short trial gave no plan, so the time is unknown. {trial.error}"
+            self.text = Note.joined(
+                f"{self._runs}. A short trial gave no plan, so the time is unknown.", trial.error
+            )
             return False
         each = _seconds_an_iteration(trial.result)
         limits = ([stop.seconds, stop.iterations and stop.iterations * each] for stop in self._stops)

@@ -7,7 +7,7 @@ from functools import cached_property
 import param
 
 from orbitour import Progress, Result, Stop
-from orbitour.search.problem import Scenario
+from orbitour.search import Scenario
 from orbitour_dashboard.jobs.job import Job
 from orbitour_dashboard.plots.search import SearchHistory
 from orbitour_dashboard.state.differences import changes_text, run_settings
@@ -103,6 +103,7 @@ class Entry(param.Parameterized):
         progress, history = job.progress, job.history.to_dataset()
         self._seen = progress
         search = replace(self.search, history=history, changes=progress.changes, arrays=progress.arrays)
+        search = replace(search, cost_label=progress.evaluation.cost_label if progress.evaluation else "")
         values = {"progress": progress, "search": search}
         if progress.plan is not None and (self.result is None or progress.plan is not self.result.plan):
             values["result"] = Result(

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from orbitour import InputError, RefuellingScenario
-from orbitour.search.problem import Scenario
+from orbitour.search import Scenario
 from orbitour_dashboard.state.differences import servicer_values
 from orbitour_dashboard.state.problem import ProblemState
 

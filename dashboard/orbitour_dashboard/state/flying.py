@@ -1,7 +1,7 @@
 """Flying the plan on show, as one more run of the session."""
 
 from orbitour import InputError, RemovalPlan, Result, Stop, load_result
-from orbitour.removal.flying import Flight, check_flyable
+from orbitour.removal import Flight, check_flyable
 from orbitour_dashboard.state.problem import ProblemState
 
 VIEW = "Flight"
@@ -12,7 +12,7 @@ def fly(state: ProblemState, result: Result | None = None, seconds: float | None
     if state.running:
         raise InputError("A run is in progress. Stop it first.")
     result = result or state.plan_on_show()
-    check_flyable(result.scenario, result.plan)
+    check_flyable(result.scenario.frozen(), result.plan)
     solver = Flight(improve=seconds is not None)
     entry = state.session.start(result.scenario, solver, Stop(seconds), state.limits.seed, result.plan)
     state.param.update(latest=entry, shown=entry, view=VIEW)

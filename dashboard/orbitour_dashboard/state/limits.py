@@ -2,8 +2,7 @@
 
 import param
 
-from orbitour import Stop
-from orbitour.settings import Quantity, Settings
+from orbitour import Quantity, Settings, Stop
 
 
 class RunLimits(Settings):

@@ -13,12 +13,9 @@ from urllib.parse import urlencode
 
 import xarray as xr
 
-from orbitour import InputError, load_scenario
-from orbitour.catalog import select
-from orbitour.catalog.selection import join_ids
-from orbitour.problems import SCENARIO_TYPES
-from orbitour.search.problem import Scenario
-from orbitour.settings import Settings
+from orbitour import PROBLEMS, InputError, Settings, load_scenario
+from orbitour.catalog import join_ids, select
+from orbitour.search import Scenario
 from orbitour_dashboard.state import builtin
 from orbitour_dashboard.state.fleet import fleet_query, follow_fleet_query
 from orbitour_dashboard.state.limits import RunLimits
@@ -72,9 +69,9 @@ def follow_link(session: Session, query: Mapping[str, str], tabs: Container[str]
     What it says of an upload waits for `await_upload`.
     """
     tab = query.get("tab", "")
-    problems = {key: problem for problem in SCENARIO_TYPES for key in builtin.scenario_titles(problem)}
+    problems = {key: problem for problem in PROBLEMS for key in builtin.scenario_titles(problem)}
     named = (problems.get(query.get("scenario", "")), query.get("problem"), tab, session.tab)
-    session.tab = next(name for name in named if name in SCENARIO_TYPES)
+    session.tab = next(name for name in named if name in PROBLEMS)
     state = session.state(session.problem)
     session.tab = tab if tab in tabs else session.tab
     session.param.update(

@@ -12,7 +12,7 @@ import xarray as xr
 
 from orbitour import Result, Stop
 from orbitour.catalog import catalog_from_dict, catalog_to_dict
-from orbitour.files.plans import parse_result
+from orbitour.files import parse_result
 from orbitour_dashboard.plots.search import MAX_POINTS
 from orbitour_dashboard.state.entry import Entry
 

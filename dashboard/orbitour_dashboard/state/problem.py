@@ -5,11 +5,9 @@ from typing import Any
 import param
 import xarray as xr
 
-from orbitour import InputError, Result, load_scenario, make_solver
+from orbitour import InputError, Result, load_scenario, make_solver, solver_types
 from orbitour.catalog import select
-from orbitour.problems import solver_types
-from orbitour.search.problem import Plan, Scenario
-from orbitour.search.solver import Solver
+from orbitour.search import Plan, Scenario, Solver
 from orbitour_dashboard.registry import PROBLEMS
 from orbitour_dashboard.state import builtin
 from orbitour_dashboard.state.differences import differences, same_objects

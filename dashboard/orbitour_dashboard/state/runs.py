@@ -8,12 +8,9 @@ from weakref import WeakSet
 import panel as pn
 import param
 
-from orbitour import InputError, Result, Stop
-from orbitour.problems import solver_type
-from orbitour.removal.flying import Flight
-from orbitour.search.problem import Plan, Scenario
-from orbitour.search.progress import Change
-from orbitour.search.solver import Solver
+from orbitour import InputError, Result, Stop, solver_type
+from orbitour.removal import Flight
+from orbitour.search import Change, Plan, Scenario, Solver
 from orbitour_dashboard.jobs.caps import Caps
 from orbitour_dashboard.jobs.job import Job, running_jobs
 from orbitour_dashboard.state import builtin

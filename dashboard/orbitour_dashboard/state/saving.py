@@ -13,8 +13,8 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from orbitour.problems import SCENARIO_TYPES
-from orbitour.search.problem import MAX_CANDIDATES
+from orbitour import PROBLEMS
+from orbitour.search import MAX_CANDIDATES
 from orbitour_dashboard.state import packing
 from orbitour_dashboard.state.entry import Entry
 from orbitour_dashboard.state.link import await_upload, fingerprint
@@ -38,7 +38,7 @@ class SessionSaver:
         """Take back what was stored, where the page's link does not say otherwise, and then keep storing."""
         session = self._session
         linked = session.state(session.problem)
-        for problem in SCENARIO_TYPES:
+        for problem in PROBLEMS:
             if f"settings-{problem}" in stored and (problem != linked.problem or "upload" in query):
                 with self._unless_damaged("The scenario"):
                     self._restore_problem(
@@ -68,7 +68,7 @@ class SessionSaver:
         if (wanted is not None and settings["objects"] != wanted) or f"scenario-{problem}" not in stored:
             return
         content = packing.unpack(stored[f"scenario-{problem}"])
-        scenario = SCENARIO_TYPES[problem].from_dict(content)
+        scenario = PROBLEMS[problem].scenario.from_dict(content)
         state, source = self._session.state(problem), settings["source"]
         if source:
             state.open(source)

@@ -2,7 +2,7 @@
 
 import param
 
-from orbitour.problems import SCENARIO_TYPES
+from orbitour import PROBLEMS
 from orbitour_dashboard.state.entry import Entry
 from orbitour_dashboard.state.problem import ProblemState
 from orbitour_dashboard.state.runs import RunList
@@ -46,5 +46,5 @@ class Session(RunList):
 
     @param.depends("tab", watch=True)
     def _note_problem(self) -> None:
-        if self.tab in SCENARIO_TYPES:
+        if self.tab in PROBLEMS:
             self.problem = self.tab

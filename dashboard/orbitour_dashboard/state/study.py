@@ -5,8 +5,7 @@ import time
 import param
 
 from orbitour import InputError
-from orbitour.studies import Study, best_result, best_settings
-from orbitour.studies.study import StudySetup
+from orbitour.studies import Study, StudySetup, best_result, best_settings
 from orbitour_dashboard.jobs.study import StudyJob
 from orbitour_dashboard.state.polling import Poller
 from orbitour_dashboard.state.session import Session

@@ -6,9 +6,8 @@ from typing import Any
 
 import param
 
-from orbitour import InputError
-from orbitour.search.solver import Solver
-from orbitour.settings import Settings
+from orbitour import InputError, Settings
+from orbitour.search import Solver
 from orbitour.studies import Study
 from orbitour_dashboard.state.limits import RunLimits
 from orbitour_dashboard.state.problem import ProblemState

@@ -3,7 +3,7 @@
 import param
 
 from orbitour import Stop
-from orbitour.search.problem import Scenario
+from orbitour.search import Scenario
 from orbitour_dashboard.jobs.task import Task, Work
 from orbitour_dashboard.state.polling import Poller
 from orbitour_dashboard.state.runs import RunList

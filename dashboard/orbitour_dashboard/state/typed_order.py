@@ -5,11 +5,10 @@ from collections.abc import Iterator
 import param
 
 from orbitour import InputError, RemovalPlan, RemovalScenario
-from orbitour.catalog import parse_ids
-from orbitour.catalog.selection import join_ids
-from orbitour.removal.judge import listed
+from orbitour.catalog import join_ids, parse_ids
+from orbitour.removal import listed
 from orbitour.removal.solvers.timing import ExactTiming
-from orbitour.search.solver import Run, Step
+from orbitour.search import Run, Step
 
 
 class TypedOrder(ExactTiming):

@@ -6,7 +6,7 @@ from typing import Any
 
 from panel.viewable import Viewer
 
-from orbitour.exporting.tables import to_csv
+from orbitour.exporting import to_csv
 from orbitour_dashboard import plots
 from orbitour_dashboard.plots.palette import colour
 from orbitour_dashboard.plots.rendering import chart_of

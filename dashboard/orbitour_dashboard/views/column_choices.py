@@ -7,8 +7,7 @@ from typing import Any
 import panel_material_ui as pmui
 from panel.viewable import Viewer
 
-from orbitour.catalog.headers import Column, key_of
-from orbitour.catalog.text import printable
+from orbitour.catalog import Column, key_of, printable
 from orbitour_dashboard import markup
 from orbitour_dashboard.views.layout import button, line, stack
 from orbitour_dashboard.views.picker.fields import field_style

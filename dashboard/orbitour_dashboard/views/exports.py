@@ -7,16 +7,15 @@ from typing import Any
 
 import panel_material_ui as pmui
 
-from orbitour import InputError, Result
-from orbitour.exporting import export_files
-from orbitour.exporting.paths import crafts
-from orbitour.exporting.request import Request
+from orbitour import InputError, Note, NotFlownError, Result
+from orbitour.exporting import Request, export_files
 from orbitour_dashboard import markup
 from orbitour_dashboard.views.forms import FIELD
 from orbitour_dashboard.views.layout import download, line, stack
 from orbitour_dashboard.views.text import html
 
 _LONGEST_EPHEMERIS_DAYS = 1000  # In low orbit, longer ones are more than a page can send.
+_NOT_FLOWN = "This plan is an estimate, with no burns to export. Press Fly."
 _WRAP = {"flex-wrap": "wrap"}
 
 
@@ -26,12 +25,10 @@ def export_section(result: Result, stem: str) -> Any:
     buttons = [download("Workbook (xlsx)", f"{stem}.xlsx", lambda: next(export_files(result, "xlsx"))[1])]
     formats = {"gtoc9": "ESA's submission files"} if result.scenario.problem == "removal" else {}
     try:
-        flights = crafts(Request(result, None, None, notes.append))
+        flights = Request(result, None, None, notes.append).crafts()
     except InputError as error:
-        notes.append(
-            str(error).partition(" Fly it")[0] + " Press Fly." * (result.scenario.problem == "removal")
-        )
-        return stack(line(*buttons), html(markup.help_text(notes[0])))
+        why = _NOT_FLOWN if isinstance(error, NotFlownError) else str(error)
+        return stack(line(*buttons), html(markup.help_text(why)))
     for format_, label in (formats | {"opm": "Manoeuvres, OPM"}).items():
         try:
             next(export_files(result, format_, on_note=notes.append))
@@ -52,7 +49,7 @@ def export_section(result: Result, stem: str) -> Any:
         menu = pmui.Select(label="Ephemeris of", options=numbers, value=min(numbers.values()), **FIELD)
         oem = download("Ephemeris, OEM (zip)", f"{stem}-oem.zip", lambda: _zip(result, "oem", menu.value))
         buttons += [oem, stack(menu, styles={"flex": "0 1 11rem", "min-width": "0"})]
-    return stack(line(*buttons, styles=_WRAP), html(markup.help_text(" ".join(dict.fromkeys(notes)))))
+    return stack(line(*buttons, styles=_WRAP), html(markup.help_text(Note.joined(*dict.fromkeys(notes)))))
 
 
 def _zip(result: Result, format_: str, only: int | None = None) -> bytes:

@@ -6,7 +6,7 @@ import panel_material_ui as pmui
 import param
 from panel.custom import JSComponent
 
-from orbitour.catalog.text import MAX_BYTES
+from orbitour.catalog import MAX_BYTES
 
 
 class ChoiceClearer(JSComponent):

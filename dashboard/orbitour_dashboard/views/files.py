@@ -5,8 +5,8 @@ from typing import Any
 
 from panel.viewable import Viewer
 
-from orbitour.exporting.tables import to_csv
-from orbitour.files.plans import parse_result
+from orbitour.exporting import to_csv
+from orbitour.files import parse_result
 from orbitour_dashboard import markup
 from orbitour_dashboard.reporting import report
 from orbitour_dashboard.state import ProblemState

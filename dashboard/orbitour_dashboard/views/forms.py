@@ -8,14 +8,12 @@ import panel_material_ui as pmui
 import param
 from panel.viewable import Viewer
 
-from orbitour import InputError
-from orbitour.catalog.selection import join_ids
-from orbitour.orbits.frames import to_datetime
-from orbitour.settings import Date, Settings
+from orbitour import Date, InputError, Note, Settings
+from orbitour.catalog import join_ids
+from orbitour.orbits import to_datetime
 from orbitour_dashboard import markup
 from orbitour_dashboard.views.layout import stack, switch
 from orbitour_dashboard.views.text import html
-from orbitour_dashboard.wording import for_the_page
 
 FIELD = {"size": "small", "sizing_mode": "stretch_width", "margin": (10, 6, 2, 6)}
 """The style of an input in a form."""
@@ -84,7 +82,7 @@ def other_keys(settings: Settings, first: Iterable[str]) -> list[str]:
 class _Field:
     def __init__(self, form: SettingsForm, parameter: Any, sliders: bool, helped: bool) -> None:
         self._form, self._parameter, self._showing = form, parameter, False
-        self._help = for_the_page(" ".join((parameter.doc or "").split())) if helped else ""
+        self._help = " ".join((parameter.doc or "").split()) if helped else ""
         self.widget = _widget(parameter, sliders)
         if sliders and not isinstance(self.widget, pmui.TextInput | pmui.Select):
             self.widget.description, self._help = self._help, ""
@@ -113,7 +111,9 @@ class _Field:
             self._explain("")
         except InputError as error:
             self._explain(
-                f"{error} It is still {_as_text(self._parameter, getattr(settings, key)) or 'empty'}."
+                Note.joined(
+                    error, f"It is still {_as_text(self._parameter, getattr(settings, key)) or 'empty'}."
+                )
             )
 
     def _explain(self, error: str) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 from panel.viewable import Viewer
 
-from orbitour import Result
+from orbitour import Note, Result
 from orbitour_dashboard import markup
 from orbitour_dashboard.state import ProblemState, builtin
 from orbitour_dashboard.state.differences import differences
@@ -74,7 +74,7 @@ class Headline(Viewer):
     def _remarks(self) -> str:
         if (result := self._finished) is None:
             return ""
-        notes = " ".join(note for note in result.notes if note not in self._plan_cautions(result))
+        notes = Note.joined(*(note for note in result.notes if note not in self._plan_cautions(result)))
         return markup.notes(result.evaluation.violations, "error", shown=3) + markup.help_text(notes)
 
     def __panel__(self) -> Any:

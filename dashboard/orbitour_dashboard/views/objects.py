@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from panel.viewable import Viewer
 
-from orbitour.summary import visited_ids
+from orbitour import visited_ids
 from orbitour_dashboard.state import ProblemState
 from orbitour_dashboard.views.layout import stack
 from orbitour_dashboard.views.live import live

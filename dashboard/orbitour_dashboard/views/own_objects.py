@@ -6,13 +6,8 @@ from typing import Any
 import xarray as xr
 from panel.viewable import Viewer
 
-from orbitour.catalog import parse_catalog
-from orbitour.catalog.dataset import TEMPLATE
-from orbitour.catalog.reading import missing_rows, parse_join
-from orbitour.catalog.text import MAX_BYTES, MAX_RECORDS
-from orbitour.messages import InputError
-from orbitour.replanning import Rescored, rescore
-from orbitour.summary import source
+from orbitour import InputError, Rescored, rescore, source
+from orbitour.catalog import MAX_BYTES, MAX_RECORDS, TEMPLATE, missing_rows, parse_catalog, parse_join
 from orbitour_dashboard import markup
 from orbitour_dashboard.state import ProblemState
 from orbitour_dashboard.state.entry import Entry

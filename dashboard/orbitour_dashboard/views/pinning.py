@@ -6,8 +6,7 @@ from typing import Any
 import panel_material_ui as pmui
 from panel.viewable import Viewer
 
-from orbitour import InputError
-from orbitour.summary import visited_ids
+from orbitour import InputError, visited_ids
 from orbitour.trades import exclude, pin
 from orbitour_dashboard import markup
 from orbitour_dashboard.state import ProblemState

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from orbitour import visited_objects
-from orbitour.summary import is_worth_listing
+from orbitour import is_worth_listing, visited_objects
 from orbitour_dashboard import markup
 from orbitour_dashboard.registry import short_table
 from orbitour_dashboard.state import ProblemState

@@ -8,13 +8,10 @@ import param
 from panel.custom import JSComponent
 from panel.viewable import Viewer
 
-from orbitour import InputError, Stop
-from orbitour.catalog import parse_ids
-from orbitour.catalog.cells import to_number
-from orbitour.exporting.tables import to_csv
-from orbitour.trades import Trade, runners_up, trade_curve
-from orbitour.trades.curves import AXES
-from orbitour.trades.trade import cost_decimals
+from orbitour import InputError, Stop, problem_of
+from orbitour.catalog import parse_ids, to_number
+from orbitour.exporting import to_csv
+from orbitour.trades import Trade, cost_decimals, runners_up, trade_curve
 from orbitour_dashboard import markup, plots
 from orbitour_dashboard.assets import asset
 from orbitour_dashboard.plots.rendering import chart_of
@@ -67,7 +64,9 @@ class TradeView(Viewer):
         super().__init__()
         self._state, self._message, self.work = state, MessageArea(), TaskState(state.session)
         self._opened: dict[Any, Any] = {}
-        questions = {_QUESTIONS[key]: key for key in AXES[state.problem]} | {"Runner-up sets": _SETS}
+        questions = {_QUESTIONS[key]: key for key in problem_of(state.problem).axes} | {
+            "Runner-up sets": _SETS
+        }
         self.question = pmui.Select(label="Question", options=questions, **_up_to(290), **_FIELD)
         self.values = pmui.TextInput(label="Points", **_up_to(190), **_FIELD)
         self.seconds = pmui.TextInput(label="Seconds a point", value="1", **_up_to(140), **_FIELD)
@@ -184,7 +183,8 @@ def _rows(trade: Trade) -> list[list[str]]:
             about = row.objects
         else:
             about = (
-                for_the_page(row.remark) or f"{len(parse_ids(row.objects))} objects in {row.plan_days:,.1f} d"
+                for_the_page(point.remark)
+                or f"{len(parse_ids(row.objects))} objects in {row.plan_days:,.1f} d"
             )
         cost = "–" if np.isnan(row.cost) else f"{row.cost:,.{decimals}f}"
         rows.append([f"{point.value:g}", cost, about, "Open" * (point.result is not None)])

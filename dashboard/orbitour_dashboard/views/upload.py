@@ -9,9 +9,7 @@ import xarray as xr
 from panel.viewable import Viewer
 
 from orbitour import InputError
-from orbitour.catalog.reading import read_header
-from orbitour.catalog.records import BadRecordsError
-from orbitour.catalog.text import printable
+from orbitour.catalog import BadRecordsError, printable, read_header
 from orbitour_dashboard import markup
 from orbitour_dashboard.views.column_choices import ColumnChoicesView
 from orbitour_dashboard.views.file_input import FileInput

@@ -23,7 +23,7 @@ from orbitour.exporting.tables import to_csv
 from orbitour.files.plans import reference_plans
 from orbitour.files.scenarios import builtin_scenarios, read_scenario_file
 from orbitour.messages import unknown
-from orbitour.problems import SCENARIO_TYPES, scenario_type, solver_types
+from orbitour.problems import PROBLEMS, problem_of, solver_types
 from orbitour.search.solver import Solver
 from orbitour.settings import Settings, expectation
 
@@ -66,21 +66,21 @@ def list_command(args: argparse.Namespace) -> int:
 
 def _overview() -> list[str]:
     sections = [_section("Scenarios", {name: read_scenario_file(name).title for name in builtin_scenarios()})]
-    for problem, kind in SCENARIO_TYPES.items():
+    for problem, kind in PROBLEMS.items():
         solvers = {key: _summary(solver) for key, solver in solver_types(problem).items()}
-        sections.append(_section(f"Solvers for {problem} (default: {kind.default_solver})", solvers))
+        sections.append(_section(f"Solvers for {problem} (default: {kind.scenario.default_solver})", solvers))
     plans = "Plans, for `check` and `--start`\n" + _wrapped(", ".join(reference_plans()), "  ", "  ")
     return [*sections, plans, "`orbitour list NAME` shows the settings of a scenario or a solver."]
 
 
 def _details(name: str) -> list[str]:
-    solvers = [solver for problem in SCENARIO_TYPES for solver in solver_types(problem).values()]
+    solvers = [solver for problem in PROBLEMS for solver in solver_types(problem).values()]
     if named := [solver for solver in solvers if solver.key == name]:
         return [_settings(f"{name} ({kind.problem}): {_summary(kind)}", kind, {}) for kind in named]
     if name not in builtin_scenarios() and "." not in name:
         raise unknown("scenario or solver", name, [*builtin_scenarios(), *(kind.key for kind in solvers)])
     file = read_scenario_file(name)
-    return [_settings(f"{name}: {file.title}", scenario_type(file.problem), file.rules)]
+    return [_settings(f"{name}: {file.title}", problem_of(file.problem).scenario, file.rules)]
 
 
 def _summary(solver: type[Solver]) -> str:

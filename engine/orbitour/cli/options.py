@@ -15,9 +15,10 @@ from orbitour.cli.output import tell
 from orbitour.files.plans import load_result, reference_plans
 from orbitour.files.scenarios import read_scenario_file
 from orbitour.messages import InputError, unknown
+from orbitour.problems import problem_of
 from orbitour.replanning import updated_scenario
-from orbitour.search.problem import Scenario
 from orbitour.search.result import Result
+from orbitour.search.scenario import Scenario
 from orbitour.search.solver import Solver
 from orbitour.settings import Settings
 from orbitour.trades import exclude, pin
@@ -146,8 +147,8 @@ def prepare(args: argparse.Namespace) -> tuple[Scenario, Solver, Result | None]:
         scenario = file.scenario(args.catalog, **reading_options(args))
         solver = file.solver(args.solver)
     if args.remove is not None:
-        if "remove" not in scenario.declared():
-            raise InputError("--remove is for debris removal. For the best K targets, write --set refuel=K.")
+        if (key := problem_of(scenario).count_setting) != "remove":
+            raise InputError(f"--remove is for debris removal. For the best K targets, write --set {key}=K.")
         scenario.apply({"remove": args.remove})
     for assignment in args.set:
         _assign(assignment, {"rules": scenario, "solver": solver})

@@ -102,7 +102,7 @@ def _broken_rules(result: Result) -> list[str]:
 
 
 @contextmanager
-def progress_bar(title: str, cost_label: str, *, quiet: bool) -> Iterator[Callable[[Progress], None]]:
+def progress_bar(title: str, *, quiet: bool) -> Iterator[Callable[[Progress], None]]:
     """A function for `on_progress` that draws a bar on stderr."""
     bar = tqdm(
         desc=title,
@@ -121,7 +121,7 @@ def progress_bar(title: str, cost_label: str, *, quiet: bool) -> Iterator[Callab
             bar.write("Compiling the kernels. This is done once, and takes up to a minute.", file=sys.stderr)
         if (verdict := progress.evaluation) is not None:
             label = "" if verdict.legal else ", not legal yet"
-            bar.set_postfix_str(f"{cost_label} {verdict.cost:,.2f}{label}", refresh=False)
+            bar.set_postfix_str(f"{verdict.cost_label} {verdict.cost:,.2f}{label}", refresh=False)
         bar.update(int(100 * progress.fraction) - bar.n)
 
     with bar:

@@ -21,13 +21,13 @@ from orbitour.cli.options import (
 )
 from orbitour.cli.output import aligned, interruption, print_result, progress_bar, tell
 from orbitour.files.plans import load_result
-from orbitour.messages import InputError
-from orbitour.search.problem import Scenario
+from orbitour.messages import InputError, Kind, Note
 from orbitour.search.progress import Progress
-from orbitour.search.result import PROVEN, Result
+from orbitour.search.result import Result
+from orbitour.search.scenario import Scenario
 from orbitour.search.solver import Stop
 from orbitour.studies import best_result, builtin_studies, load_study, run_study, summary
-from orbitour.studies.analysis import conclusion
+from orbitour.studies.analysis import conclusion, cost_labels
 from orbitour.studies.running import StudyProgress
 from orbitour.trades import Trade, runners_up, trade_curve
 from orbitour.trades.trade import cost_decimals, make_folder
@@ -62,7 +62,7 @@ def solve_command(args: argparse.Namespace) -> int:
         tell("Note", _other_rules(start.scenario, scenario))
     with interruption() as interrupted:
         stop = Stop(args.seconds, args.iterations, interrupted)
-        with progress_bar(solver.key, scenario.cost_label, quiet=args.quiet) as show:
+        with progress_bar(solver.key, quiet=args.quiet) as show:
             result = solve(scenario, solver, stop=stop, seed=args.seed, start=start, on_progress=show)
         try:  # Neither a full disk nor a closed pipe may cost the user both the file and the report.
             if args.out is not None:
@@ -103,9 +103,8 @@ def fly_command(args: argparse.Namespace) -> int:
         start = Result(start.scenario.copy(joined(start.scenario.objects, args)), start.plan)
     if args.out is not None:
         check_writable(args.out)
-    label = start.scenario.cost_label.replace("Estimated", "Flown")
     with interruption("Stopping with the legs flown so far.") as interrupted:
-        with progress_bar("fly", label, quiet=args.quiet) as show:
+        with progress_bar("fly", quiet=args.quiet) as show:
             options = {"catalog": catalog, "seconds": args.seconds, "seed": args.seed}
             result = fly(start, **options, stop=interrupted, on_progress=show)
         try:  # Neither a full disk nor a closed pipe may cost the user both the file and the report.
@@ -184,7 +183,7 @@ def _print_trade(trade: Trade) -> None:
     title = f"{trade.scenario.title}\ncost: {trade.scenario.cost_label}; {trade.column}: {trade.label}"
     print("\n\n".join(filter(None, [title, aligned(table), remarks])))
     notes = [
-        [note for note in point.result.notes if not note.startswith(("Found ", PROVEN))]
+        [note for note in map(Note.of, point.result.notes) if note.kind == Kind.REMARK]
         for point in trade.points
         if point.result
     ]
@@ -252,6 +251,6 @@ def _report_study(results: xr.Dataset, args: argparse.Namespace) -> int:
         tell("Written", [args.best if best.legal else f"{args.best} (NOT A LEGAL PLAN)"])
     tell("Failed", [error for error in np.unique(results["error"].values) if error][:_MOST_ERRORS])
     table = summary(results)
-    title = f"{results.attrs['title']}: {results['cost'].attrs['long_name']}"
+    title = f"{results.attrs['title']}: {' / '.join(dict.fromkeys(cost_labels(results)))}"
     print(title, aligned(table.reset_index()), conclusion(table), sep="\n\n")
     return _INTERRUPTED if pending else _FAILED if failed else 0

@@ -8,7 +8,7 @@ from pathlib import Path
 from orbitour.exporting.ccsds import oem_files, opm_files
 from orbitour.exporting.gtoc9 import submission_files
 from orbitour.exporting.request import Request
-from orbitour.exporting.tables import workbook_files
+from orbitour.exporting.tables import to_csv, workbook_files
 from orbitour.messages import InputError, unknown
 from orbitour.removal.contest import SCENARIO_FILE
 from orbitour.search.result import Result

@@ -9,8 +9,8 @@ from datetime import UTC, datetime
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orbitour.exporting.paths import Arc, Craft, crafts
 from orbitour.exporting.request import Request
+from orbitour.flight.paths import Arc, Craft
 from orbitour.messages import InputError
 from orbitour.orbits.constants import DAY, MU
 from orbitour.orbits.frames import to_datetime
@@ -26,7 +26,7 @@ _STATE_KEYS = [(axis + dot, unit) for dot, unit in (("", "km"), ("_DOT", "km/s")
 def oem_files(request: Request) -> Iterator[tuple[str, bytes]]:
     """A file for each craft, with a segment for each arc. Version 1.0 is the one that most tools read."""
     frame, about_frame = _frame(request)
-    for craft in crafts(request):
+    for craft in request.crafts():
         arcs = [arc for arc in craft.arcs if (arc.end - arc.start) * DAY > _SHORTEST_ARC_S]
         counts = [_count(arc, request.step_seconds) for arc in arcs]
         if sum(counts) > _MOST_STATES:
@@ -51,7 +51,7 @@ def oem_files(request: Request) -> Iterator[tuple[str, bytes]]:
 def opm_files(request: Request) -> Iterator[tuple[str, bytes]]:
     """A file for each leg: the state and mass before its first burn, and its burns as impulses."""
     frame, about_frame = _frame(request)
-    stretches = [(craft, stretch) for craft in crafts(request) for stretch in craft.stretches]
+    stretches = [(craft, stretch) for craft in request.crafts() for stretch in craft.stretches]
     if not stretches:
         raise InputError("The plan has no flown leg, so there is no manoeuvre to export. Choose oem or xlsx.")
     for craft, stretch in stretches:

@@ -28,9 +28,10 @@ from orbitour.removal.contest import (
     are_gtoc9s,
     table_notes,
 )
-from orbitour.removal.flown import FlownEvaluation
-from orbitour.search.problem import Scenario
+from orbitour.removal.flown import FlownEvaluation, flown_verdict
+from orbitour.removal.instance import RemovalInstance
 from orbitour.search.result import Result
+from orbitour.search.scenario import Scenario
 
 _NO_IMPULSE = (0.0, 0.0, 0.0)
 _CONTEST_CRAFT = {"dry_mass_kg": 2000, "kit_mass_kg": 30, "isp_s": 340}
@@ -39,10 +40,10 @@ _MOST_FILES = 200
 
 
 def submission_files(request: Request) -> Iterator[tuple[str, bytes]]:
-    rules: Any = request.result.scenario
-    if rules.problem != "removal":
+    rules = request.result.scenario.frozen()
+    if not isinstance(rules, RemovalInstance):
         raise InputError("ESA's submission files are for debris removal. Choose oem, opm or xlsx.")
-    verdict = request.flown()
+    verdict = flown_verdict(request.result.evaluation)
     if any(mission.propellant_lines for mission in verdict.missions):
         raise InputError(
             "ESA's files have no place for a margin, tows, proximity operations or the servicer's disposal, "
@@ -72,7 +73,10 @@ def submission_files(request: Request) -> Iterator[tuple[str, bytes]]:
     if is_other:
         check = f"`orbitour check FOLDER` checks them against the objects and rules in {SCENARIO_FILE}."
         opens, closes = rules.window
-        visited = rules.select(list(dict.fromkeys(v.id for one in verdict.missions for v in one.visits)))
+        visited = rules.scenario.select(
+            list(dict.fromkeys(v.id for one in verdict.missions for v in one.visits))
+        )
+        visited.title = request.result.scenario.title
         visited.apply({"start_mjd2000": opens, "end_mjd2000": closes})
         yield SCENARIO_FILE, json.dumps(visited.to_dict()).encode()
     about = (
@@ -82,7 +86,7 @@ def submission_files(request: Request) -> Iterator[tuple[str, bytes]]:
     yield "README.md", "\n\n".join([about, *request.remarks, *notes]).encode() + b"\n"
 
 
-def _lines(rules: Any, verdict: FlownEvaluation, number: int) -> list[list[float]]:
+def _lines(rules: RemovalInstance, verdict: FlownEvaluation, number: int) -> list[list[float]]:
     visits = verdict.missions[number - 1].visits
     legs = [leg for leg in verdict.legs if leg.mission == number]
     events: list[
@@ -96,7 +100,7 @@ def _lines(rules: Any, verdict: FlownEvaluation, number: int) -> list[list[float
             events.append((there, int(visit.id), leaving))
             if leaving:
                 events += [(b, -1, False) for b in flown if date < b.mjd2000 < visits[k + 1].arrive]
-    rows, mass, exhaust_speed = [], float(rules.dry_mass_kg), rules.exhaust_speed
+    rows, mass, exhaust_speed = [], float(rules.dry_mass_kg), rules.spacecraft.exhaust_speed
     for burn, id_, leaving in reversed(events):
         mass *= mass_ratio(burn.size, exhaust_speed)
         rows.append([burn.mjd2000, *(burn.state or ()), mass, *burn.dv_m_s, id_])

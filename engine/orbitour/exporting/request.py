@@ -4,9 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
+from orbitour.flight.paths import Craft
 from orbitour.messages import InputError
+from orbitour.problems import problem_of
 from orbitour.removal.contest import table_notes
-from orbitour.removal.flown import FlownEvaluation
 from orbitour.search.result import Result
 
 
@@ -36,10 +37,8 @@ class Request:
             raise InputError(f"There is no {noun} {self.only}. Choose from 1 to {count}.")
         return list(range(1, count + 1)) if self.only is None else [self.only]
 
-    def flown(self) -> FlownEvaluation:
-        if not isinstance(self.result.evaluation, FlownEvaluation):
-            raise InputError(
-                "This plan is an estimate, with no burns to export. Fly it first: "
-                "`orbitour fly PLAN --out flown.json`."
-            )
-        return self.result.evaluation
+    def crafts(self) -> list[Craft]:
+        """The motion of the missions or servicers that are wanted."""
+        problem = problem_of(self.result.scenario)
+        crafts = problem.crafts(self.result, self.tell)
+        return [crafts[number - 1]() for number in self.numbers(len(crafts), problem.vehicle)]

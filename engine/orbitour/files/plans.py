@@ -2,26 +2,35 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from orbitour import migrations
 from orbitour.catalog.text import decode, parse_json, printable, quoted, read_bytes
-from orbitour.files.migrations import with_checked_proof
 from orbitour.files.scenarios import builtin_scenarios, field, load_scenario, locate, naming
-from orbitour.messages import InputError, unknown
-from orbitour.problems import scenario_type
+from orbitour.messages import InputError, Kind, unknown, with_kinds, without
+from orbitour.problems import problem_of
 from orbitour.removal.plan import has_burns
-from orbitour.search.problem import Scenario
 from orbitour.search.progress import MAX_ROWS, Change, History, history_from_columns
-from orbitour.search.result import FORMAT, Result
+from orbitour.search.result import DROPPED, FORMAT, Result
+from orbitour.search.scenario import Scenario, canonical_json, fingerprint
 from orbitour.writing import DATA
 
 _BULKY_KEYS = {"scenario", "history", "violations"}
 _MAX_DECISION_CHARACTERS = 2_000_000  # Several times those of the largest solve; with burns, four times this.
 _MAX_METRICS = 200
+_UNVERIFIED = (
+    "The file does not say which scenario its bound was proven for, and it cannot be proven again quickly. "
+    "The bound holds only if the scenario was not edited."
+)
+_REFUTED = (
+    "A plan that leaves less value than the file's bound exists, so the bound was dropped. Solve it again."
+)
 
 
 def reference_plans() -> dict[str, Path]:
@@ -51,9 +60,31 @@ def parse_result(data: bytes, name: str, scenario: Scenario | None = None) -> Re
         if "scenario" in content or scenario is None:
             scenario = read_scenario(content)
             scenario.objects.attrs.update(read_catalog_origin(content))
-        result = Result(scenario, scenario.plan_from_dict(content), **read_provenance(content))
+        result = Result(scenario, scenario.plan_from_dict(content), **read_provenance(content, scenario))
         _ = result.evaluation  # What the judge refuses is refused now, with the file's name.
-        return with_checked_proof(result, content)
+        return _with_checked_proof(result, content)
+
+
+def _with_checked_proof(result: Result, content: Mapping[str, Any]) -> Result:
+    """The result of a file's `content`, less whatever of its proof an edit has undone."""
+    unclaimed = without(Kind.PROOF, result.notes)
+    if result.bound is None:
+        return result if unclaimed == result.notes else replace(result, notes=unclaimed)
+    optimum = cache(lambda: problem_of(result.scenario).quick_optimum(result.scenario.frozen()))
+    if "bound_fingerprint" in content:
+        holds = content["bound_fingerprint"] == fingerprint(
+            canonical_json(content.get("scenario")), result.bound
+        )
+    else:
+        holds = migrations.holds_without_fingerprint(content, result, optimum)
+    if holds is False or migrations.is_unsound(content, result, optimum):
+        return replace(result, bound=None, notes=(*unclaimed, DROPPED if holds is False else _REFUTED))
+    # Beside a great value, another choice of targets hardly shows in the gap. It does show in the fuel.
+    optimal = (
+        result.gap is not None and result.gap < 1e-7 and migrations.same_scores(content, result, ["burnt_kg"])
+    )
+    notes = (result.notes if optimal else unclaimed) + (_UNVERIFIED,) * (holds is None)
+    return result if notes == result.notes else replace(result, notes=notes)
 
 
 def _check_outline(content: Any) -> None:
@@ -80,14 +111,15 @@ def read_scenario(content: Mapping[str, Any]) -> Scenario:
             'A plan needs a "scenario": a built-in name such as "gtoc9", '
             'or its "problem", "rules" and "objects" as `orbitour solve` writes them.'
         )
-    kind = scenario_type(field(given, "problem", str, "").strip().lower())
+    kind = problem_of(field(given, "problem", str, "").strip().lower()).scenario
     title = printable(field(given, "title", str, ""))
     return kind.from_dict({**given, "title": title, "rules": field(given, "rules", dict, {})})
 
 
-def read_provenance(content: Mapping[str, Any]) -> dict[str, Any]:
+def read_provenance(content: Mapping[str, Any], scenario: Scenario) -> dict[str, Any]:
     """The keyword arguments of a `Result`."""
     settings = field(content, "settings", dict, {})
+    notes = [printable(str(note)) for note in field(content, "notes", list, [])]
     return {
         "solver": printable(field(content, "solver", str, "")),
         "settings": {printable(key): _setting(value) for key, value in settings.items()},
@@ -95,7 +127,8 @@ def read_provenance(content: Mapping[str, Any]) -> dict[str, Any]:
         "iterations": field(content, "iterations", int, 0),
         "seconds": field(content, "seconds", float, 0.0),
         "bound": field(content, "bound", float, None),
-        "notes": tuple(printable(str(note)) for note in field(content, "notes", list, [])),
+        "proof_scope": printable(field(field(content, "proof", dict, {}), "scope", str, "")),
+        "notes": with_kinds(notes, migrations.kinds_of_notes(content, notes, scenario)),
         "changes": tuple(_change(entry) for entry in field(content, "changes", list, [])),
         "history": _history(field(content, "history", dict, {})),
     }

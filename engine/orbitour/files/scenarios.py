@@ -13,9 +13,9 @@ from orbitour.catalog.cells import to_number
 from orbitour.catalog.reading import load_objects
 from orbitour.catalog.table import ColumnChoices
 from orbitour.catalog.text import decode, printable, quoted, read_bytes
-from orbitour.messages import InputError, unknown
-from orbitour.problems import SCENARIO_TYPES, scenario_type, solver_type
-from orbitour.search.problem import Scenario
+from orbitour.messages import InputError, Note, unknown
+from orbitour.problems import PROBLEMS, problem_of, solver_type
+from orbitour.search.scenario import Scenario
 from orbitour.search.solver import Solver
 from orbitour.writing import DATA
 
@@ -52,7 +52,7 @@ def naming(name: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+        raise InputError(Note.joined(f"{name}:", error)) from None
 
 
 def read_toml(path: str | Path, name: str) -> dict[str, Any]:
@@ -126,7 +126,7 @@ class ScenarioFile:
         objects = load_objects(source, choices, join or self.join, skip_bad=skip_bad)
         title = f"{self.title}, with {Path(catalog).name}" if isinstance(catalog, str | Path) else self.title
         with naming(self.name):
-            scenario = scenario_type(self.problem).from_file(
+            scenario = problem_of(self.problem).scenario.from_file(
                 objects, title, self.rules, self.extras, self.folder
             )
             # The ids belong to the file's own catalogue, if it has one.
@@ -168,10 +168,10 @@ def read_scenario_file(source: str | Path) -> ScenarioFile:
             content = _on_base(content)
         if "problem" not in content:
             raise InputError(
-                f'Say which problem this is ({" or ".join(SCENARIO_TYPES)}), as in problem = "removal", '
+                f'Say which problem this is ({" or ".join(PROBLEMS)}), as in problem = "removal", '
                 'or build on a built-in scenario, as in base = "gtoc9".'
             )
-        kind = scenario_type(content["problem"].strip().lower())
+        kind = problem_of(content["problem"].strip().lower()).scenario
         extras = {key: value for key, value in content.items() if key not in {*_KEYS, "ids"}}
         for key in extras.keys() & kind.declared().keys():
             if not (isinstance(extras[key], list) and any(isinstance(item, dict) for item in extras[key])):

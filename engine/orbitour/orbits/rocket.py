@@ -3,7 +3,6 @@
 import math
 
 from orbitour.compiled import inline
-from orbitour.orbits.constants import DAY
 
 _MOST_EXPONENT = 200.0  # A hopeless leg gets an absurd ratio, but one that can be squared and summed.
 
@@ -25,8 +24,3 @@ def fast_mass_ratio(dv: float, exhaust_speed: float) -> float:
 def dv_of_ratio(ratio: float, exhaust_speed: float) -> float:
     """The inverse of `mass_ratio`."""
     return exhaust_speed * math.log(ratio)
-
-
-def days_per_kg(exhaust_speed: float, thrust_n: float, duty: float) -> float:
-    """The time in which a thruster, on for the share `duty` of it, burns a kilogram: c/(F·duty)."""
-    return exhaust_speed / (thrust_n * duty * DAY)

@@ -13,15 +13,18 @@ import pandas as pd
 
 from orbitour.catalog.selection import join_ids
 from orbitour.orbits.frames import to_datetime
-from orbitour.refuelling.belt import Belt, belt_of
+from orbitour.refuelling.instance import (
+    MAX_REVOLUTIONS_SETTING,
+    Belt,
+    RefuellingInstance,
+)
 from orbitour.refuelling.legs import legs_between
 from orbitour.refuelling.plan import RefuellingPlan, Tour
-from orbitour.refuelling.rules import MAX_REVOLUTIONS_SETTING, RefuellingRules, most_revolutions
-from orbitour.refuelling.servicer import Servicer
 from orbitour.refuelling.simulator import SimulatedTour, simulate
-from orbitour.search.problem import Violation
-from orbitour.transfers.geosynchronous import PERIOD_DAYS
+from orbitour.search.scenario import Figure, Violation
+from orbitour.spacecraft import Spacecraft
 
+COST_LABELS = {"fuel": "Fuel burnt (kg)", "value": "Value left behind"}
 _COVERAGE_RULES = {"targets", "required", "refuel"}
 _VALUE_DIGITS = 14
 _TOUR_COLUMNS = [
@@ -41,7 +44,7 @@ class RefuellingEvaluation:
     """The scores of a plan, and the rules that it breaks. Masses are in kg and times in days."""
 
     belt: Belt
-    servicers: tuple[Servicer, ...]
+    servicers: tuple[Spacecraft, ...]
     flights: tuple[tuple[SimulatedTour, ...], ...]
     """For each servicer, its tours as simulated."""
     violations: tuple[Violation, ...]
@@ -120,20 +123,29 @@ class RefuellingEvaluation:
         keys = ["legal", "cost", "delivered_kg", "dv_m_s", "days", "tours", "burnt_kg"]
         return {key: getattr(self, key) for key in keys + ["value"] * (self.objective == "value")}
 
-    def headline(self) -> dict[str, str]:
-        """The headline figures as labelled text, the objective first."""
+    @property
+    def cost_label(self) -> str:
+        return COST_LABELS[self.objective]
+
+    def figures(self) -> list[Figure]:
+        """The headline figures, the objective first."""
         served, targets = len(self.served), len(self.belt.place_of)
         total = self.belt.values.sum()
         digits = ",.0f" if 1e5 <= self.value <= total < 1e15 else ",.6g"
-        value = {"Value refuelled": f"{self.value:{digits}} of {total:{digits}}"}
-        return {
-            **(value if self.objective == "value" else {}),
-            "Fuel burnt": f"{self.burnt_kg:,.2f} kg",
-            **({"Targets": f"{served:,} of {targets:,}"} if served < targets else {}),
-            "Fuel delivered": f"{self.delivered_kg:,.0f} kg",
-            "Campaign": f"{self.days:,.1f} d",
-            "Tours": str(self.tours),
-        }
+        value = Figure(
+            "value", "Value refuelled", self.value, "", f"{self.value:{digits}} of {total:{digits}}"
+        )
+        return [
+            *[value] * (self.objective == "value"),
+            Figure("burnt_kg", "Fuel burnt", self.burnt_kg, "kg", f"{self.burnt_kg:,.2f}"),
+            *[Figure("served", "Targets", served, "", f"{served:,} of {targets:,}")] * (served < targets),
+            Figure("delivered_kg", "Fuel delivered", self.delivered_kg, "kg", f"{self.delivered_kg:,.0f}"),
+            Figure("days", "Campaign", self.days, "d", f"{self.days:,.1f}"),
+            Figure("tours", "Tours", self.tours, "", str(self.tours)),
+        ]
+
+    def headline(self) -> dict[str, str]:
+        return {one.label: one.text for one in self.figures()}
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """`tours`, the fuel budget; and `manoeuvres`, the dated log, with fuel and mass after each event."""
@@ -192,22 +204,22 @@ def _tidy(fuel_kg: float) -> float:
     return 0.0 if abs(fuel_kg) < 1e-6 else fuel_kg
 
 
-def judge(rules: RefuellingRules, plan: RefuellingPlan) -> RefuellingEvaluation:
+def judge(rules: RefuellingInstance, plan: RefuellingPlan) -> RefuellingEvaluation:
     """Simulate a plan under the rules."""
-    belt = belt_of(rules)
+    belt = rules.belt
     servicers = [rules.servicer(index) for index in range(max(rules.servicers, len(plan.servicers)))]
     schedules = [*plan.servicers, *[()] * (len(servicers) - len(plan.servicers))]
     flights = [
-        simulate(rules, belt, servicer, *_known_targets_only(belt, tours, loads or ()))
+        simulate(rules, servicer, *_known_targets_only(belt, tours, loads or ()))
         for servicer, tours, loads in zip_longest(servicers, schedules, plan.loads_kg or ())
     ]
-    violations = list(_coverage(rules, belt, plan))
+    violations = list(_coverage(rules, plan))
     for index, (servicer, own) in enumerate(zip(servicers, flights, strict=True)):
         if own and index >= rules.servicers:
             message = f"has tours, but the scenario has only {rules.servicers} servicer(s)"
             violations.append(Violation("servicers", servicer.name, 1, message))
         for number, flight in enumerate(own, 1):
-            violations += _tour_faults(rules, belt, servicer, flight, f"{servicer.name}, tour {number}")
+            violations += _tour_faults(rules, servicer, flight, f"{servicer.name}, tour {number}")
         if own and (late := own[-1].return_day - (rules.deadline_days or float("inf"))) > _SLACK:
             message = f"is back on day {own[-1].return_day:.2f}; the deadline is day {rules.deadline_days:g}"
             violations.append(Violation("deadline_days", servicer.name, late, message))
@@ -216,44 +228,48 @@ def judge(rules: RefuellingRules, plan: RefuellingPlan) -> RefuellingEvaluation:
         message = f"burns and delivers {used:,.1f} kg of fuel; the budget is {rules.fuel_budget_kg:,.1f} kg"
         violations.append(Violation("fuel_budget_kg", "The campaign", over, message))
     tours = tuple(map(tuple, flights))
-    return RefuellingEvaluation(belt, tuple(servicers), tours, tuple(violations), rules.objective)
+    return RefuellingEvaluation(belt, tuple(servicers), tours, rules.labelled(violations), rules.objective)
 
 
-def binding_revolutions(rules: RefuellingRules, plan: RefuellingPlan) -> list[str]:
+def binding_revolutions(rules: RefuellingInstance, plan: RefuellingPlan) -> list[str]:
     """A note if the same tours would burn less within the deadlines, but for the limit on revolutions."""
-    limit = most_revolutions(rules)
+    limit = rules.most_revolutions
     if rules.deadline_days is None or plan.loads_kg or not (verdict := judge(rules, plan)).legal:
         return []
-    slower = RefuellingPlan(tuple(_slower(rules, verdict.belt, own) for own in verdict.flights))
+    slower = RefuellingPlan(tuple(_slower(rules, own) for own in verdict.flights))
     most = max((max(tour.revolutions or ()) for tours in slower.servicers for tour in tours), default=0)
     if most <= limit:
         return []
-    freed = judge(rules.copy(revolutions=most), slower)
+    freed = judge(rules.variant(revolutions=most), slower)
     if not freed.legal or verdict.burnt_kg - freed.burnt_kg < _WORTH_SAYING_KG:
         return []
     return [
         f"The limit of {limit} phasing revolution{'s' * (limit > 1)} on a leg binds. The campaign ends on "
-        f"day {verdict.days:,.0f} of {rules.deadline_days:,g}, and with revolutions = {most} the same tours "
+        f"day {verdict.days:,.0f} of {rules.deadline_days:,g}, and with ‹revolutions› = {most} the same "
+        "tours "
         f"would burn {freed.burnt_kg:,.1f} kg in place of {verdict.burnt_kg:,.1f} and keep the deadline."
     ]
 
 
-def _slower(rules: RefuellingRules, belt: Belt, flights: tuple[SimulatedTour, ...]) -> tuple[Tour, ...]:
+def _slower(rules: RefuellingInstance, flights: tuple[SimulatedTour, ...]) -> tuple[Tour, ...]:
     """One servicer's tours, with its spare days shared among the legs that are at the limit of revolutions.
 
     If it has no day to spare, the one that gains most takes a revolution from the leg that loses least.
     """
+    belt = rules.belt
     if not flights:
         return ()
     stops = np.array([leg.place for flight in flights for leg in flight.legs])
     counts = np.array([leg.revolutions for flight in flights for leg in flight.legs])
-    legs, limit = legs_between(rules, belt, np.roll(stops, 1), stops), most_revolutions(rules)
+    legs, limit = legs_between(rules, np.roll(stops, 1), stops), rules.most_revolutions
     gain = (legs.dv(counts) - legs.dv(counts + 1)) * (counts >= limit) * (counts < MAX_REVOLUTIONS_SETTING)
     loss = np.where(counts > legs.fewest, legs.dv(np.maximum(counts - 1, 1)) - legs.dv(counts), np.inf)
     filled = [e.day + e.days for flight in flights for e in flight.events if e.kind == "transfer"]
     spare = np.full(len(stops), rules.deadline_days - flights[-1].return_day)
     spare[stops > 0] = np.minimum(spare[stops > 0], belt.deadlines[stops[stops > 0]] - filled)
-    room = np.minimum.accumulate(spare[::-1])[::-1] // PERIOD_DAYS  # A revolution delays all that follows.
+    room = (
+        np.minimum.accumulate(spare[::-1])[::-1] // belt.model.period_days
+    )  # A revolution delays all that follows.
     held, given = np.flatnonzero((gain > _SLACK) & (room > 0)), 0
     for done, leg in enumerate(held):
         more = min(-int((given - room[leg]) // (len(held) - done)), MAX_REVOLUTIONS_SETTING - counts[leg])
@@ -277,7 +293,8 @@ def _known_targets_only(
     return kept, list(compress(loads, known))
 
 
-def _coverage(rules: RefuellingRules, belt: Belt, plan: RefuellingPlan) -> Iterator[Violation]:
+def _coverage(rules: RefuellingInstance, plan: RefuellingPlan) -> Iterator[Violation]:
+    belt = rules.belt
     visits = Counter(id_ for sequence in plan.sequences for id_ in sequence)
     for id_, count in visits.items():
         if id_ not in belt.place_of:
@@ -297,8 +314,9 @@ def _coverage(rules: RefuellingRules, belt: Belt, plan: RefuellingPlan) -> Itera
 
 
 def _tour_faults(
-    rules: RefuellingRules, belt: Belt, servicer: Servicer, flight: SimulatedTour, where: str
+    rules: RefuellingInstance, servicer: Spacecraft, flight: SimulatedTour, where: str
 ) -> Iterator[Violation]:
+    belt = rules.belt
     if (short := -flight.left_kg) > _SLACK:
         place = next(event.place for event in flight.events if event.fuel_kg < -_SLACK)
         stage = f"serving {belt.label(place)}" if place else "on the way home"
@@ -333,4 +351,4 @@ def _tour_faults(
                 f"has filled {belt.label(event.place)} on day {event.day + event.days:.2f}; "
                 f"its deadline is day {belt.deadlines[event.place]:g}"
             )
-            yield Violation("deadline_days", where, float(late), message)
+            yield Violation("deadline_days", where, float(late), message, label="Target's deadline")

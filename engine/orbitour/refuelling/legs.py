@@ -6,16 +6,21 @@ import numpy as np
 
 from orbitour.compiled import hot
 from orbitour.orbits.rocket import mass_ratio
-from orbitour.refuelling.belt import Belt
 from orbitour.refuelling.dv_table import table_for
-from orbitour.refuelling.rules import RefuellingRules, most_revolutions
-from orbitour.transfers.geosynchronous import SPEED, burn_dv, entry_angle, leg_geometry, phasing_speed
+from orbitour.refuelling.instance import RefuellingInstance
+from orbitour.transfers.geosynchronous import (
+    Geosynchronous,
+    burn_dv,
+    entry_angle,
+    leg_geometry,
+    phasing_speed,
+)
 
 _ROUNDING = 1e-7  # m/s
 
 
 class Legs(NamedTuple):
-    """Arrays of one shape, with an element for each leg, and two rules. Angles in rad, Δv in m/s."""
+    """Arrays of one shape, with an element for each leg, and their rules. Angles in rad, Δv in m/s."""
 
     plane_angle: np.ndarray
     lead: np.ndarray
@@ -33,15 +38,16 @@ class Legs(NamedTuple):
     """Whether the cap on a burn can be kept at all."""
     proximity: float
     cap: float
+    model: Geosynchronous
 
     def phasing_burns(self, revolutions: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The Δv into the phasing orbit, the Δv out of it, and the plane change made with the first."""
-        speed, angle = phasing_speed(self.phasing_lead, revolutions), self.combined_angle
+        speed, angle = phasing_speed(self.model, self.phasing_lead, revolutions), self.combined_angle
         if not angle.any():
-            dv = burn_dv(speed, 0.0)
+            dv = burn_dv(self.model, speed, 0.0)
             return dv, dv, np.zeros_like(dv)
-        first = entry_angle(speed, angle, self.cap)
-        return burn_dv(speed, first), burn_dv(speed, angle - first), first
+        first = entry_angle(self.model, speed, angle, self.cap)
+        return burn_dv(self.model, speed, first), burn_dv(self.model, speed, angle - first), first
 
     def dv(self, revolutions: np.ndarray) -> np.ndarray:
         """The whole Δv of each leg."""
@@ -73,19 +79,20 @@ def _to_mass_ratios(dv: np.ndarray, exhaust_speed: float) -> None:
         dv[index] = mass_ratio(dv[index], exhaust_speed)
 
 
-def legs_between(rules: RefuellingRules, belt: Belt, origins: np.ndarray, targets: np.ndarray) -> Legs:
+def legs_between(rules: RefuellingInstance, origins: np.ndarray, targets: np.ndarray) -> Legs:
     """The legs between places of the belt; the two arrays broadcast."""
-    plane_angle, lead, crossing_day = leg_geometry(belt.orbits[origins], belt.orbits[targets])
+    belt = rules.belt
+    plane_angle, lead, crossing_day = leg_geometry(belt.model, belt.orbits[origins], belt.orbits[targets])
     if rules.dv_table is None:
         combined = np.where((rules.burns == "combined") & (lead != 0), plane_angle, 0.0)
-        burns = burn_dv(SPEED, plane_angle - combined), combined, lead
+        burns = burn_dv(belt.model, belt.model.speed, plane_angle - combined), combined, lead
     else:
         none = np.zeros_like(lead)
         burns = table_for(rules.dv_table, belt.ids)[origins, targets], none, none
     one, everywhere = np.ones(lead.shape, np.int16), np.ones(lead.shape, bool)
     allowances = float(rules.proximity_dv_m_s), float(rules.max_burn_m_s or np.inf)
-    legs = Legs(plane_angle, lead, crossing_day, *burns, one, one, everywhere, *allowances)
-    limit = most_revolutions(rules)
+    legs = Legs(plane_angle, lead, crossing_day, *burns, one, one, everywhere, *allowances, belt.model)
+    limit = rules.most_revolutions
     fewest = _fewest_revolutions(legs, limit)
     may_slow = (rules.revolutions or rules.deadline_days) is not None
     most = np.where(may_slow & (legs.phasing_lead != 0), limit, fewest).astype(np.int16)
@@ -93,10 +100,10 @@ def legs_between(rules: RefuellingRules, belt: Belt, origins: np.ndarray, target
     return legs._replace(fewest=fewest, most=most, allowed=allowed)
 
 
-def all_legs(rules: RefuellingRules, belt: Belt) -> Legs:
+def all_legs(rules: RefuellingInstance) -> Legs:
     """Matrices by origin and target."""
-    places = np.arange(len(belt.ids))
-    return legs_between(rules, belt, places[:, None], places[None, :])
+    places = np.arange(len(rules.belt.ids))
+    return legs_between(rules, places[:, None], places[None, :])
 
 
 def _above_cap(legs: Legs, revolutions: np.ndarray) -> np.ndarray:

@@ -1,7 +1,8 @@
 """A refuelling plan: for each servicer, its tours in the order flown."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any, NamedTuple, Self
 
 from orbitour.catalog import parse_ids
@@ -52,6 +53,29 @@ class RefuellingPlan:
     def sequences(self) -> list[list[str]]:
         """The targets of every tour, whoever flies it."""
         return [list(tour.targets) for tours in self.servicers for tour in tours]
+
+    def restricted(self, ids: Container[str]) -> "RefuellingPlan":
+        """The tours through some targets alone.
+
+        Parameters
+        ----------
+        ids : container of str
+            The targets to keep.
+        """
+
+        def kept(tour: Tour) -> Tour:
+            """Each leg that is left keeps its revolutions, even if it starts elsewhere."""
+            stays = [id_ in ids for id_ in tour.targets]
+            counts = tour.revolutions and tuple(compress(tour.revolutions, [*stays, True]))
+            return Tour(tuple(compress(tour.targets, stays)), counts)
+
+        servicers = [[kept(tour) for tour in tours] for tours in self.servicers]
+        flown = [[bool(tour.targets) for tour in tours] for tours in servicers]
+
+        def of_flown(rows: Any) -> Any:
+            return rows and tuple(tuple(compress(*pair)) for pair in zip(rows, flown, strict=True))
+
+        return RefuellingPlan(of_flown(tuple(servicers)), of_flown(self.loads_kg))
 
     def to_dict(self) -> dict[str, Any]:
         """The keys that this plan adds to a plan file."""

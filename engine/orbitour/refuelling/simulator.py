@@ -9,12 +9,11 @@ import numpy as np
 
 from orbitour.orbits.constants import DAY
 from orbitour.orbits.rocket import mass_ratio
-from orbitour.refuelling.belt import Belt
+from orbitour.refuelling.instance import Belt, RefuellingInstance
 from orbitour.refuelling.legs import legs_between
 from orbitour.refuelling.plan import Tour
-from orbitour.refuelling.rules import RefuellingRules
-from orbitour.refuelling.servicer import Servicer
-from orbitour.transfers.geosynchronous import coast_days, phasing_days
+from orbitour.spacecraft import Spacecraft
+from orbitour.transfers.geosynchronous import Geosynchronous, coast_days, phasing_days
 
 
 class TimedLeg(NamedTuple):
@@ -83,46 +82,58 @@ class SimulatedTour:
 
 
 def simulate(
-    rules: RefuellingRules, belt: Belt, servicer: Servicer, tours: Sequence[Tour], loads: Sequence[float] = ()
+    rules: RefuellingInstance,
+    servicer: Spacecraft,
+    tours: Sequence[Tour],
+    loads: Sequence[float] = (),
 ) -> list[SimulatedTour]:
     """The servicer is loaded for its first tour on day 0. Every target must be in the belt.
 
     Without `loads`, in kg for each tour, the rules decide them.
     """
     flights: list[SimulatedTour] = []
-    for legs, load in zip_longest(tour_legs(rules, belt, tours), loads):
-        flights.append(simulate_tour(rules, belt, servicer, legs, flights[-1] if flights else None, load))
+    for legs, load in zip_longest(tour_legs(rules, tours), loads):
+        flights.append(simulate_tour(rules, servicer, legs, flights[-1] if flights else None, load))
     return flights
 
 
-def tour_legs(rules: RefuellingRules, belt: Belt, tours: Sequence[Tour]) -> list[list[TimedLeg]]:
+def tour_legs(rules: RefuellingInstance, tours: Sequence[Tour]) -> list[list[TimedLeg]]:
     """Where a tour has no revolutions of its own, it takes the most allowed; with a deadline, the fewest."""
-    stops = np.array([place for tour in tours for place in (*map(belt.place_of.get, tour.targets), 0)], int)
-    legs = legs_between(rules, belt, np.roll(stops, 1), stops)
+    stops = np.array(
+        [place for tour in tours for place in (*map(rules.belt.place_of.get, tour.targets), 0)], int
+    )
+    legs = legs_between(rules, np.roll(stops, 1), stops)
     given = [count for tour in tours for count in tour.revolutions or [0] * (len(tour.targets) + 1)]
     counts = np.where(given, given, legs.most if rules.deadline_days is None else legs.fewest).astype(int)
     # Where revolutions change no Δv, a plan that names the scenario's number on every leg breaks no rule.
     most = np.maximum(legs.most, rules.revolutions or 1)
-    columns = (stops, counts, most, legs.crossing_day, legs.lead, phasing_days(legs.lead, counts))
+    columns = (
+        stops,
+        counts,
+        most,
+        legs.crossing_day,
+        legs.lead,
+        phasing_days(rules.belt.model, legs.lead, counts),
+    )
     burns = (legs.turn, *legs.phasing_burns(counts), np.full(len(stops), legs.proximity))
     rows = map(TimedLeg._make, zip(*(column.tolist() for column in (*columns, *burns)), strict=True))
     return [[next(rows) for _ in range(len(tour.targets) + 1)] for tour in tours]
 
 
 def simulate_tour(
-    rules: RefuellingRules,
-    belt: Belt,
-    servicer: Servicer,
+    rules: RefuellingInstance,
+    servicer: Spacecraft,
     legs: list[TimedLeg],
     previous: SimulatedTour | None = None,
     load: float | None = None,
 ) -> SimulatedTour:
+    belt = rules.belt
     if load is None:
         load = servicer.tank_kg if rules.load == "full" else _least_load(belt, servicer, legs)
     if previous is None:
-        log = _Log(servicer, 0.0, load)
+        log = _Log(belt.model, servicer, 0.0, load)
     else:
-        log = _Log(servicer, previous.return_day, max(previous.left_kg, 0.0))
+        log = _Log(belt.model, servicer, previous.return_day, max(previous.left_kg, 0.0))
         log.refill(load, rules.station_pump_kg_s)
     depart_day = log.day
     for index, leg in enumerate(legs):
@@ -133,7 +144,7 @@ def simulate_tour(
     return SimulatedTour(tuple(legs), tuple(log.events), load, depart_day, log.day)
 
 
-def _least_load(belt: Belt, servicer: Servicer, legs: list[TimedLeg]) -> float:
+def _least_load(belt: Belt, servicer: Spacecraft, legs: list[TimedLeg]) -> float:
     """What brings the servicer home empty, as far as the tank holds it."""
     mass, full = servicer.dry_mass_kg, servicer.dry_mass_kg + servicer.tank_kg
     for leg in reversed(legs):
@@ -142,8 +153,8 @@ def _least_load(belt: Belt, servicer: Servicer, legs: list[TimedLeg]) -> float:
 
 
 class _Log:
-    def __init__(self, servicer: Servicer, day: float, fuel: float) -> None:
-        self.servicer, self.day, self.fuel = servicer, day, fuel
+    def __init__(self, model: Geosynchronous, servicer: Spacecraft, day: float, fuel: float) -> None:
+        self.model, self.servicer, self.day, self.fuel = model, servicer, day, fuel
         self.events: list[Event] = []
         self.leg = 0
 
@@ -152,7 +163,7 @@ class _Log:
         self._add("refill", 0, max(pumped, 0.0) / rate / DAY, pumped=pumped)
 
     def travel(self, leg: TimedLeg) -> None:
-        if wait := coast_days(leg.crossing_day, self.day):
+        if wait := coast_days(self.model, leg.crossing_day, self.day):
             self._add("coast", leg.place, wait)
         if leg.turn_dv:
             self._add("turn", leg.place, 0.0, dv=leg.turn_dv)

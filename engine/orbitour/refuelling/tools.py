@@ -8,11 +8,9 @@ import xarray as xr
 
 from orbitour.catalog import make_catalog
 from orbitour.messages import InputError
-from orbitour.refuelling.belt import belt_of
 from orbitour.refuelling.feasibility import MAX_TARGETS
 from orbitour.refuelling.legs import all_legs
 from orbitour.refuelling.plan import RefuellingPlan
-from orbitour.refuelling.rules import RefuellingRules
 from orbitour.refuelling.scenario import RefuellingScenario
 from orbitour.refuelling.solvers.alns import Alns
 from orbitour.search.driver import Driver
@@ -24,7 +22,7 @@ from orbitour.transfers.geosynchronous import phasing_days
 MAX_CELLS = 20_000_000
 
 
-def cost_cube(scenario: RefuellingRules, revolutions: Iterable[int] = range(1, 11)) -> xr.Dataset:
+def cost_cube(scenario: RefuellingScenario, revolutions: Iterable[int] = range(1, 11)) -> xr.Dataset:
     """The Δv and time of every leg, with the angles behind them.
 
     Parameters
@@ -40,15 +38,15 @@ def cost_cube(scenario: RefuellingRules, revolutions: Iterable[int] = range(1, 1
         `dv` (m/s) and `days` by origin, target and revolutions, the station first; `plane_angle` and `lead`
         (deg). `days` is the phasing alone: the coast before it depends on the date and is under half a day.
     """
-    counts, belt = np.array(list(revolutions)), belt_of(scenario)
+    counts, belt = np.array(list(revolutions)), scenario.frozen().belt
     if not (counts.size and counts.dtype.kind == "i" and counts.min() >= 1):
         raise InputError("The cube's revolutions must be whole numbers from 1 up.")
     if len(belt.ids) ** 2 * counts.size > MAX_CELLS:
         raise InputError(f"The cube would have over {MAX_CELLS:,} cells. Take fewer targets or revolutions.")
-    legs, pair, layers = all_legs(scenario, belt), ("origin", "target"), counts[:, None, None]
+    legs, pair, layers = all_legs(scenario.frozen()), ("origin", "target"), counts[:, None, None]
     variables = {
         "dv": (("revolutions", *pair), legs.dv(layers), {"units": "m/s"}),
-        "days": (("revolutions", *pair), phasing_days(legs.lead, layers), {"units": "d"}),
+        "days": (("revolutions", *pair), phasing_days(belt.model, legs.lead, layers), {"units": "d"}),
         "plane_angle": (pair, np.degrees(legs.plane_angle), {"units": "deg"}),
         "lead": (pair, np.degrees(legs.lead), {"units": "deg"}),
     }

@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike
 
 from orbitour.messages import InputError
 from orbitour.orbits.constants import DAY
-from orbitour.refuelling.belt import Belt
+from orbitour.refuelling.instance import Belt, RefuellingInstance
 from orbitour.refuelling.judge import RefuellingEvaluation
-from orbitour.refuelling.servicer import Servicer
 from orbitour.refuelling.simulator import SimulatedTour
 from orbitour.search.result import Result
-from orbitour.transfers.geosynchronous import MU, RADIUS, SPEED, orbit_axes, phasing_speed
+from orbitour.spacecraft import Spacecraft
+from orbitour.transfers.geosynchronous import orbit_axes, phasing_speed
 
 
 class Impulse(NamedTuple):
@@ -44,6 +44,8 @@ class Trajectory:
     velocity_m_s: np.ndarray
     mass_kg: float
     impulses: tuple[Impulse, ...]
+    mu: float = RefuellingInstance.model.mu
+    """The model's gravitational parameter, m³/s²."""
 
     def states(self, dates_mjd2000: ArrayLike, after: bool = True) -> np.ndarray:
         """A row of position (m) and velocity (m/s) for each date: `after` an impulse at it, or before."""
@@ -52,7 +54,7 @@ class Trajectory:
         positions = np.array([self.position_m, *(burn.position_m for burn in self.impulses)])
         velocities = np.array([self.velocity_m_s, *(b.velocity_m_s + b.dv_m_s for b in self.impulses)])
         arc = np.searchsorted(epochs[1:], dates, side="right" if after else "left")
-        return _from_apsis(positions[arc], velocities[arc], (dates - epochs[arc]) * DAY)
+        return _from_apsis(self.mu, positions[arc], velocities[arc], (dates - epochs[arc]) * DAY)
 
 
 def trajectories(result: Result) -> list[Trajectory]:
@@ -77,31 +79,41 @@ def model_trajectories(verdict: RefuellingEvaluation) -> list[Trajectory]:
     return [_trajectory(verdict.belt, servicer, tours) for servicer, tours in pairs if tours]
 
 
-def _trajectory(belt: Belt, servicer: Servicer, tours: tuple[SimulatedTour, ...]) -> Trajectory:
-    outward, along, _ = orbit_axes(belt.orbits[0])
+def _trajectory(belt: Belt, servicer: Spacecraft, tours: tuple[SimulatedTour, ...]) -> Trajectory:
+    outward, along, _ = orbit_axes(belt.model, belt.orbits[0])
     impulses = tuple(impulse for tour in tours for impulse in _impulses(belt, servicer, tour))
     dates = belt.start_mjd2000, belt.start_mjd2000 + tours[-1].return_day
     mass = servicer.dry_mass_kg + tours[0].loaded_kg
-    return Trajectory(servicer.name, *dates, RADIUS * outward, SPEED * along, mass, impulses)
+    return Trajectory(
+        servicer.name,
+        *dates,
+        belt.model.radius * outward,
+        belt.model.speed * along,
+        mass,
+        impulses,
+        belt.model.mu,
+    )
 
 
-def _impulses(belt: Belt, servicer: Servicer, tour: SimulatedTour) -> Iterator[Impulse]:
+def _impulses(belt: Belt, servicer: Spacecraft, tour: SimulatedTour) -> Iterator[Impulse]:
     for index, leg in enumerate(tour.legs):
         velocity = None
         for event in tour.events:
             if event.leg != index or event.kind not in {"turn", "phasing", "rendezvous"}:
                 continue
             if velocity is None:  # All the burns of a leg are made at one point.
-                outward, along, _ = orbit_axes(belt.orbits[tour.legs[index - 1].place], event.day)
-                final = np.cross(orbit_axes(belt.orbits[leg.place])[2], outward)
-                velocity = SPEED * along
-            after = SPEED * final
+                outward, along, _ = orbit_axes(belt.model, belt.orbits[tour.legs[index - 1].place], event.day)
+                final = np.cross(orbit_axes(belt.model, belt.orbits[leg.place])[2], outward)
+                velocity = belt.model.speed * along
+            after = belt.model.speed * final
             if event.kind == "phasing":
-                direction = _turned(velocity / SPEED, final, outward, leg.entry_angle)
-                after = phasing_speed(leg.lead, leg.revolutions) * direction
+                direction = _turned(velocity / belt.model.speed, final, outward, leg.entry_angle)
+                after = phasing_speed(belt.model, leg.lead, leg.revolutions) * direction
             mass = servicer.dry_mass_kg + event.fuel_kg + event.burnt_kg
             when = belt.start_mjd2000 + event.day, event.kind, belt.ids[leg.place]
-            yield Impulse(*when, RADIUS * outward, velocity, after - velocity, mass, event.burnt_kg)
+            yield Impulse(
+                *when, belt.model.radius * outward, velocity, after - velocity, mass, event.burnt_kg
+            )
             velocity = after
 
 
@@ -110,12 +122,12 @@ def _turned(direction: np.ndarray, towards: np.ndarray, axis: np.ndarray, angle:
     return np.cos(angle) * direction + np.copysign(np.sin(angle), across @ towards) * across
 
 
-def _from_apsis(position: np.ndarray, velocity: np.ndarray, seconds: np.ndarray) -> np.ndarray:
+def _from_apsis(mu: float, position: np.ndarray, velocity: np.ndarray, seconds: np.ndarray) -> np.ndarray:
     """Kepler's equation, M = E − e·sin E, counted from an apsis; e is negative if that is the apogee."""
     radius, speed = (np.linalg.norm(vector, axis=1) for vector in (position, velocity))
-    e = radius * speed**2 / MU - 1
+    e = radius * speed**2 / mu - 1
     a = radius / (1 - e)
-    rate = np.sqrt(MU / a**3)
+    rate = np.sqrt(mu / a**3)
     mean = (rate * seconds + np.pi) % (2 * np.pi) - np.pi
     anomaly = mean.copy()
     for _ in range(12):

@@ -1,18 +1,17 @@
 """A campaign as the kernels read it: the rules as numbers, what a mission costs, and the visits as arrays."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from itertools import pairwise
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
 from orbitour.compiled import hot, inline
 from orbitour.messages import InputError
-from orbitour.removal.judge import listed
+from orbitour.removal.instance import RemovalInstance
+from orbitour.removal.judge import check_known
 from orbitour.removal.plan import RemovalPlan
-from orbitour.removal.rules import RemovalRules
 from orbitour.transfers.leg_costs import (
     IMPOSSIBLE,
     Budget,
@@ -25,6 +24,7 @@ from orbitour.transfers.leg_costs import (
     launched,
 )
 
+T = TypeVar("T")
 SLOP = 1e-7  # Days or kg: inside the judge's tolerance.
 MILD = 10.0  # A severity that steers a search back inside the rules, and leaves costs comparable.
 _STRICT = 1e6
@@ -63,11 +63,13 @@ class Limits(NamedTuple):
     objective: Objective
 
 
-def objective_of(rules: RemovalRules, name: str) -> Objective:
+def objective_of(rules: RemovalInstance, name: str) -> Objective:
     """A mission's part in the objective of this name. Value is not a mission's, so there J stands in."""
-    craft = rules.transfers.spacecraft
+    craft = rules.spacecraft
     if name == "dv":
-        return Objective(base=float(craft.disposal_dv * (1 + craft.margin)), per_dv=1 + craft.margin)
+        return Objective(
+            base=float(craft.disposal_dv_m_s * (1 + craft.dv_margin)), per_dv=1 + craft.dv_margin
+        )
     if name == "propellant":
         return Objective(per_visit=-craft.kit_kg, per_kg=1.0)
     if name == "launch_mass":
@@ -75,9 +77,9 @@ def objective_of(rules: RemovalRules, name: str) -> Objective:
     return Objective(base=float(rules.base_cost_meur), per_kg2=float(rules.mass_cost_meur_per_kg2))
 
 
-def limits_of(rules: RemovalRules, severity: float = _STRICT) -> Limits:
+def limits_of(rules: RemovalInstance, severity: float = _STRICT) -> Limits:
     """`severity` scales the penalty for a broken rule. By default no saving outweighs it."""
-    craft, objective = rules.transfers.spacecraft, objective_of(rules, rules.objective)
+    craft, objective = rules.spacecraft, objective_of(rules, rules.objective)
     (opens, closes), stay, gap = rules.window, rules.min_stay_days, rules.min_gap_days
     load = rules.max_propellant_kg + craft.kit_kg
     full = 1 + objective.base + objective.per_kg * load + objective.per_kg2 * load**2
@@ -156,62 +158,131 @@ def campaign_cost(
     return cost + budget_cost(limits, costs, budget)
 
 
-@dataclass(frozen=True)
-class Itinerary:
-    ids: list[str]
-    order: np.ndarray
-    """Each visit's object, by its place in `costs`."""
-    first: np.ndarray
-    """Whether the visit begins a mission."""
-    costs: LegCosts
+class DatedLeg(NamedTuple):
+    """Two places in the catalogue and two MJD2000 dates."""
+
+    origin: int
+    target: int
+    depart: float
+    arrive: float
+
+
+class Campaign(NamedTuple):
+    """A plan as arrays, with its visits in the order of time. Leg k joins visits k and k + 1 of a mission."""
+
+    places: np.ndarray
+    """Each visit's object, by its place in the catalogue or in some `LegCosts`."""
+    missions: np.ndarray
+    """Each visit's mission, by its place in the plan."""
+    dates: np.ndarray
+    """MJD2000, by visit and then arrival or departure."""
+    pinned: np.ndarray
+    """Which of the dates may not move."""
 
     @classmethod
-    def of(cls, rules: RemovalRules, sequences: Sequence[Sequence[object]]) -> Self:
-        ids, index = [str(id_) for sequence in sequences for id_ in sequence], rules.index
-        if strangers := [id_ for id_ in ids if id_ not in index]:
-            raise InputError(f"The plan visits objects that are not in the scenario: {listed(strangers)}.")
-        first = np.array([place == 0 for sequence in sequences for place in range(len(sequence))], bool)
-        return cls(ids, np.array([index[id_] for id_ in ids], np.int64), first, rules.transfers.costs)
+    def undated(cls, missions: Sequence[Any]) -> Self:
+        """Missions that are flown in this order, each given as its objects' places."""
+        sizes = [len(places) for places in missions]
+        places = np.array([place for mission in missions for place in mission], np.int64)
+        dates = np.zeros((len(places), 2))
+        return cls(places, np.repeat(np.arange(len(sizes)), sizes), dates, dates > 0)
+
+    @classmethod
+    def of_ids(cls, rules: RemovalInstance, sequences: Sequence[Sequence[object]]) -> Self:
+        """The same from the objects' ids."""
+        named = [[str(id_) for id_ in sequence] for sequence in sequences]
+        check_known(rules, (id_ for ids in named for id_ in ids))
+        return cls.undated([[rules.index[id_] for id_ in ids] for ids in named])
+
+    @classmethod
+    def of(cls, rules: RemovalInstance, plan: RemovalPlan) -> Self:
+        ordered = sorted(enumerate(filter(None, plan.missions)), key=lambda pair: pair[1][0].arrive)
+        campaign = cls.of_ids(rules, [[visit.id for visit in mission] for _, mission in ordered])
+        return campaign._replace(
+            missions=np.array([number for number, mission in ordered for _ in mission], int),
+            dates=np.reshape([visit[1:] for _, mission in ordered for visit in mission], (-1, 2)),
+        )
 
     @property
-    def missions(self) -> list[slice]:
+    def first(self) -> np.ndarray:
+        """For each visit, whether it begins a mission."""
+        return np.diff(self.missions, prepend=-1) != 0
+
+    @property
+    def slices(self) -> list[slice]:
+        """The visits of each mission."""
         return mission_slices(self.first)
+
+    def at(self, arrive: np.ndarray, depart: np.ndarray) -> "Campaign":
+        """The same visits on other dates."""
+        return self._replace(dates=np.column_stack([arrive, depart]))
+
+    def plan(self, ids: Sequence[str]) -> RemovalPlan:
+        """`ids` are those of the places."""
+        visits = [(ids[place], *dates) for place, dates in zip(self.places, self.dates.tolist(), strict=True)]
+        numbers = np.unique(self.missions)
+        return RemovalPlan.of([visits[k] for k in np.flatnonzero(self.missions == n)] for n in numbers)
+
+    def legs(self) -> dict[int, DatedLeg]:
+        places, dates = self.places.tolist(), self.dates.tolist()
+        return {
+            k: DatedLeg(places[k], places[k + 1], dates[k][1], dates[k + 1][0])
+            for k, (mission, following) in enumerate(pairwise(self.missions.tolist()))
+            if mission == following
+        }
+
+    def by_mission(self, value: Callable[[DatedLeg], T]) -> tuple[tuple[T, ...], ...]:
+        """A value for each leg, grouped as in the plan."""
+        groups: dict[int, list[T]] = {number: [] for number in sorted(set(self.missions.tolist()))}
+        for k, leg in self.legs().items():
+            groups[self.missions[k]].append(value(leg))
+        return tuple(map(tuple, groups.values()))
+
+    def part(self, start: int, stop: int) -> "Campaign":
+        """Some visits, with those dates pinned that the rules tie to the visits outside."""
+        part = Campaign(*(column[start:stop].copy() for column in self))
+        part.pinned[0, 0] = start > 0
+        part.pinned[-1] = stop < len(self.places)
+        return part
+
+    def with_part(self, start: int, part: "Campaign") -> "Campaign":
+        """The same visits, with the dates of a `part` that begins at `start`."""
+        dates = self.dates.copy()
+        dates[start : start + len(part.dates)] = part.dates
+        return self._replace(dates=dates)
 
     def earliest(self, limits: Limits) -> np.ndarray:
         """The earliest legal arrival at each visit. Raises an InputError where the rules leave no room."""
         if limits.longest < limits.shortest - SLOP and not self.first.all():
             raise InputError(
                 f"No leg fits: the shortest stay and transfer take {limits.stay + limits.shortest:g} d, more "
-                "than max_leg_days. Raise it, or lower min_stay_days or min_transfer_days."
+                "than ‹max_leg_days›. Raise it, or lower ‹min_stay_days› or ‹min_transfer_days›."
             )
         waits = limits.stay + np.where(self.first[1:], limits.gap, limits.shortest)
         arrivals = limits.opens + np.concatenate([[0.0], np.cumsum(waits)])
         if (late := arrivals[-1] + limits.stay - limits.closes) > SLOP:
             raise InputError(
-                f"These {len(self.ids)} visits in {self.first.sum()} mission(s) end at least {late:.4g} d "
-                "after the window closes (end_mjd2000). Widen the window, use fewer missions or objects, or "
-                "lower min_stay_days, min_transfer_days or min_gap_days."
+                f"These {len(self.places)} visits in {self.first.sum()} mission(s) end at least {late:.4g} d "
+                "after the window closes (‹end_mjd2000›). Widen the window, use fewer missions or objects, "
+                "or lower ‹min_stay_days›, ‹min_transfer_days› or ‹min_gap_days›."
             )
         return arrivals
 
-    def legs_dv(self, arrive: np.ndarray, depart: np.ndarray) -> np.ndarray:
+    def legs_dv(self, costs: LegCosts) -> np.ndarray:
         """The Δv of the leg to each visit, 0 for a launch."""
-        dv = np.empty(len(self.ids))
-        fill_legs(self.costs, self.order, self.first, arrive, depart, dv)
+        dv, (arrive, depart) = np.empty(len(self.places)), self.dates.T.copy()
+        fill_legs(costs, self.places, self.first, arrive, depart, dv)
         return dv
 
-    def masses(self, dv: np.ndarray) -> np.ndarray:
+    def masses(self, costs: LegCosts, dv: np.ndarray) -> np.ndarray:
         """The mass on arrival at each visit, given the Δv of the leg to each."""
-        masses = np.full(len(dv), self.costs.typical_kg)
-        for mission in self.missions if self.costs.uses_mass else ():  # Otherwise nothing reads them.
-            masses[mission.stop - 1] = last_arrival_mass(self.costs, self.order[mission.stop - 1])
+        masses = np.full(len(dv), costs.typical_kg)
+        for mission in self.slices if costs.uses_mass else ():  # Otherwise nothing reads them.
+            masses[mission.stop - 1] = last_arrival_mass(costs, self.places[mission.stop - 1])
             for visit in range(mission.stop - 1, mission.start, -1):
                 flown = dv[visit] if dv[visit] < IMPOSSIBLE else 0.0
-                masses[visit - 1] = arrival_mass(self.costs, self.order[visit - 1], flown, masses[visit])
+                masses[visit - 1] = arrival_mass(costs, self.places[visit - 1], flown, masses[visit])
         return masses
-
-    def plan(self, arrive: np.ndarray, depart: np.ndarray) -> RemovalPlan:
-        return RemovalPlan.of(zip(self.ids[m], arrive[m], depart[m], strict=True) for m in self.missions)
 
 
 def mission_slices(first: np.ndarray) -> list[slice]:

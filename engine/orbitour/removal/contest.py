@@ -19,10 +19,10 @@ from orbitour.flight.design import object_states
 from orbitour.flight.verification import replay
 from orbitour.orbits.rocket import mass_ratio
 from orbitour.removal.flown import FlownEvaluation, judge_flown, path_violations
+from orbitour.removal.instance import RemovalInstance
 from orbitour.removal.judge import mass_cost
 from orbitour.removal.plan import FlownPlan, Visit
-from orbitour.removal.rules import RemovalRules
-from orbitour.search.problem import Violation
+from orbitour.search.scenario import Violation
 from orbitour.writing import DATA
 
 ROUNDED_TABLE = (
@@ -89,7 +89,7 @@ def _stays(lines: np.ndarray) -> list[tuple[int, int]]:
     return [(rows[0], rows[-1]) for rows in runs]
 
 
-def judge_submission(rules: RemovalRules, plan: SubmittedPlan) -> FlownEvaluation:
+def judge_submission(rules: RemovalInstance, plan: SubmittedPlan) -> FlownEvaluation:
     """The verdict on the flown plan, with the masses that the files state."""
     verdict = judge_flown(rules, plan)
     broken = [fault for name, lines in plan.files.items() for fault in _faults(rules, name, lines)]
@@ -97,11 +97,11 @@ def judge_submission(rules: RemovalRules, plan: SubmittedPlan) -> FlownEvaluatio
     for budget, lines in zip(verdict.missions, plan.files.values(), strict=True):
         masses = tuple(float(lines[first, MASS]) for first, _ in _stays(lines))
         missions.append(replace(budget, arrival_masses=masses, mass_meur=mass_cost(rules, masses[0])))
-    violations = (*broken, *verdict.violations)
+    violations = (*rules.labelled(broken), *verdict.violations)
     return replace(verdict, missions=tuple(missions), violations=violations, was_estimated=False)
 
 
-def _faults(rules: RemovalRules, name: str, lines: np.ndarray) -> Iterator[Violation]:
+def _faults(rules: RemovalInstance, name: str, lines: np.ndarray) -> Iterator[Violation]:
     stays, last = _stays(lines), len(lines) - 1
 
     def fault(rule: str, row: int, amount: float, message: str) -> Violation:
@@ -126,7 +126,7 @@ def _faults(rules: RemovalRules, name: str, lines: np.ndarray) -> Iterator[Viola
             (at,) = object_states(rules.ephemeris, rules.index[_id(lines[row])], burn.mjd2000).tolist()
             met = replay(tuple(at), tuple(at), burn.mjd2000, burn.mjd2000, (burn,))
             yield from path_violations(rules, f"{name}, line {row + 1}", met)
-    departures, exhaust_speed = {final for _, final in stays}, rules.exhaust_speed
+    departures, exhaust_speed = {final for _, final in stays}, rules.spacecraft.propulsion.exhaust_speed
     for row in range(1, len(lines)):
         left = lines[row - 1, MASS] / mass_ratio(_burn(lines[row - 1]).size, exhaust_speed)
         left -= rules.kit_mass_kg * (row in departures)

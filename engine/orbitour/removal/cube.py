@@ -11,10 +11,10 @@ from xarray.backends import BackendArray
 from xarray.core import indexing
 
 from orbitour.messages import InputError
-from orbitour.removal.rules import RemovalRules
+from orbitour.removal.scenario import RemovalScenario
 from orbitour.removal.transfers import Transfers
 from orbitour.search.pool import on_workers
-from orbitour.search.problem import Scenario
+from orbitour.search.scenario import Scenario
 
 DIMS = ("origin", "target", "departure", "duration")
 MAX_DENSE_BYTES = 256e6
@@ -23,7 +23,11 @@ _building = threading.Lock()
 
 
 def cost_cube(
-    scenario: RemovalRules, step_days: float = 5.0, durations: ArrayLike | None = None, *, lazy: bool = False
+    scenario: RemovalScenario,
+    step_days: float = 5.0,
+    durations: ArrayLike | None = None,
+    *,
+    lazy: bool = False,
 ) -> xr.DataArray:
     """The estimated Δv of every transfer. The cube is built once and shared.
 
@@ -44,7 +48,7 @@ def cost_cube(
         Δv in m/s by origin, target, departure (MJD2000) and duration, as read-only float32; infinite where
         the transfer is impossible. Where the mass matters, the craft has one kit and half a tank.
     """
-    if not isinstance(scenario, RemovalRules):
+    if not isinstance(scenario, RemovalScenario):
         cure = " For refuelling, use orbitour.refuelling.cost_cube." if isinstance(scenario, Scenario) else ""
         raise InputError(
             f"cost_cube takes a removal scenario, as load_scenario gives, not {scenario!r}.{cure}"

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -14,25 +14,23 @@ from orbitour.orbits.elements import Elements, node_gap_spread
 from orbitour.orbits.frames import calendar_date
 from orbitour.removal.plan import Visit
 from orbitour.removal.transfers import Transfers
-from orbitour.search.problem import Violation
+from orbitour.search.scenario import Figure, Violation
 
 _LEGS_DRAWN, _FEWEST_DRAWS, _MOST_DRAWS = 40_000, 100, 4000
 _FREEDOM = 4  # Of Student's t: more objects are far off than a normal law allows.
-_COSTS = {
-    "cost": "j_meur",
-    "dv": "dv_m_s",
-    "value": "value_left",
-    "propellant": "propellant_kg",
-    "launch_mass": "launch_mass_kg",
+_FIGURES = {  # By the key of the scores: the name, the unit and the decimals.
+    "j_meur": ("J", "MEUR", 2),
+    "dv_m_s": ("Δv", "m/s", 0),
+    "propellant_kg": ("propellant", "kg", 1),
+    "launch_mass_kg": ("launch mass", "kg", 0),
 }
-_MISSION_COLUMNS = [
-    *("mission", "start", "end", "objects", "estimated_dv_m_s", "dry_kg", "kits_kg", "propellant_kg"),
-    *("launch_mass_kg", "base_meur", "mass_meur", "estimated_cost_meur", "sequence"),
-]
-_VISIT_COLUMNS = [
-    *("mission", "visit", "id", "name", "arrive", "depart", "transfer_days", "stay_days"),
-    *("estimated_dv_m_s", "mass_kg", "arrive_mjd2000", "depart_mjd2000"),
-]
+_HEADLINES = {  # By objective. The first is the cost, except for value.
+    "cost": ("j_meur", "dv_m_s"),
+    "dv": ("dv_m_s", "j_meur"),
+    "value": ("j_meur", "dv_m_s"),
+    "propellant": ("propellant_kg", "launch_mass_kg", "dv_m_s"),
+    "launch_mass": ("launch_mass_kg", "propellant_kg", "dv_m_s"),
+}
 
 
 @dataclass(frozen=True)
@@ -117,6 +115,8 @@ class MissionBudget:
 
 @dataclass(frozen=True)
 class RemovalEvaluation:
+    column_prefix: ClassVar[str] = "estimated"
+
     objective: str
     missions: tuple[MissionBudget, ...]
     removed: int
@@ -153,7 +153,16 @@ class RemovalEvaluation:
 
     @property
     def cost(self) -> float:
-        return getattr(self, _COSTS[self.objective])
+        return self.value_left if self.objective == "value" else getattr(self, _HEADLINES[self.objective][0])
+
+    @property
+    def basis(self) -> str:
+        """What the totals rest on: "Estimated", "Flown" or "Partly flown"."""
+        return "Estimated"
+
+    @property
+    def cost_label(self) -> str:
+        return cost_label(self.objective, self.basis)
 
     @property
     def legal(self) -> bool:
@@ -184,22 +193,41 @@ class RemovalEvaluation:
             for key, dv in (legs | {"dv_90_m_s": risk.total_ninety}).items()
         }
 
+    def totals(self) -> list[Figure]:
+        """The objective, and the sums that go with it."""
+        return [figure(key, self.basis, getattr(self, key)) for key in _HEADLINES[self.objective]]
+
+    def figures(self) -> list[Figure]:
+        figures = [Figure("value", "Value removed", self.value, "", f"{self.value:,.6g}")] * (
+            self.objective == "value"
+        )
+        for total in self.totals():
+            figures.append(total)
+            if total.key == "dv_m_s" and (uncertain := self._uncertain_totals()):
+                expected, high = uncertain["expected_dv_m_s"], uncertain["dv_90_m_s"]
+                both = f"{_number(expected, 0)} / {_number(high, 0)}"
+                figures.append(Figure("expected_dv_m_s", "Δv, expected / 90 %", expected, "m/s", both))
+        return [
+            *figures,
+            Figure("missions", "Missions", len(self.missions), "", str(len(self.missions))),
+            Figure("removed", "Removed", self.removed, "", f"{self.removed} of {self.candidates}"),
+        ]
+
     def headline(self) -> dict[str, str]:
-        value = {"Value removed": f"{self.value:,.6g}"} if self.objective == "value" else {}
-        j = {"Estimated J": f"{_figure(self.j_meur, 2)} MEUR"}
-        dv = {"Estimated Δv": f"{_figure(self.dv_m_s, 0)} m/s"}
-        if totals := self._uncertain_totals():
-            both = " / ".join(_figure(totals[key], 0) for key in ("expected_dv_m_s", "dv_90_m_s"))
-            dv["Δv, expected / 90 %"] = f"{both} m/s"
-        counts = {"Missions": str(len(self.missions)), "Removed": f"{self.removed} of {self.candidates}"}
-        fuel = {"Estimated propellant": f"{_figure(self.propellant_kg, 1)} kg"}
-        mass = {"Estimated launch mass": f"{_figure(self.launch_mass_kg, 0)} kg"}
-        orders = {"dv": dv | j, "propellant": fuel | mass | dv, "launch_mass": mass | fuel | dv}
-        return value | orders.get(self.objective, j | dv) | counts
+        return {one.label: one.text for one in self.figures()}
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """`missions`, the mass and cost budget; and `visits`, each with the leg that leads to it."""
         numbered = list(enumerate(self.missions, 1))
+        dv, cost = f"{self.column_prefix}_dv_m_s", f"{self.column_prefix}_cost_meur"
+        mission_columns = [
+            *("mission", "start", "end", "objects", dv, "dry_kg", "kits_kg", "propellant_kg"),
+            *("launch_mass_kg", "base_meur", "mass_meur", cost, "sequence"),
+        ]
+        visit_columns = [
+            *("mission", "visit", "id", "name", "arrive", "depart", "transfer_days", "stay_days"),
+            *(dv, "mass_kg", "arrive_mjd2000", "depart_mjd2000"),
+        ]
         visits = [row for number, mission in numbered for row in _visit_rows(number, mission)]
         risk = self.risk
         more = (
@@ -207,7 +235,7 @@ class RemovalEvaluation:
             if risk
             else {}
         )
-        missions = pd.DataFrame([_mission_row(*pair) for pair in numbered], columns=_MISSION_COLUMNS)
+        missions = pd.DataFrame([_mission_row(*pair) for pair in numbered], columns=mission_columns)
         for key in self.missions[0].propellant_lines if self.missions else ():
             missions.insert(
                 missions.columns.get_loc("propellant_kg"),
@@ -219,11 +247,22 @@ class RemovalEvaluation:
         )
         return {
             "missions": missions,
-            "visits": pd.DataFrame(visits, columns=_VISIT_COLUMNS).join(details).assign(**more),
+            "visits": pd.DataFrame(visits, columns=visit_columns).join(details).assign(**more),
         }
 
 
-def _figure(value: float, decimals: int) -> str:
+def cost_label(objective: str, basis: str = "Estimated") -> str:
+    """The objective's name and unit, for an axis."""
+    name, unit, _ = _FIGURES[_HEADLINES[objective][0]]
+    return "Value left behind" if objective == "value" else f"{basis} {name} ({unit})"
+
+
+def figure(key: str, basis: str, value: float) -> Figure:
+    name, unit, decimals = _FIGURES[key]
+    return Figure(key, f"{basis} {name}", value, unit, _number(value, decimals))
+
+
+def _number(value: float, decimals: int) -> str:
     return f"{value:,.{decimals}f}" if value < 1e9 else f"{value:.3g}".replace("inf", "∞")
 
 

@@ -7,8 +7,7 @@ tie each date to the next. So each leg is priced at shifted dates, and the chain
 import math
 from collections.abc import Callable, Generator, Iterable, Mapping
 from functools import lru_cache
-from itertools import pairwise
-from typing import NamedTuple, Self, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -17,10 +16,12 @@ from orbitour.flight.design import Design, design, object_states, target_burns
 from orbitour.flight.linear import PHASE, SECONDS, dv_of_other_ends
 from orbitour.orbits.constants import DAY, EARTH_RADIUS, MU
 from orbitour.orbits.mean_elements import mean_of_state
+from orbitour.removal.campaign import Campaign, DatedLeg, limits_of
+from orbitour.removal.dating import best_dates
 from orbitour.removal.evaluation import RemovalEvaluation
+from orbitour.removal.instance import RemovalInstance
 from orbitour.removal.judge import judge
 from orbitour.removal.plan import RemovalPlan
-from orbitour.removal.rules import RemovalRules
 from orbitour.search.pool import on_workers, worker_count
 
 SHORTEST_DAYS = 0.04  # About half an orbit.
@@ -42,19 +43,10 @@ _LEGS_PER_WORKER = 4
 _OVERFLOW_WEIGHT = 30.0
 
 
-class DatedLeg(NamedTuple):
-    """Two places in the catalogue and two MJD2000 dates."""
-
-    origin: int
-    target: int
-    depart: float
-    arrive: float
-
-
 class LegDesigner:
     """Answers for single legs. It remembers them, and may be asked from several threads."""
 
-    def __init__(self, rules: RemovalRules) -> None:
+    def __init__(self, rules: RemovalInstance) -> None:
         self.rules, self._ephemeris = rules, rules.ephemeris
         self._floor = max(rules.min_periapsis_km * 1e3, _LOWEST_M) + _CLEARANCE_M
         self.design = lru_cache(_REMEMBERED)(self._design)
@@ -114,92 +106,15 @@ def on_ticks(days: np.ndarray | float) -> np.ndarray:
     return np.rint(np.multiply(days, 2.0**24)) / 2.0**24
 
 
-class Schedule(NamedTuple):
-    """Visits in the order of time. The leg number k joins visits k and k + 1, if they share a mission."""
-
-    places: np.ndarray  # In the catalogue.
-    missions: np.ndarray  # Each visit's mission, by its place in the plan.
-    dates: np.ndarray  # [visit, arrival or departure], MJD2000
-    pinned: np.ndarray  # Which of the dates may not move.
-
-    @classmethod
-    def of(cls, rules: RemovalRules, plan: RemovalPlan) -> Self:
-        ordered = sorted(enumerate(filter(None, plan.missions)), key=lambda pair: pair[1][0].arrive)
-        visits = [visit for _, mission in ordered for visit in mission]
-        dates = on_ticks(np.reshape([visit[1:] for visit in visits], (-1, 2)))
-        numbers = np.array([number for number, mission in ordered for _ in mission], int)
-        return cls(np.array([rules.index[v.id] for v in visits], int), numbers, dates, dates > np.inf)
-
-    def legs(self) -> dict[int, DatedLeg]:
-        places, dates = self.places.tolist(), self.dates.tolist()
-        return {
-            k: DatedLeg(places[k], places[k + 1], dates[k][1], dates[k + 1][0])
-            for k, (mission, following) in enumerate(pairwise(self.missions.tolist()))
-            if mission == following
-        }
-
-    def by_mission(self, value: Callable[[DatedLeg], T]) -> tuple[tuple[T, ...], ...]:
-        """A value for each leg, grouped as in the plan."""
-        groups: dict[int, list[T]] = {number: [] for number in sorted(set(self.missions.tolist()))}
-        for k, leg in self.legs().items():
-            groups[self.missions[k]].append(value(leg))
-        return tuple(map(tuple, groups.values()))
-
-    def plan(self, rules: RemovalRules) -> RemovalPlan:
-        ids = rules.ids
-        return RemovalPlan.of(
-            [(ids[self.places[k]], *self.dates[k]) for k in np.flatnonzero(self.missions == number)]
-            for number in np.unique(self.missions)
-        )
-
-    def part(self, start: int, stop: int) -> "Schedule":
-        """Some visits, with those dates pinned that the rules tie to the visits outside."""
-        part = Schedule(*(column[start:stop].copy() for column in self))
-        part.pinned[0, 0] = start > 0
-        part.pinned[-1] = stop < len(self.places)
-        return part
-
-    def with_part(self, start: int, part: "Schedule") -> "Schedule":
-        """The same visits, with the dates of a `part` that begins at `start`."""
-        dates = self.dates.copy()
-        dates[start : start + len(part.dates)] = part.dates
-        return self._replace(dates=dates)
-
-
-def best_dates(
-    rules: RemovalRules, schedule: Schedule, candidates: np.ndarray, costs: Mapping[int, np.ndarray]
-) -> Schedule:
-    """The schedule with the cheapest of `candidates[visit, arrival or departure]`, by dynamic programming.
-
-    `costs[k]` is leg k's, by departure and arrival. Where no choice keeps the rules, it breaks them least.
-    """
-    opens, closes = rules.window
-    moved = np.abs(candidates - schedule.dates[:, :, None])
-    own = np.where(schedule.pinned[:, :, None] & (moved > 0), np.inf, _MOVED * moved)
-    own += _penalty(np.maximum(opens - candidates, candidates - closes))
-    arrivals, departures = candidates[:, 0], candidates[:, 1]
-    stays = own[:, 1, None, :] + _penalty(rules.min_stay_days - (departures[:, None] - arrivals[:, :, None]))
-    value, choices = own[0, 0], []
-    for k in range(len(candidates) - 1):
-        between = arrivals[k + 1] - departures[k][:, None]
-        if k in costs:
-            onward = np.minimum(costs[k], 2 * NOT_FLOWN) + _penalty(rules.min_transfer_days - between)
-            late = _penalty(arrivals[k + 1] - arrivals[k][:, None] - rules.max_leg_days)
-        else:
-            onward, late = _penalty(rules.min_gap_days - between), np.zeros_like(between)
-        # By next arrival, arrival and departure.
-        totals = (onward.T[:, None] + stays[k] + (late.T + value)[:, :, None]).reshape(len(value), -1)
-        choices.append(totals.argmin(axis=1))
-        value = totals[np.arange(len(value)), choices[-1]] + own[k + 1, 0]
-    picks = [divmod(int((value[:, None] + stays[-1]).argmin()), len(value))]
-    for choice in reversed(choices):
-        picks.append(divmod(int(choice[picks[-1][0]]), len(value)))
-    chosen = np.take_along_axis(candidates, np.array(picks[::-1])[:, :, None], axis=2)
-    return schedule._replace(dates=chosen[:, :, 0])
-
-
-def _penalty(excess: np.ndarray) -> np.ndarray:
-    return np.where(excess > 0, _BROKEN * (1 + excess), 0.0)
+def cheapest_dates(
+    rules: RemovalInstance, campaign: Campaign, candidates: np.ndarray, costs: Mapping[int, np.ndarray]
+) -> Campaign:
+    """`best_dates` for a flight, in which rules may have to be broken. `costs[k]` is leg k's, in m/s."""
+    table = np.zeros((len(candidates), candidates.shape[2], candidates.shape[2]))
+    for k, one in costs.items():
+        table[k] = np.minimum(one, 2 * NOT_FLOWN)
+        table[k] -= min(table[k].min(), 0.0)  # A linearised Δv may be negative.
+    return best_dates(campaign, limits_of(rules), candidates, table, moving=_MOVED, breach=_BROKEN)
 
 
 def in_batches(function: Callable[[T], R], items: Iterable[T]) -> Working[list[R]]:
@@ -219,10 +134,10 @@ def finished(work: Working[R]) -> R:
             return end.value
 
 
-def verdict(designer: LegDesigner, schedule: Schedule) -> RemovalEvaluation:
+def verdict(designer: LegDesigner, campaign: Campaign) -> RemovalEvaluation:
     """The judge's verdict with the designed Δv. A leg without a design counts as a very dear one."""
-    dv = schedule.by_mission(lambda leg: min(designer.dv(leg), NO_DESIGN_M_S))
-    return judge(designer.rules, schedule.plan(designer.rules), dv)
+    dv = campaign.by_mission(lambda leg: min(designer.dv(leg), NO_DESIGN_M_S))
+    return judge(designer.rules, campaign.plan(designer.rules.ids), dv)
 
 
 def merit(evaluation: RemovalEvaluation) -> float:
@@ -230,14 +145,14 @@ def merit(evaluation: RemovalEvaluation) -> float:
     return (evaluation.objective != "value") * evaluation.cost + 1e-6 * evaluation.launch_mass_kg
 
 
-def leg_weights(designer: LegDesigner, schedule: Schedule) -> np.ndarray:
+def leg_weights(designer: LegDesigner, campaign: Campaign) -> np.ndarray:
     """What a m/s on the leg from each visit adds to the objective, relative to the average leg.
 
     It is more in a heavy mission and late in it.
     """
     rules, weights = designer.rules, []
-    missions = schedule.plan(rules).missions
-    for visits, legs in zip(missions, schedule.by_mission(designer.dv), strict=True):
+    missions = campaign.plan(rules.ids).missions
+    for visits, legs in zip(missions, campaign.by_mission(designer.dv), strict=True):
         dv, plan = np.nan_to_num(legs, posinf=0.0), RemovalPlan((visits,))
         base = judge(rules, plan, [dv.tolist()])
         overflows = any(broken.rule == "max_propellant_kg" for broken in base.violations)
@@ -247,19 +162,19 @@ def leg_weights(designer: LegDesigner, schedule: Schedule) -> np.ndarray:
             dearer = judge(rules, plan, [(dv + (np.arange(len(dv)) == k)).tolist()])
             gains.append((merit(dearer) - merit(base)) * (_OVERFLOW_WEIGHT if overflows else 1))
         weights.append(np.interp(np.arange(len(dv)), sampled, gains) if gains else np.empty(0))
-    numbers = sorted(schedule.legs(), key=lambda k: schedule.missions[k])
+    numbers = sorted(campaign.legs(), key=lambda k: campaign.missions[k])
     flat = np.concatenate([[], *weights]) + 1e-300
-    by_visit = np.ones(len(schedule.places))
+    by_visit = np.ones(len(campaign.places))
     by_visit[numbers] = np.clip(flat / flat.sum() * len(flat), 1e-3, 30)
     return by_visit
 
 
 def fine_round(
-    designer: LegDesigner, schedule: Schedule, weights: np.ndarray, step: float, count: int
-) -> Working[Schedule]:
+    designer: LegDesigner, campaign: Campaign, weights: np.ndarray, step: float, count: int
+) -> Working[Campaign]:
     """Shift each date by up to `count` times `step` orbits. The weighted Δv does not rise."""
     shifts = np.arange(-count, count + 1) * on_ticks(
-        step * designer.period(schedule.places, schedule.dates[:, 0])
+        step * designer.period(campaign.places, campaign.dates[:, 0])
     )
 
     def table(leg: DatedLeg) -> np.ndarray:
@@ -267,10 +182,10 @@ def fine_round(
             return designer.nearby_dv(leg, shifts)
         return np.full((len(shifts), len(shifts)), NOT_FLOWN / 30) - 10 * (shifts - shifts[:, None])
 
-    return (yield from _shifted(designer, schedule, weights, shifts, table))
+    return (yield from _shifted(designer, campaign, weights, shifts, table))
 
 
-def rescue_round(designer: LegDesigner, schedule: Schedule, weights: np.ndarray) -> Working[Schedule]:
+def rescue_round(designer: LegDesigner, campaign: Campaign, weights: np.ndarray) -> Working[Campaign]:
     """Try dates up to a day away for the legs that have no transfer, and move the others little."""
     shifts = _RESCUE_SHIFTS
 
@@ -280,28 +195,28 @@ def rescue_round(designer: LegDesigner, schedule: Schedule, weights: np.ndarray)
         moved = [leg._replace(depart=leg.depart + a, arrive=leg.arrive + b) for a in shifts for b in shifts]
         return np.reshape([designer.dv(other) for other in moved], (len(shifts), -1))
 
-    return (yield from _shifted(designer, schedule, weights, shifts, table))
+    return (yield from _shifted(designer, campaign, weights, shifts, table))
 
 
 def _shifted(
     designer: LegDesigner,
-    schedule: Schedule,
+    campaign: Campaign,
     weights: np.ndarray,
     shifts: np.ndarray,
     table: Callable[[DatedLeg], np.ndarray],
-) -> Working[Schedule]:
-    legs = schedule.legs()
+) -> Working[Campaign]:
+    legs = campaign.legs()
     tables = yield from in_batches(table, legs.values())
     costs = {k: weights[k] * one for k, one in zip(legs, tables, strict=True)}
-    proposed = best_dates(designer.rules, schedule, schedule.dates[:, :, None] + shifts, costs)
-    return (yield from best_mixture(designer, schedule, proposed, weights))
+    proposed = cheapest_dates(designer.rules, campaign, campaign.dates[:, :, None] + shifts, costs)
+    return (yield from best_mixture(designer, campaign, proposed, weights))
 
 
 def best_mixture(
-    designer: LegDesigner, schedule: Schedule, other: Schedule, weights: np.ndarray
-) -> Working[Schedule]:
-    """Each date from one of two schedules of the same visits, chosen on designed Δv."""
-    candidates, legs = np.stack([schedule.dates, other.dates], axis=2), schedule.legs()
+    designer: LegDesigner, campaign: Campaign, other: Campaign, weights: np.ndarray
+) -> Working[Campaign]:
+    """Each date from one of two campaigns of the same visits, chosen on designed Δv."""
+    candidates, legs = np.stack([campaign.dates, other.dates], axis=2), campaign.legs()
 
     def table(k: int) -> np.ndarray:
         departs, arrives = candidates[k, 1].tolist(), candidates[k + 1, 0].tolist()
@@ -309,4 +224,4 @@ def best_mixture(
 
     tables = yield from in_batches(table, legs)
     costs = {k: weights[k] * one for k, one in zip(legs, tables, strict=True)}
-    return best_dates(designer.rules, schedule, candidates, costs)
+    return cheapest_dates(designer.rules, campaign, candidates, costs)

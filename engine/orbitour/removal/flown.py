@@ -16,7 +16,7 @@ import xarray as xr
 from orbitour.flight import MOST_BURNS, Burns
 from orbitour.flight.design import object_states
 from orbitour.flight.verification import Replay, replay
-from orbitour.messages import InputError
+from orbitour.messages import InputError, NotFlownError
 from orbitour.orbits.constants import DAY, EARTH_RADIUS, MU
 from orbitour.orbits.dynamics import propagate
 from orbitour.orbits.ephemeris import Ephemeris
@@ -24,11 +24,11 @@ from orbitour.orbits.frames import calendar_date, to_datetime
 from orbitour.orbits.mean_elements import mean_elements
 from orbitour.orbits.rocket import mass_ratio
 from orbitour.orbits.states import local_frame
-from orbitour.removal.evaluation import RemovalEvaluation
+from orbitour.removal.evaluation import RemovalEvaluation, figure
+from orbitour.removal.instance import RemovalInstance
 from orbitour.removal.judge import judge
 from orbitour.removal.plan import FlownPlan, RemovalPlan, Visit
-from orbitour.removal.rules import RemovalRules
-from orbitour.search.problem import Violation
+from orbitour.search.scenario import Figure, Violation
 
 _WHICH = ["mission", "leg", "origin", "target"]
 _LEG_COLUMNS = [
@@ -78,6 +78,8 @@ class FlownEvaluation(RemovalEvaluation):
     A flown leg that the estimate calls impossible counts there with its burns.
     """
 
+    column_prefix = "flown"
+
     estimate: RemovalEvaluation
     legs: tuple[FlownLeg, ...]
     exhaust_speed: float
@@ -97,18 +99,45 @@ class FlownEvaluation(RemovalEvaluation):
     def scores(self) -> dict[str, Any]:
         return super().scores() | {"estimated": bool(self.not_flown), "flown": not self.not_flown}
 
-    def headline(self) -> dict[str, str]:
-        kind = "Partly flown" if self.not_flown else "Flown"
-        figures = {label.replace("Estimated", kind): text for label, text in super().headline().items()}
-        beside = [pair for pair in self.estimate.headline().items() if pair[0].startswith("Estimated")]
-        return figures | dict(beside[: self.was_estimated])
+    @property
+    def basis(self) -> str:
+        """Tows and allowances are never flown."""
+        return "Partly flown" if self.not_flown or any(one.other_dv for one in self.missions) else "Flown"
+
+    def flown_dv(self, mission: int | None = None) -> float:
+        """The Δv of the burns in m/s, of all missions or of the one with this number."""
+        return sum(leg.dv_m_s for leg in self.legs if leg.replay and mission in {None, leg.mission})
+
+    @property
+    def _is_all_burns(self) -> bool:
+        return self.basis == "Flown" and not any(one.margin for one in self.missions)
+
+    @property
+    def cost_label(self) -> str:
+        return super().cost_label if self.objective != "dv" or self._is_all_burns else "Total Δv (m/s)"
+
+    def totals(self) -> list[Figure]:
+        """Where the Δv is more than the burns, both are given."""
+        totals = []
+        for total in super().totals():
+            if total.key == "dv_m_s" and not self._is_all_burns:
+                burns = figure("dv_m_s", "Flown", self.flown_dv())._replace(key="flown_dv_m_s")
+                totals += [figure("dv_m_s", "Total", self.dv_m_s), burns]
+            else:
+                totals.append(total)
+        return totals
+
+    def figures(self) -> list[Figure]:
+        beside = self.estimate.totals()[0]
+        return [*super().figures(), *[beside._replace(key=f"estimated_{beside.key}")] * self.was_estimated]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Those of an estimate, with flown figures; `legs`, with the estimate beside; and `burns`."""
-        tables = {
-            name: table.rename(columns=lambda title: title.replace("estimated_", "flown_"))
-            for name, table in super().tables().items()
-        }
+        tables = super().tables()
+        if not self._is_all_burns:
+            missions = tables["missions"]
+            missions.insert(list(missions).index("dry_kg"), "total_dv_m_s", missions["flown_dv_m_s"])
+            missions["flown_dv_m_s"] = [float(self.flown_dv(number)) for number in missions["mission"]]
         return tables | {
             "legs": pd.DataFrame(map(_leg_row, self.legs), columns=_LEG_COLUMNS),
             "burns": self.burn_table(self.legs),
@@ -148,7 +177,17 @@ def _leg_row(leg: FlownLeg) -> tuple[Any, ...]:
     return *_which(leg), *when, count, leg.dv_m_s, leg.estimated_dv_m_s, miss_m, miss_m_s, lowest
 
 
-def judge_flown(rules: RemovalRules, plan: FlownPlan) -> FlownEvaluation:
+def flown_verdict(verdict: RemovalEvaluation) -> FlownEvaluation:
+    """The verdict, for an export that needs burns."""
+    if not isinstance(verdict, FlownEvaluation):
+        raise NotFlownError(
+            "This plan is an estimate, with no burns to export. Fly it first: "
+            "`orbitour fly PLAN --out flown.json`."
+        )
+    return verdict
+
+
+def judge_flown(rules: RemovalInstance, plan: FlownPlan) -> FlownEvaluation:
     """Score a plan by its burns. A leg without burns breaks a rule, and counts with its estimate."""
     estimate = judge(rules, plan.decisions)
     if [len(legs) + 1 for legs in plan.burns] != [len(visits) for visits in plan.missions]:
@@ -171,17 +210,17 @@ def judge_flown(rules: RemovalRules, plan: FlownPlan) -> FlownEvaluation:
     verdict = judge(rules, plan.decisions, dv)
     estimate = with_gaps_filled(rules, plan.decisions, estimate, lambda mission, leg: dv[mission][leg])
     figures: dict[str, Any] = {field.name: getattr(verdict, field.name) for field in fields(verdict)}
-    figures["violations"] = (*broken, *verdict.violations)
+    figures["violations"] = (*rules.labelled(broken), *verdict.violations)
     return FlownEvaluation(
         **figures,
         estimate=estimate,
         legs=tuple(leg for legs in missions for leg in legs),
-        exhaust_speed=rules.exhaust_speed,
+        exhaust_speed=rules.spacecraft.propulsion.exhaust_speed,
     )
 
 
 def with_gaps_filled(
-    rules: RemovalRules, plan: RemovalPlan, estimate: RemovalEvaluation, known: Callable[[int, int], float]
+    rules: RemovalInstance, plan: RemovalPlan, estimate: RemovalEvaluation, known: Callable[[int, int], float]
 ) -> RemovalEvaluation:
     """The estimate, with the `known` Δv (by mission and leg) for each leg that it calls impossible.
 
@@ -202,13 +241,13 @@ def _in_order(origin: Visit, target: Visit, burns: Burns) -> bool:
     return within and all(earlier < later for earlier, later in pairwise(dates))
 
 
-def _replay(rules: RemovalRules, origin: Visit, target: Visit, burns: Burns) -> Replay:
+def _replay(rules: RemovalInstance, origin: Visit, target: Visit, burns: Burns) -> Replay:
     places, dates = [rules.index[origin.id], rules.index[target.id]], (origin.depart, target.arrive)
     start, end = map(tuple, object_states(rules.ephemeris, places, dates).tolist())
     return replay(start, end, *dates, burns)
 
 
-def _violations(rules: RemovalRules, leg: FlownLeg) -> Iterator[Violation]:
+def _violations(rules: RemovalInstance, leg: FlownLeg) -> Iterator[Violation]:
     if leg.replay is None and leg.burns:
         yield Violation("burn_dates", leg.name, 1, "its burns are not in order between departure and arrival")
     elif leg.replay is None:
@@ -223,7 +262,7 @@ def _violations(rules: RemovalRules, leg: FlownLeg) -> Iterator[Violation]:
         yield from path_violations(rules, leg.name, leg.replay)
 
 
-def path_violations(rules: RemovalRules, place: str, flown: Replay) -> Iterator[Violation]:
+def path_violations(rules: RemovalInstance, place: str, flown: Replay) -> Iterator[Violation]:
     """The rules on meeting an object, and on the periapsis."""
     for rule, miss, limit, unit in (
         ("position", flown.miss_m, MISS_M, "m"),

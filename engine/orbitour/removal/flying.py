@@ -16,16 +16,15 @@ import param
 from orbitour.flight import Burns
 from orbitour.messages import InputError
 from orbitour.orbits.elements import TURN
+from orbitour.removal.campaign import Campaign, DatedLeg
 from orbitour.removal.contest import are_gtoc9s
 from orbitour.removal.flight_dates import (
     NO_DESIGN_M_S,
     ROUNDS,
-    DatedLeg,
     LegDesigner,
-    Schedule,
     Working,
-    best_dates,
     best_mixture,
+    cheapest_dates,
     fine_round,
     finished,
     in_batches,
@@ -36,9 +35,9 @@ from orbitour.removal.flight_dates import (
     verdict,
 )
 from orbitour.removal.flown import with_gaps_filled
+from orbitour.removal.instance import RemovalInstance
 from orbitour.removal.judge import judge
 from orbitour.removal.plan import FlownPlan
-from orbitour.removal.rules import RemovalRules
 from orbitour.search.pool import alone, on_workers, worker_count
 from orbitour.search.solver import Run, Solver, Step, Stop
 
@@ -56,39 +55,39 @@ _PASSES = 2 + 2 * len(ROUNDS)  # Over all legs: their design, each round's two, 
 
 
 class Improvement:
-    """The best campaign so far is `schedule`."""
+    """The best campaign so far is `campaign`."""
 
-    def __init__(self, designer: LegDesigner, schedule: Schedule, random: np.random.Generator) -> None:
+    def __init__(self, designer: LegDesigner, campaign: Campaign, random: np.random.Generator) -> None:
         self._designer, self._random = designer, random
-        self._estimating = designer.rules.copy(estimate="multi-impulse")
-        self._verdict = verdict(designer, schedule)
+        self._estimating = designer.rules.variant(estimate="multi-impulse")
+        self._verdict = verdict(designer, campaign)
         self._batches = 0
-        self._adopt(schedule)
+        self._adopt(campaign)
 
     def batch(self) -> int:
         """Make a few trials, and return how many. They differ in length, so each core has more than one."""
         if self._batches % _REWEIGH == 0:
             self._weigh()
         self._batches += 1
-        base, trials = self.schedule, on_workers(self._trial, self._random.spawn(2 * worker_count()))
+        base, trials = self.campaign, on_workers(self._trial, self._random.spawn(2 * worker_count()))
         for trial in filter(None, trials):
-            merged = _merged(base, self.schedule, trial)
+            merged = _merged(base, self.campaign, trial)
             if merged is not None and (new := verdict(self._designer, merged)).rank < self._verdict.rank:
-                reordered = not np.array_equal(merged.missions, self.schedule.missions)
+                reordered = not np.array_equal(merged.missions, self.campaign.missions)
                 self._verdict = new
                 self._adopt(merged)
                 self._batches *= not reordered
         return len(trials)
 
-    def _adopt(self, schedule: Schedule) -> None:
-        self.schedule = schedule
-        self._estimate = self._estimated_merit(schedule)
+    def _adopt(self, campaign: Campaign) -> None:
+        self.campaign = campaign
+        self._estimate = self._estimated_merit(campaign)
 
-    def _estimated_merit(self, schedule: Schedule) -> float:
+    def _estimated_merit(self, campaign: Campaign) -> float:
         rules, plan, legs = (
             self._estimating,
-            schedule.plan(self._estimating),
-            schedule.by_mission(lambda leg: leg),
+            campaign.plan(self._estimating.ids),
+            campaign.by_mission(lambda leg: leg),
         )
 
         def designed(mission: int, leg: int) -> float:
@@ -97,21 +96,21 @@ class Improvement:
         return merit(with_gaps_filled(rules, plan, judge(rules, plan), designed))
 
     def _weigh(self) -> None:
-        rules, schedule = self._designer.rules, self.schedule
-        self._weights = leg_weights(self._designer, schedule)
-        plan, legs = schedule.plan(rules), [mission.legs_dv for mission in self._verdict.missions]
+        rules, campaign = self._designer.rules, self.campaign
+        self._weights = leg_weights(self._designer, campaign)
+        plan, legs = campaign.plan(rules.ids), [mission.legs_dv for mission in self._verdict.missions]
         dearer = judge(rules, plan, [[dv + 1 for dv in mission] for mission in legs])
         self._per_m_s = (merit(dearer) - merit(self._verdict)) / max(sum(map(len, legs)), 1)
 
-    def _trial(self, random: np.random.Generator) -> Schedule | None:
+    def _trial(self, random: np.random.Generator) -> Campaign | None:
         with alone():
             return self._new_order(random) if random.random() < _ORDER_SHARE else self._new_dates(random)
 
-    def _new_dates(self, random: np.random.Generator) -> Schedule | None:
-        count, size = len(self.schedule.places), int(2 + 18 * random.random() ** 3)
+    def _new_dates(self, random: np.random.Generator) -> Campaign | None:
+        count, size = len(self.campaign.places), int(2 + 18 * random.random() ** 3)
         start = int(random.integers(1 - size, count - 1))
         start, stop = max(start, 0), min(start + size + 1, count)
-        old, weights = self.schedule.part(start, stop), self._weights[start:stop]
+        old, weights = self.campaign.part(start, stop), self._weights[start:stop]
         longest = self._designer.rules.max_leg_days / 30
         step = math.exp(random.uniform(math.log(min(0.01, longest)), math.log(longest)))
         new = self._proposed(old, weights, step, random)
@@ -121,9 +120,9 @@ class Improvement:
         if self._dv(new, weights) < self._dv(old, weights) + _LAST_HOPE_M_S * len(weights):
             new = finished(fine_round(self._designer, new, weights, 1 / 56, 3))
         new = finished(best_mixture(self._designer, old, new, weights))
-        return None if np.array_equal(new.dates, old.dates) else self.schedule.with_part(start, new)
+        return None if np.array_equal(new.dates, old.dates) else self.campaign.with_part(start, new)
 
-    def _new_order(self, random: np.random.Generator) -> Schedule | None:
+    def _new_order(self, random: np.random.Generator) -> Campaign | None:
         trial, weights, changes = self._reordered(random)
         windows = list(_windows(len(weights), changes, int(random.integers(2, 7))))
         step = self._designer.rules.max_leg_days / random.uniform(15, 40)
@@ -134,8 +133,8 @@ class Improvement:
             if self._estimated_merit(trial) > self._estimate + hope * self._per_m_s:
                 return None
         if (
-            np.array_equal(trial.places, self.schedule.places)
-            and (trial.missions == self.schedule.missions).all()
+            np.array_equal(trial.places, self.campaign.places)
+            and (trial.missions == self.campaign.missions).all()
         ):
             return None
         for step, count in ((1 / 12, 8), (1 / 16, 5), (1 / 56, 3)):
@@ -146,9 +145,9 @@ class Improvement:
                 return None
         return trial
 
-    def _reordered(self, random: np.random.Generator) -> tuple[Schedule, np.ndarray, tuple[int, int]]:
+    def _reordered(self, random: np.random.Generator) -> tuple[Campaign, np.ndarray, tuple[int, int]]:
         """A visit swaps with, or moves beside, one whose plane it is near then; or those between reverse."""
-        places, missions, dates, pinned = (column.copy() for column in self.schedule)
+        places, missions, dates, pinned = (column.copy() for column in self.campaign)
         rules, count, weights = self._designer.rules, len(places), self._weights
         one = int(random.integers(count))
         nodes = [rules.ephemeris.elements(who, dates[:, 0]).raan for who in (places, places[one])]
@@ -168,11 +167,11 @@ class Improvement:
             dates[one] = dates[other] + (2 * side - 1) * on_ticks(rules.min_stay_days + 1)
             order = np.argsort(order)
             places, missions, dates, weights = places[order], missions[order], dates[order], weights[order]
-        return Schedule(places, missions, dates, pinned), weights, (low, high)
+        return Campaign(places, missions, dates, pinned), weights, (low, high)
 
     def _proposed(
-        self, part: Schedule, weights: np.ndarray, step: float, random: np.random.Generator | None = None
-    ) -> Schedule:
+        self, part: Campaign, weights: np.ndarray, step: float, random: np.random.Generator | None = None
+    ) -> Campaign:
         """The best dates by the estimate within `_REACH` steps; with `random`, by a blurred estimate."""
         steps = np.arange(-_REACH, _REACH + 1)
         shifts, costs = steps * on_ticks(step), {}
@@ -181,7 +180,7 @@ class Improvement:
             if random is not None:
                 waves = np.cos(steps * random.uniform(0, 0.6, (2, 1)) + random.uniform(0, TURN, (2, 1)))
                 costs[k] *= 1 + _NOISE * (waves[0][:, None] + waves[1])
-        return best_dates(self._designer.rules, part, part.dates[:, :, None] + shifts, costs)
+        return cheapest_dates(self._designer.rules, part, part.dates[:, :, None] + shifts, costs)
 
     def _estimated(self, leg: DatedLeg, step: float) -> np.ndarray:
         """The estimate by shift of the departure (rows) and of the arrival (columns)."""
@@ -192,7 +191,7 @@ class Improvement:
         self._estimating.transfers.fill_cube([leg.origin], [leg.target], departs, durations, cube)
         return cube[0, 0, rows, np.arange(size) - rows + size - 1].astype(float)
 
-    def _dv(self, part: Schedule, weights: np.ndarray) -> float:
+    def _dv(self, part: Campaign, weights: np.ndarray) -> float:
         return sum(weights[k] * self._designer.dv(leg) for k, leg in part.legs().items())
 
 
@@ -203,7 +202,7 @@ def _windows(count: int, changes: tuple[int, int], radius: int) -> Iterator[tupl
         yield max(first - radius, 0), min(last + radius + 1, count)
 
 
-def _merged(base: Schedule, present: Schedule, trial: Schedule) -> Schedule | None:
+def _merged(base: Campaign, present: Campaign, trial: Campaign) -> Campaign | None:
     """The present campaign with the missions that a trial changed, unless they have changed meanwhile."""
     if present is base:
         return trial
@@ -214,7 +213,7 @@ def _merged(base: Schedule, present: Schedule, trial: Schedule) -> Schedule | No
         if all(changed):
             return None
         missions.append(new if changed[1] else now)
-    return Schedule(*map(np.concatenate, zip(*missions, strict=True)))
+    return Campaign(*map(np.concatenate, zip(*missions, strict=True)))
 
 
 class Flight(Solver):
@@ -233,46 +232,48 @@ class Flight(Solver):
     )
 
     def search(self, run: Run) -> Iterator[Step]:
-        rules, plan = run.scenario, run.start
+        rules, plan = run.instance, run.start
         check_flyable(rules, plan)
         yield Step(0, plan if isinstance(plan, FlownPlan) else None, notes=_notes(rules))
-        designer, schedule = LegDesigner(rules), Schedule.of(rules, plan)
-        work = _PASSES * len(schedule.legs()) + 1
-        for step in _flown(run, designer, schedule, self.improve):
+        designer, campaign = LegDesigner(rules), Campaign.of(rules, plan)
+        campaign = campaign._replace(dates=on_ticks(campaign.dates))
+        work = _PASSES * len(campaign.legs()) + 1
+        for step in _flown(run, designer, campaign, self.improve):
             yield step if self.improve else replace(step, fraction=min(run.iterations / work, 0.99))
 
 
-def _flown(run: Run, designer: LegDesigner, schedule: Schedule, improve: bool) -> Iterator[Step]:
-    schedule = yield from _timed(run, designer, schedule)
-    yield from _offered(run, designer, schedule)
-    if improve and schedule.legs() and not run.stopping:
-        yield from _improved(run, designer, schedule, max((run.stop.seconds or 0) / _OFFERS, 2.0))
+def _flown(run: Run, designer: LegDesigner, campaign: Campaign, improve: bool) -> Iterator[Step]:
+    campaign = yield from _timed(run, designer, campaign)
+    yield from _offered(run, designer, campaign)
+    if improve and campaign.legs() and not run.stopping:
+        yield from _improved(run, designer, campaign, max((run.stop.seconds or 0) / _OFFERS, 2.0))
 
 
-def check_flyable(rules: Any, plan: Any) -> None:
+def check_flyable(rules: RemovalInstance, plan: Any) -> None:
     """Refuse what no impulses can fly."""
-    if rules.propulsion == "electric":
+    if not rules.spacecraft.propulsion.impulsive:
         raise InputError(
-            "This plan is for electric propulsion, and `fly` finds impulses only. Its thrust arcs and drift "
-            "orbits are in the table of visits. To fly the same visits, set propulsion to chemical."
+            f"This plan is for {rules.propulsion} propulsion, and `fly` finds impulses only. Its thrust "
+            "arcs and drift orbits are in the table of visits. To fly the same visits, set ‹propulsion› to "
+            "chemical."
         )
     if not judge(rules, plan).missions:
         raise InputError("The plan has no visits, so there is nothing to fly.")
 
 
-def _notes(rules: RemovalRules) -> list[str]:
+def _notes(rules: RemovalInstance) -> list[str]:
     notes = []
     if rules.ephemeris.osculating and not are_gtoc9s(rules.objects):
         notes.append(
             "The orbit model gtoc9 takes the elements as osculating, as the contest did. For a real "
-            "catalogue, whose elements are mean, choose another orbit_model."
+            "catalogue, whose elements are mean, choose another ‹orbit_model›."
         )
     if rules.ephemeris.uncertain:
         notes.append(
             "The burns meet the objects where the orbit model predicts them, and the craft feels no drag. "
             "The flown figures have no allowance for the error of that prediction."
         )
-    if rules.disposal == "tow":
+    if rules.tows:
         notes.append("Only the transfers between the objects are flown. The Δv of towing is estimated.")
     return notes
 
@@ -287,44 +288,44 @@ def _unless_cancelled(run: Run, work: Working[T], otherwise: T, counted: bool = 
     return otherwise
 
 
-def _timed(run: Run, designer: LegDesigner, schedule: Schedule) -> Stepping[Schedule]:
+def _timed(run: Run, designer: LegDesigner, campaign: Campaign) -> Stepping[Campaign]:
     """Design every leg, and move the dates by fractions of an orbit."""
-    dv = yield from _unless_cancelled(run, in_batches(designer.dv, schedule.legs().values()), [])
+    dv = yield from _unless_cancelled(run, in_batches(designer.dv, campaign.legs().values()), [])
     if not dv:
-        return schedule
-    weights = leg_weights(designer, schedule)
+        return campaign
+    weights = leg_weights(designer, campaign)
     if math.inf in dv:
-        schedule = yield from _unless_cancelled(
-            run, rescue_round(designer, schedule, weights), schedule, False
+        campaign = yield from _unless_cancelled(
+            run, rescue_round(designer, campaign, weights), campaign, False
         )
     for step, count in ROUNDS:
-        schedule = yield from _unless_cancelled(
-            run, fine_round(designer, schedule, weights, step, count), schedule
+        campaign = yield from _unless_cancelled(
+            run, fine_round(designer, campaign, weights, step, count), campaign
         )
-    return schedule
+    return campaign
 
 
-def _improved(run: Run, designer: LegDesigner, schedule: Schedule, interval: float) -> Stepping[None]:
-    improvement, due = Improvement(designer, schedule, run.random), run.seconds + interval
+def _improved(run: Run, designer: LegDesigner, campaign: Campaign, interval: float) -> Stepping[None]:
+    improvement, due = Improvement(designer, campaign, run.random), run.seconds + interval
     while True:
-        if (run.stopping or run.seconds > due) and improvement.schedule is not schedule:
-            schedule = improvement.schedule
-            yield from _offered(run, designer, schedule)
+        if (run.stopping or run.seconds > due) and improvement.campaign is not campaign:
+            campaign = improvement.campaign
+            yield from _offered(run, designer, campaign)
             due = run.seconds + interval
         if run.stopping:
             return
         yield Step(improvement.batch())
 
 
-def _offered(run: Run, designer: LegDesigner, schedule: Schedule) -> Stepping[None]:
+def _offered(run: Run, designer: LegDesigner, campaign: Campaign) -> Stepping[None]:
     """Target every leg in full dynamics, and hand the plan to the judge."""
     burns: dict[DatedLeg, Burns | None] = {}
-    legs, deadline = schedule.legs().values(), math.inf
+    legs, deadline = campaign.legs().values(), math.inf
     for count in in_batches(lambda leg: burns.update({leg: designer.burns(leg)}), legs):
         yield Step(count)
         deadline = min(deadline, run.seconds + _GRACE_SECONDS) if run.cancelled else deadline
         if run.seconds > deadline:
             break
     notes = [f"The flight was stopped with {len(legs) - len(burns):,} legs to go."] * (len(burns) < len(legs))
-    plan = FlownPlan(schedule.plan(designer.rules).missions, schedule.by_mission(burns.get))
+    plan = FlownPlan(campaign.plan(designer.rules.ids).missions, campaign.by_mission(burns.get))
     yield Step(1, plan, {"legs_flown": sum(one is not None for one in burns.values())}, notes=notes)

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from itertools import pairwise
 
@@ -11,24 +11,23 @@ import numpy as np
 from orbitour.messages import InputError
 from orbitour.orbits.frames import calendar_date
 from orbitour.removal.evaluation import MissionBudget, RemovalEvaluation, assess
+from orbitour.removal.instance import RemovalInstance
 from orbitour.removal.plan import RemovalPlan, Visit
-from orbitour.removal.rules import RemovalRules
 from orbitour.removal.transfers import Transfers
-from orbitour.search.problem import Violation
+from orbitour.search.scenario import Violation
 
 TOLERANCE = 1e-6  # In days, kg, km or MEUR: rounding breaks no rule.
 
 
 def judge(
-    rules: RemovalRules, plan: RemovalPlan, legs_dv: Sequence[Sequence[float]] | None = None
+    rules: RemovalInstance, plan: RemovalPlan, legs_dv: Sequence[Sequence[float]] | None = None
 ) -> RemovalEvaluation:
     """Score a plan and list each broken rule. `legs_dv`, in m/s by mission, replaces the estimate."""
     if not isinstance(plan, RemovalPlan):
         raise InputError("This is a removal scenario, but the plan is not a removal plan.")
     index, transfers = rules.index, rules.transfers
     visited = Counter(visit.id for mission in plan.missions for visit in mission)
-    if strangers := [id_ for id_ in visited if id_ not in index]:
-        raise InputError(f"The plan visits objects that are not in the scenario: {listed(strangers)}.")
+    check_known(rules, visited)
     taken = np.zeros(len(index), bool)
     taken[[index[id_] for id_ in visited]] = True
     missions = tuple(
@@ -51,26 +50,31 @@ def judge(
         leaving_meur=(rules.leave_cost_meur or 0.0) * int(left.sum()),
         value=float(values[taken].sum()),
         value_left=float(values[left].sum()),
-        violations=tuple(violations),
+        violations=rules.labelled(violations),
         assess_risk=partial(assess, transfers, [one.visits for one in missions], index)
         if uncertain
         else None,
     )
 
 
+def check_known(rules: RemovalInstance, ids: Iterable[str]) -> None:
+    if strangers := [id_ for id_ in ids if id_ not in rules.index]:
+        raise InputError(f"The plan visits objects that are not in the scenario: {listed(strangers)}.")
+
+
 def listed(ids: Sequence[str], most: int = 10) -> str:
     return ", ".join(ids[:most]) + (f" and {len(ids) - most:,} more" if len(ids) > most else "")
 
 
-def mass_cost(rules: RemovalRules, launch_mass_kg: float) -> float:
+def mass_cost(rules: RemovalInstance, launch_mass_kg: float) -> float:
     """The part of a mission's cost, in MEUR, that grows with its launch mass."""
     return rules.mass_cost_meur_per_kg2 * (launch_mass_kg - rules.dry_mass_kg) ** 2
 
 
 def _budget(
-    rules: RemovalRules, transfers: Transfers, visits: tuple[Visit, ...], given: Sequence[float] | None
+    rules: RemovalInstance, transfers: Transfers, visits: tuple[Visit, ...], given: Sequence[float] | None
 ) -> MissionBudget:
-    index, craft = rules.index, transfers.spacecraft
+    index, craft, model = rules.index, rules.spacecraft, transfers.mass_model
     places = [index[visit.id] for visit in visits]
     dv, masses = transfers.mission(places, [v.depart for v in visits], [v.arrive for v in visits[1:]], given)
     return MissionBudget(
@@ -82,9 +86,9 @@ def _budget(
         kits_kg=craft.kit_kg * len(visits),
         base_meur=rules.base_cost_meur,
         mass_meur=mass_cost(rules, masses[0]),
-        other_dv=craft.other_dv(places),
-        margin=craft.margin,
-        propellant_lines=craft.propellant_lines(places, masses),
+        other_dv=model.other_dv(places),
+        margin=craft.dv_margin,
+        propellant_lines=model.propellant_lines(places, masses),
         details=partial(transfers.columns, places, visits, masses),
     )
 
@@ -121,7 +125,7 @@ def _plain(value: float) -> str:
 
 
 def _checks(
-    rules: RemovalRules, missions: Sequence[MissionBudget], visited: Counter[str]
+    rules: RemovalInstance, missions: Sequence[MissionBudget], visited: Counter[str]
 ) -> Iterator[Violation | None]:
     yield from _campaign_checks(rules, missions, visited)
     named = [(f"Mission {number}", mission) for number, mission in enumerate(missions, 1)]
@@ -135,7 +139,7 @@ def _checks(
 
 
 def _campaign_checks(
-    rules: RemovalRules, missions: Sequence[MissionBudget], visited: Counter[str]
+    rules: RemovalInstance, missions: Sequence[MissionBudget], visited: Counter[str]
 ) -> Iterator[Violation | None]:
     index, departures = rules.index, {visit.id: visit.depart for one in missions for visit in one.visits}
     lowest = rules.min_periapsis_km
@@ -164,7 +168,7 @@ def _campaign_checks(
         yield _at_most("budget_meur", "Campaign", spent, rules.budget_meur, "costs {} MEUR", " MEUR")
 
 
-def _mission_checks(rules: RemovalRules, mission: MissionBudget, name: str) -> Iterator[Violation | None]:
+def _mission_checks(rules: RemovalInstance, mission: MissionBudget, name: str) -> Iterator[Violation | None]:
     visits, (opens, closes) = mission.visits, rules.window
     early, late = opens - visits[0].arrive, visits[-1].depart - closes
     yield _beyond("start_mjd2000", name, early, f"starts {early:.4g} d before the window opens")
@@ -187,7 +191,9 @@ def _mission_checks(rules: RemovalRules, mission: MissionBudget, name: str) -> I
         whole = target.arrive - origin.arrive
         yield _at_most("max_leg_days", leg, whole, longest, "takes {} d from arrival to arrival", " d")
         if dv == math.inf:
-            cure = "; it needs more time, or a higher thrust_n or duty" * (rules.propulsion == "electric")
+            cure = "; it needs more time, or a higher ‹thrust_n› or ‹duty›" * (
+                not rules.spacecraft.propulsion.impulsive
+            )
             yield Violation(
                 "transfer", leg, 1, f"the spacecraft cannot make this transfer in {days:.4g} d{cure}"
             )

@@ -1,7 +1,7 @@
 """Removal plans: missions of dated visits, and flown ones with the burns of every leg."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
@@ -54,6 +54,16 @@ class RemovalPlan:
     @property
     def sequences(self) -> list[list[str]]:
         return [[visit.id for visit in mission] for mission in self.missions]
+
+    def restricted(self, ids: Container[str]) -> "RemovalPlan":
+        """The visits to some objects alone. A flown plan loses its burns.
+
+        Parameters
+        ----------
+        ids : container of str
+            The objects to keep.
+        """
+        return RemovalPlan.of([visit for visit in mission if visit.id in ids] for mission in self.missions)
 
     def to_dict(self) -> dict[str, Any]:
         return {"missions": [{"visits": [visit._asdict() for visit in mission]} for mission in self.missions]}

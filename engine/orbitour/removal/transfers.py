@@ -12,13 +12,17 @@ from numba.core.errors import NumbaError
 from scipy.optimize import brentq
 
 from orbitour.messages import InputError
+from orbitour.orbits.constants import EARTH_RADIUS
 from orbitour.orbits.elements import TURN, Elements, node_gap
 from orbitour.orbits.ephemeris import Ephemeris
+from orbitour.orbits.rocket import mass_ratio
 from orbitour.removal.plan import Visit
-from orbitour.removal.spacecraft import Spacecraft
+from orbitour.spacecraft import Spacecraft
 from orbitour.transfers.leg_costs import (
     FAULT,
+    HEAVIEST,
     IMPOSSIBLE,
+    VISIT_COST,
     Binding,
     LegCosts,
     arrival_mass,
@@ -33,6 +37,87 @@ from orbitour.transfers.model import Leg, LegRange, TransferModel
 _ALIGNMENT_DAYS = np.append(0.0, np.geomspace(1, 1e5, 500))
 
 
+class MassModel:
+    """What a spacecraft spends besides transfers, at objects of semi-major axis `a` (m). Masses are in kg.
+
+    At an object come the proximity operations, then the kit or the tow. With P and E their mass ratios and M
+    the object's mass, the mass m that leaves it takes, on arrival:
+
+        kit: P·(m + kit)      chemical tow: P·((m·E + M)·E − M)      electric tow: P·((m + M)·E − M)
+    """
+
+    def __init__(
+        self, craft: Spacecraft, a: np.ndarray, towed_kg: np.ndarray | None, release_km: float
+    ) -> None:
+        """`towed_kg` has each object's mass if they are towed down to the altitude `release_km`."""
+        self.craft, self._engine, self._tows = craft, craft.propulsion, towed_kg is not None
+        self.final_kg = min(craft.dry_mass_kg * self._ratio(craft.disposal_dv_m_s), HEAVIEST)
+        self.typical_kg = self.final_kg + craft.kit_kg + craft.tank_kg / 2
+        self.towed_kg = np.zeros(len(a)) if towed_kg is None else towed_kg
+        down = self._engine.tow_dv(a, EARTH_RADIUS + release_km * 1e3) * self._tows
+        self._tow_dv = self._engine.tow_burns * down
+        loaded = np.array([self._ratio(dv) for dv in down]) if self._tows else np.ones(len(a))
+        self.least_tow_days = self._days((self.final_kg + self.towed_kg) * (loaded - 1))
+        """How long it takes to tow each object, with nothing else on board."""
+        self._proximity = self._ratio(craft.proximity_dv_m_s)
+        self.visits = np.zeros(len(a), VISIT_COST)
+        self.visits["ratio"] = self._proximity * loaded**self._engine.tow_burns
+        self.visits["kg"] = self._proximity * (craft.kit_kg + self.towed_kg * (loaded - 1))
+        self.visits["dv"] = craft.proximity_dv_m_s + self._tow_dv
+
+    @property
+    def least_propellant_kg(self) -> np.ndarray:
+        """What a mission to each object alone burns."""
+        return (
+            self.visits["ratio"] * self.final_kg
+            + self.visits["kg"]
+            - self.craft.kit_kg
+            - self.craft.dry_mass_kg
+        )
+
+    def other_dv(self, places: Sequence[int]) -> float:
+        """A mission's Δv outside its transfers, before the margin."""
+        return float(self.visits["dv"][list(places)].sum() + self.craft.disposal_dv_m_s)
+
+    def propellant_lines(self, places: Sequence[int], arrival_masses: Sequence[float]) -> dict[str, float]:
+        """A mission's propellant by purpose, for those that apply. Empty if it is all for transfers."""
+        craft, margin = self.craft, self.craft.dv_margin
+        if not (self._tows or craft.proximity_dv_m_s or craft.disposal_dv_m_s or margin):
+            return {}
+        arriving, (tows, leaving) = np.array(arrival_masses), self._tows_and_leaving(places, arrival_masses)
+        lines = {"transfers_kg": (leaving[:-1] - arriving[1:]).sum()}
+        lines |= {"tows_kg": tows.sum()} if self._tows else {}
+        lines |= (
+            {"proximity_kg": arriving.sum() * (1 - 1 / self._proximity)} if craft.proximity_dv_m_s else {}
+        )
+        lines |= {"servicer_disposal_kg": self.final_kg - craft.dry_mass_kg} if craft.disposal_dv_m_s else {}
+        # Each purpose burns its Δv and the margin on it at the same masses.
+        lines = {key: float(kg) / (1 + margin) for key, kg in lines.items()}
+        return lines | ({"margin_kg": margin * sum(lines.values())} if margin else {})
+
+    def tow_columns(self, places: Sequence[int], arrival_masses: Sequence[float]) -> dict[str, np.ndarray]:
+        """For each visit of a mission, the object's mass and what towing it takes."""
+        if not self._tows:
+            return {}
+        columns = {"object_mass_kg": self.towed_kg[list(places)], "tow_dv_m_s": self._tow_dv[list(places)]}
+        days = self._days(self._tows_and_leaving(places, arrival_masses)[0])
+        return columns | ({} if self._engine.impulsive else {"tow_days": days})
+
+    def _days(self, burnt_kg: np.ndarray) -> np.ndarray:
+        """The margin is carried, but takes no time."""
+        return burnt_kg / (1 + self.craft.dv_margin) * self._engine.days_per_kg
+
+    def _tows_and_leaving(
+        self, places: Sequence[int], arriving: Sequence[float]
+    ) -> tuple[np.ndarray, np.ndarray]:
+        visits, masses = self.visits[list(places)], np.array(arriving)
+        leaving = (masses - visits["kg"]) / visits["ratio"]
+        return masses / self._proximity - self.craft.kit_kg - leaving, leaving
+
+    def _ratio(self, dv: float) -> float:
+        return mass_ratio(float(dv), self.craft.exhaust_speed) if dv else 1.0
+
+
 class Transfers:
     """What the legs between a scenario's objects cost. Objects are named by their place in the catalogue.
 
@@ -40,11 +125,11 @@ class Transfers:
     """
 
     def __init__(
-        self, ephemeris: Ephemeris, model: TransferModel, spacecraft: Spacecraft, caution: float
+        self, ephemeris: Ephemeris, model: TransferModel, mass_model: MassModel, caution: float
     ) -> None:
         self.ephemeris = ephemeris.with_frozen_perigee() if model.frozen_perigee else ephemeris
-        self.model, self.spacecraft = model, spacecraft
-        columns = self.ephemeris.columns | {"towed_kg": spacecraft.towed_kg}
+        self.model, self.mass_model = model, mass_model
+        columns = self.ephemeris.columns | {"towed_kg": mass_model.towed_kg}
         numbers = model.parameters() | {"caution": caution}
         if not (is_built_in(model.dv) and is_built_in(self._fast_dv)):
             columns["place"], numbers = np.arange(len(ephemeris.ids)), numbers | dict.fromkeys(FAULT, 0.0)
@@ -58,16 +143,16 @@ class Transfers:
     @cached_property
     def costs(self) -> LegCosts:
         """The same for kernels."""
-        craft = self.spacecraft
+        masses = self.mass_model
         return LegCosts(
             exact=self._bound(self.model.dv).pointer.address,
             fast=self._bound(self._fast_dv).pointer.address,
             parameters=self._parameters.view(float),
             orbits=self._orbits.view(float).reshape(len(self._orbits), self._orbits.itemsize // 8),
-            visits=craft.visits,
-            exhaust_speed=craft.exhaust_speed,
-            final_kg=craft.final_kg,
-            typical_kg=craft.typical_kg,
+            visits=masses.visits,
+            exhaust_speed=masses.craft.exhaust_speed,
+            final_kg=masses.final_kg,
+            typical_kg=masses.typical_kg,
             uses_mass=self.model.uses_mass,
         )
 
@@ -75,11 +160,11 @@ class Transfers:
     def digest(self) -> tuple[object, ...]:
         """Equal for two scenarios whose cubes are equal."""
         numbers = hashlib.sha256(self._orbits.tobytes() + self._parameters.tobytes()).digest()
-        return self.ephemeris.at, self.model.dv, numbers, self.model.uses_mass and self.spacecraft.typical_kg
+        return self.ephemeris.at, self.model.dv, numbers, self.model.uses_mass and self.mass_model.typical_kg
 
     def dv(self, origin: int, target: int, depart: float, arrive: float, mass: float | None = None) -> float:
         """One leg's Δv, infinite if it is impossible. `mass` is that on arrival, by default a typical one."""
-        mass = self.spacecraft.typical_kg if mass is None else mass
+        mass = self.mass_model.typical_kg if mass is None else mass
         dv = leg_dv(self.costs, int(origin), int(target), float(depart), float(arrive), float(mass))
         self._check_model()
         return dv if dv < IMPOSSIBLE else math.inf
@@ -135,7 +220,7 @@ class Transfers:
         mass: float | None = None,
     ) -> None:
         """Write the Δv into out[origin, target, departure, duration], by default at the typical mass."""
-        ends, mass = (self._orbits[origins], self._orbits[targets]), mass or self.spacecraft.typical_kg
+        ends, mass = (self._orbits[origins], self._orbits[targets]), mass or self.mass_model.typical_kg
         self._bound(self.model.dv).fill_cube(self._parameters[0], *ends, departures, durations, mass, out)
         self._check_model()
 
@@ -145,7 +230,7 @@ class Transfers:
             Elements(*map(float, self.ephemeris.elements(*end)))
             for end in ((origin, depart), (target, arrive))
         )
-        days, towed = float(arrive - depart), float(self.spacecraft.towed_kg[origin])
+        days, towed = float(arrive - depart), float(self.mass_model.towed_kg[origin])
         return Leg(left, reached, node_gap(left, reached, days), days, float(mass), towed)
 
     def columns(
@@ -160,7 +245,7 @@ class Transfers:
                 )
                 rows[to] = self.model.details(leg, self._parameters.view(np.recarray)[0])
         return pd.DataFrame(rows, index=range(len(rows))).assign(
-            **self.spacecraft.tow_columns(places, masses)
+            **self.mass_model.tow_columns(places, masses)
         )
 
     def node_alignment(self, origin: int, target: int, after: float) -> tuple[float, float]:
@@ -187,14 +272,14 @@ class Transfers:
     ) -> Iterator[np.ndarray]:
         """For each of the objects, a Δv that no leg to it undercuts in up to `days`, by origin."""
         first, last = (self.ephemeris.elements(places, date) for date in window)
-        towed = self.spacecraft.towed_kg[places]
+        towed = self.mass_model.towed_kg[places]
         for place in range(len(places)):
             target = Elements(*(field[place] for field in first)), Elements(*(field[place] for field in last))
             opening, closing = target[0].raan - first.raan, target[1].raan - last.raan
             midway = ((opening + closing) / 2 + np.pi) % TURN - np.pi
             gap = np.maximum(np.abs(midway) - np.abs(closing - opening) / 2, 0.0) * self.ephemeris.steady
             dv = self.model.lower_bound(
-                LegRange((first, last), target, gap, days, self.spacecraft.final_kg, towed)
+                LegRange((first, last), target, gap, days, self.mass_model.final_kg, towed)
             )
             yield np.where(np.arange(len(places)) == place, math.inf, dv)
 

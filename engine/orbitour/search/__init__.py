@@ -1,1 +1,5 @@
 """What all solvers share: settings, stop rules, progress, results and the worker pool."""
+
+from orbitour.search.progress import Change, History
+from orbitour.search.scenario import MAX_CANDIDATES, Plan, Scenario
+from orbitour.search.solver import Run, Solver, Step

@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from orbitour.messages import InputError
+from orbitour.messages import InputError, Note, about
 from orbitour.search.pool import Clock, while_loading
-from orbitour.search.problem import Plan, Scenario
 from orbitour.search.progress import Change, History, Progress
 from orbitour.search.result import Result
+from orbitour.search.scenario import Plan, Scenario
 from orbitour.search.solver import Run, Solver, Step, Stop
 
 
 class Driver:
-    """One run. The scenario is copied, so later edits do not reach it; the solver's live settings do."""
+    """One run. The scenario is frozen, so later edits do not reach it; the solver's live settings do."""
 
     def __init__(
         self,
@@ -31,14 +31,16 @@ class Driver:
         self._live = {key: self._first_settings[key] for key in solver.live}
         self._history = History()
         self._progress = Progress()
-        self._bound: float | None = None
+        self._proving = Step()
+        """The last step that had a bound."""
         self._notes: list[str] = []
         self._offer(start if solver.keeps_start else None)
 
     def finish(self) -> Result:
         run = self._run
         clock = Clock()
-        with while_loading(clock.held, lambda: self._report(replace(self._progress, compiling=True))):
+        compiling = while_loading(clock.held, lambda: self._report(replace(self._progress, compiling=True)))
+        with compiling, about(run.scenario, self._solver):
             for step in self._solver.search(run):
                 self._take(step, clock.seconds)
                 self._report(self._progress)
@@ -59,7 +61,8 @@ class Driver:
             history=self._history.to_dataset(),
             changes=progress.changes,
             arrays=progress.arrays,
-            bound=self._bound,
+            bound=self._proving.bound,
+            proof_scope=self._proving.proof_scope,
             notes=tuple(dict.fromkeys([*run.scenario.cautions_for(progress.plan), *self._notes])),
         )
 
@@ -68,8 +71,8 @@ class Driver:
         run.iterations += step.iterations
         run.seconds = seconds
         self._offer(step.plan)
-        self._bound = self._bound if step.bound is None else step.bound
-        self._notes.extend(step.notes)
+        self._proving = self._proving if step.bound is None else step
+        self._notes += [Note.of(note).about(self._run.scenario, self._solver) for note in step.notes]
         self._progress = replace(
             self._progress,
             seconds=seconds,
@@ -90,7 +93,7 @@ class Driver:
     def _offer(self, plan: Plan | None) -> None:
         if plan is None:
             return
-        verdict, best = self._run.scenario.judge(plan), self._progress.evaluation
+        verdict, best = self._run.instance.judge(plan), self._progress.evaluation
         if best is None or verdict.rank < best.rank:
             self._progress = replace(self._progress, plan=plan, evaluation=verdict)
 

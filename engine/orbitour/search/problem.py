@@ -1,200 +1,149 @@
-"""What a problem provides so that it can be solved, judged and saved."""
+"""What a problem declares, so that files, trade studies, exports and pages need not ask which one it is."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
-from functools import cached_property
-from html import escape
-from pathlib import Path
-from typing import Any, ClassVar, Protocol, Self, TypeVar
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar, NamedTuple
 
+import numpy as np
 import pandas as pd
-import xarray as xr
 
-from orbitour.catalog import catalog_from_dict, catalog_to_dict, select
-from orbitour.messages import InputError, unknown
-from orbitour.settings import Settings
+from orbitour.flight.paths import Craft
+from orbitour.search.result import Result
+from orbitour.search.scenario import Plan, Scenario
+from orbitour.search.solver import Solver
 
-MAX_CANDIDATES = 5000
-T = TypeVar("T")
-
-
-@dataclass(frozen=True)
-class Violation:
-    """A broken rule: the setting that states it, where, by how much, and all that as a sentence."""
-
-    rule: str
-    place: str
-    amount: float
-    message: str
-
-    def __str__(self) -> str:
-        return f"{self.place}: {self.message} ({self.rule})"
+_POINTS = 6
 
 
-class Plan(Protocol):
-    """Decisions only: who, in which order, when."""
+class Axis(NamedTuple):
+    """What a trade curve varies. Both functions take an instance; the first gives the rules for a value."""
 
-    def to_dict(self) -> dict[str, Any]:
-        """The keys that this plan adds to a plan file."""
-
-
-class Evaluation(Protocol):
-    """The judge's verdict on a plan: the source of every figure that a user sees."""
-
-    @property
-    def cost(self) -> float:
-        """The scenario's objective; less is better."""
-
-    @property
-    def violations(self) -> tuple[Violation, ...]: ...
-
-    @property
-    def legal(self) -> bool: ...
-
-    @property
-    def rank(self) -> tuple[float, ...]:
-        """Orders plans from best to worst; every legal plan comes before any other."""
-
-    def scores(self) -> dict[str, Any]:
-        """The headline figures, unrounded, for a plan file."""
-
-    def headline(self) -> dict[str, str]:
-        """The headline figures as labelled text with units."""
-
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """The plan in detail, by table name; the first table is the short one."""
+    column: str
+    label: str
+    rules: Callable[[Any, float], dict[str, Any]]
+    usual_values: Callable[[Any], list[float]]
 
 
-class Scenario(Settings):
-    """Objects, and the rules for visiting them. Every rule is a setting."""
+def spread(low: float, high: float) -> list[float]:
+    """In equal ratios, to two digits, or whole days; but `high` stays, since it may be the scenario's own."""
+    inner = (round(float(f"{value:.2g}")) for value in np.geomspace(low, high, _POINTS)[:-1])
+    return sorted({*(value for value in inner if 0 < value < high), round(high, 2)})
 
-    problem: ClassVar[str]
-    default_solver: ClassVar[str]
-    _attributes = ("objects", "title")
 
-    def __init__(self, objects: xr.Dataset, title: str = "", **rules: Any) -> None:
-        super().__init__(**rules)
-        self.objects = objects
-        self.title = title or self.problem
+class Problem:
+    """Each method's `rules` is a frozen instance of the problem's scenario."""
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        if name == "objects":
-            if not isinstance(value, xr.Dataset):
-                raise InputError(
-                    f"objects must be a catalogue, as read_catalog gives, not {type(value).__name__}."
-                )
-            for key in [
-                key for key in vars(self) if isinstance(getattr(type(self), key, None), cached_property)
-            ]:
-                delattr(self, key)
-        super().__setattr__(name, value)
+    scenario: ClassVar[type[Scenario]]
+    plan: ClassVar[type]
+    solvers: dict[str, type[Solver]]
+    """By key. `register` adds to them."""
+    axes: Mapping[str, Axis]
+    """Those of its trade curves, by name."""
+    count_setting: ClassVar[str]
+    """The setting that lets the solver choose so many objects."""
+    noun: ClassVar[str]
+    participle: ClassVar[str]
+    vehicle: ClassVar[str]
+    """What an object is called, what is done to it, and what a plan numbers from 1."""
+    drift: ClassVar[tuple[str, str]]
+    """The angle that shows how far an object has moved: its name in a column, and in a sentence."""
+    why_lost: ClassVar[str]
+    """Why an object that the catalogue still has may be `lost`."""
+    flight: ClassVar[type[Solver] | None] = None
+    """The solver that finds a plan's burns. None if every plan has them."""
 
     @property
-    def _objects_state(self) -> list[tuple[object, bytes]]:
-        """Differs after any change of the objects, in place too."""
-        return [(key, column.values.tobytes()) for key, column in self.objects.variables.items()]
+    def name(self) -> str:
+        return self.scenario.problem
 
-    def _derived(self, name: str, key: object, build: Callable[[], T]) -> T:
-        """What `build` returns, kept under `name` for as long as `key` stays equal."""
-        kept = self._kept = getattr(self, "_kept", dict[str, Any]())
-        if (entry := kept.get(name)) is None or entry[0] != key:
-            entry = kept[name] = key, build()
-        return entry[1]
-
-    def __getstate__(self) -> dict[str, Any]:
-        """Without what is derived, which holds addresses that are valid in this process only."""
-        return {key: value for key, value in super().__getstate__().items() if key != "_kept"}
-
-    @property
-    def ids(self) -> list[str]:
-        return self.objects["id"].values.tolist()
-
-    @property
-    def cost_label(self) -> str:
-        """The objective's name and unit, for an axis."""
+    def cost_label(self, objective: str) -> str:
+        """The name and unit of an objective, for an axis."""
         raise NotImplementedError
 
-    def judge(self, plan: Any) -> Evaluation:
-        """Score a plan afresh and list each rule that it breaks."""
+    def candidates(self, rules: Any) -> list[str]:
+        """The ids that a plan may visit."""
         raise NotImplementedError
 
-    def plan_from_dict(self, content: Mapping[str, Any]) -> Plan:
-        """The decisions of a plan file."""
+    def compulsory(self, rules: Any) -> set[str]:
+        """The ids that every plan must visit."""
         raise NotImplementedError
 
-    def check_solvable(self) -> None:
-        """Raise an InputError that names the rule, where it is plain that no plan can keep it."""
-        if not self.ids:
-            raise InputError("The scenario has no objects. Select at least one.")
-        if len(self.ids) > MAX_CANDIDATES:
-            raise InputError(
-                f"The scenario has {len(self.ids):,} objects, and a solve takes at most {MAX_CANDIDATES:,}. "
-                "Narrow the catalogue by name, altitude, inclination or eccentricity."
-            )
+    def check_targets(self, rules: Any, ids: list[str]) -> None:
+        """Raise an InputError if one of these objects has another part, and cannot be pinned or excluded."""
 
-    def cautions(self) -> list[str]:
-        """Where the model cannot be trusted with these objects, and why."""
+    def derived_settings(self, rules: Any) -> dict[str, float]:
+        """The values in effect of the settings that, when empty, follow from the objects."""
+        raise NotImplementedError
+
+    def unused_settings(self, result: Result) -> set[str]:
+        """The settings that play no part in this result."""
+        return set()
+
+    def quick_optimum(self, rules: Any) -> float | None:
+        """The least cost, if it can be proven in a moment."""
+        return None
+
+    def visits(self, result: Result) -> pd.DataFrame:
+        """A row for each visit, with its `id`, orbit and date, and last the Δv of the leg to it."""
+        raise NotImplementedError
+
+    def visit_dates(self, result: Result) -> dict[str, float]:
+        """The MJD2000 date of each visit, by id."""
+        raise NotImplementedError
+
+    def plan_days(self, result: Result) -> float:
+        """How long the campaign lasts."""
+        raise NotImplementedError
+
+    def crafts(self, result: Result, tell: Callable[[str], object]) -> list[Callable[[], Craft]]:
+        """For each mission or servicer, a function that gives its motion. `tell` is told what is left out."""
+        raise NotImplementedError
+
+    def start_of(self, plan: Any) -> Plan:
+        """The part of a plan that a solver starts from."""
+        raise NotImplementedError
+
+    def after_start(self, result: Result, start: Plan) -> Result:
+        """The result of a solver that must not end worse than `start`, given all that `start_of` left out."""
+        return result
+
+    def lost(self, rules: Any, plan: Any) -> list[str]:
+        """The plan's objects that the scenario lacks, or that cannot be visited any more."""
+        raise NotImplementedError
+
+    def kept_for_objects(self, rules: Any, ids: set[str], catalogue: str) -> dict[str, Any]:
+        """The settings that keep the question the same on a newer catalogue, which has these ids."""
+        return {}
+
+    def kept_for_plan(self, rules: Any) -> dict[str, Any]:
+        """The further settings that keep a given plan's dates legal there."""
+        return {}
+
+    def rescored(self, before: Result, now: Result, gone: bool) -> tuple[Result, Result, list[str]]:
+        """A plan on the old orbits and on the new in forms that can be compared, and notes on the change."""
+        raise NotImplementedError
+
+    def overdue(self, result: Result, epoch: float) -> Result:
+        """The result, judged as a plan that is made at this MJD2000 date would be."""
+        return result
+
+    def repair_notes(self, rules: Any) -> list[str]:
+        """What else a solver changes when it repairs a plan on a newer catalogue."""
         return []
 
-    def cautions_for(self, plan: Any) -> list[str]:
-        """The `cautions`, and where the model cannot be trusted with this plan.
+    def drift_angles(self, result: Result) -> pd.Series:
+        """The angle `drift` of each visited object, in degrees by id."""
+        raise NotImplementedError
 
-        Parameters
-        ----------
-        plan : RemovalPlan or RefuellingPlan
-            A plan for this scenario.
-        """
-        return self.cautions()
+    def count_axis(self, label: str, most: Callable[[Any], int], fewest: Callable[[Any], int]) -> Axis:
+        """The number of objects: up to twice the scenario's own K, with it, or else up to all."""
 
-    def copy(self, objects: xr.Dataset | None = None, **rules: Any) -> Self:
-        """An independent scenario.
+        def counts(rules: Any) -> list[float]:
+            own = getattr(rules, self.count_setting)
+            high = min(2 * own, most(rules)) if own else most(rules)
+            asked = len(self.compulsory(rules)) if rules.may_leave else len(rules.required)
+            values = np.linspace(min(max(asked, fewest(rules)), high), high, _POINTS).round().astype(int)
+            if own:
+                values[np.argmin(abs(values - own))] = own
+            return sorted(set(values.tolist()))
 
-        Parameters
-        ----------
-        objects : xarray.Dataset, optional
-            In place of its own.
-        **rules
-            Settings to change.
-        """
-        objects = self.objects if objects is None else objects
-        return type(self)(objects, self.title, **{**self.as_dict(), **rules})
-
-    def select(self, ids: str | Iterable[object]) -> Self:
-        """The same rules for some of the objects.
-
-        Parameters
-        ----------
-        ids : str or iterable
-            A list, or text such as "3, 7, 20-25".
-        """
-        return self.copy(select(self.objects, ids))
-
-    def to_dict(self) -> dict[str, Any]:
-        objects = catalog_to_dict(self.objects)
-        return {"problem": self.problem, "title": self.title, "rules": self.as_dict(), "objects": objects}
-
-    @classmethod
-    def from_dict(cls, content: Mapping[str, Any]) -> Self:
-        return cls(catalog_from_dict(content["objects"]), str(content["title"])).apply(content["rules"])
-
-    @classmethod
-    def from_file(
-        cls, objects: xr.Dataset, title: str, rules: Mapping[str, Any], extras: dict[str, Any], folder: Path
-    ) -> Self:
-        """The scenario of a TOML file in `folder`. `extras` has the keys that only this problem may know."""
-        for key in extras:
-            raise unknown("key", key, ["problem", "base", "title", "catalog", "ids", "rules", "solver"])
-        return cls(objects, title).apply(rules)
-
-    def __repr__(self) -> str:
-        return f"<{type(self).__name__} {self.title!r}: {len(self.ids)} objects>"
-
-    __str__ = __repr__
-
-    def _repr_html_(self) -> str:
-        rows = [
-            (key, str(getattr(self, key)), getattr(parameter, "unit", ""), parameter.doc)
-            for key, parameter in self.declared().items()
-        ]
-        table = pd.DataFrame(rows, columns=["setting", "value", "unit", "meaning"]).to_html(index=False)
-        return f"<p><b>{escape(self.title)}</b>: {len(self.ids)} objects</p>{table}"
+        return Axis("count", label, lambda _, count: {self.count_setting: count}, counts)

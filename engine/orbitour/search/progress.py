@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from orbitour.search.problem import Evaluation, Plan
+from orbitour.search.scenario import Evaluation, Plan
 
 MAX_ROWS = 4000
 

@@ -1,39 +1,31 @@
 """What a run returns."""
 
-import hashlib
 import json
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from html import escape
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 import xarray as xr
 
-from orbitour.search.problem import Plan, Scenario
+from orbitour.messages import Kind, Note, note_kinds, without
 from orbitour.search.progress import Change, History
+from orbitour.search.scenario import Figure, Plan, Scenario
 from orbitour.writing import write_text
 
-PROVEN = "Proven optimal"
-"""How a solver's note begins if it claims that the plan is the best there is."""
-DROPPED = "The scenario or the bound has changed since the bound was proven, so the bound was dropped."
 FORMAT = 1
+DROPPED = "The scenario or the bound has changed since the bound was proven, so the bound was dropped."
 
 
-def fingerprint(scenario: Any, bound: float) -> str:
-    """A hash of a scenario, as a plan file has it, and a bound. The title and the spelling do not count."""
-    if isinstance(scenario, dict):
-        scenario = {key: value for key, value in scenario.items() if key != "title"}
-    numbers_alike = json.loads(json.dumps([scenario, bound]), parse_int=float)
-    return hashlib.sha256(json.dumps(numbers_alike, sort_keys=True).encode()).hexdigest()[:24]
+class Proof(NamedTuple):
+    """No legal plan costs less than `bound`, under the assumptions that `scope` names."""
 
-
-def without_claim(notes: Iterable[str]) -> tuple[str, ...]:
-    """The notes, less any claim that the plan is optimal."""
-    return tuple(note for note in notes if not note.startswith(PROVEN))
+    bound: float
+    scope: str
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -68,6 +60,8 @@ class Result:
         Cautions and remarks on the plan.
     bound_fingerprint : str, optional
         Of the scenario that `bound` was proven for. It is set on creation, and checked on a copy.
+    proof_scope : str
+        The assumptions under which `bound` was proven.
     """
 
     scenario: Scenario
@@ -83,19 +77,21 @@ class Result:
     bound: float | None = None
     notes: tuple[str, ...] = ()
     bound_fingerprint: str | None = None
+    proof_scope: str = ""
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "notes", tuple(map(Note.of, self.notes)))
         if self.bound is None:
             object.__setattr__(self, "bound_fingerprint", None)
         elif self.bound_fingerprint is None:
-            object.__setattr__(self, "bound_fingerprint", fingerprint(self.scenario.to_dict(), self.bound))
+            object.__setattr__(self, "bound_fingerprint", self.scenario.frozen().fingerprint(self.bound))
         elif not self._bound_holds():
             object.__setattr__(self, "bound", None)
             object.__setattr__(self, "bound_fingerprint", None)
-            object.__setattr__(self, "notes", (*without_claim(self.notes), DROPPED))
+            object.__setattr__(self, "notes", (*without(Kind.PROOF, self.notes), Note(DROPPED)))
 
     def _bound_holds(self) -> bool:
-        return self.bound_fingerprint == fingerprint(self.scenario.to_dict(), self.bound or 0.0)
+        return self.bound_fingerprint == self.scenario.frozen().fingerprint(self.bound or 0.0)
 
     @cached_property
     def evaluation(self) -> Any:
@@ -105,6 +101,16 @@ class Result:
     @property
     def cost(self) -> float:
         return self.evaluation.cost
+
+    @property
+    def cost_label(self) -> str:
+        """The name and unit of `cost`. It says whether the cost is estimated or flown."""
+        return self.evaluation.cost_label
+
+    @property
+    def proof(self) -> Proof | None:
+        """The proven bound and its scope, unless there is none or the scenario has been edited since."""
+        return Proof(self.bound, self.proof_scope) if self.bound is not None and self._bound_holds() else None
 
     @property
     def legal(self) -> bool:
@@ -117,11 +123,18 @@ class Result:
             return None
         return max(self.cost / self.bound - 1, 0.0) if self.bound > 0 else (math.inf if self.cost else 0.0)
 
+    def figures(self) -> list[Figure]:
+        """The main figures, each with its `key`, `label`, `value`, `unit` and `text`."""
+        gap, broken = self.gap, len(self.evaluation.violations)
+        return [
+            *self.evaluation.figures(),
+            *([] if gap is None else [Figure("gap", "Gap to the proven bound", gap, "", f"{gap:.2%}")]),
+            Figure("broken_rules", "Rules", broken, "", f"{broken} BROKEN" if broken else "all kept"),
+        ]
+
     def headline(self) -> dict[str, str]:
         """The main figures as labelled text with units."""
-        gap = {} if self.gap is None else {"Gap to the proven bound": f"{self.gap:.2%}"}
-        broken = len(self.evaluation.violations)
-        return {**self.evaluation.headline(), **gap, "Rules": f"{broken} BROKEN" if broken else "all kept"}
+        return {figure.label: figure.text for figure in self.figures()}
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The plan in detail, by table name."""
@@ -134,13 +147,18 @@ class Result:
             for key, variable in self.history.variables.items()
         }
         attrs = self.scenario.objects.attrs
+        proof = {
+            "proof": {"bound": self.bound, "scope": self.proof_scope},
+            "bound_fingerprint": self.bound_fingerprint,
+        }
         content = {
             "format": FORMAT,
             **{
                 key: getattr(self, key)
                 for key in ("solver", "seed", "iterations", "seconds", "bound", "notes")
             },
-            **({} if self.bound is None else {"bound_fingerprint": self.bound_fingerprint}),
+            "note_kinds": note_kinds(self.notes),
+            **({} if self.bound is None else proof),
             "settings": dict(self.settings),
             "changes": [asdict(change) for change in self.changes],
             "scores": self.evaluation.scores(),

@@ -4,14 +4,15 @@ import math
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 import xarray as xr
 
 from orbitour.messages import InputError
-from orbitour.search.problem import Plan
 from orbitour.search.progress import Progress
+from orbitour.search.scenario import Plan
 from orbitour.settings import Settings
 
 
@@ -118,6 +119,8 @@ class Step:
         Remarks for the result.
     fraction : float, optional
         How much of the work is done, from 0 to below 1, for a solver that ends by itself.
+    proof_scope : str
+        The assumptions under which `bound` holds.
     """
 
     iterations: int = 1
@@ -127,6 +130,7 @@ class Step:
     bound: float | None = None
     notes: Sequence[str] = ()
     fraction: float | None = None
+    proof_scope: str = ""
 
 
 @dataclass
@@ -161,6 +165,11 @@ class Run:
     seconds: float = 0.0
     stopping: bool = False
     cancelled: bool = False
+
+    @cached_property
+    def instance(self) -> Any:
+        """The scenario, frozen: its settings as attributes, and arrays that are worked out once."""
+        return self.scenario.frozen()
 
     @property
     def fraction(self) -> float:

@@ -8,11 +8,11 @@ from orbitour.catalog.text import printable
 from orbitour.files.plans import load_result, reference_plans
 from orbitour.files.scenarios import builtin_scenarios, field, locate, naming, read_scenario_file, read_toml
 from orbitour.messages import InputError, unknown
-from orbitour.search.problem import Plan, Scenario
+from orbitour.search.scenario import Plan, Scenario
 from orbitour.search.solver import Stop
-from orbitour.studies.analysis import best_result, best_settings, summary
-from orbitour.studies.running import load_results, run_study
-from orbitour.studies.study import RunBudget, Study
+from orbitour.studies.analysis import best_result, best_settings, comparable, conclusion, cost_labels, summary
+from orbitour.studies.running import StudyProgress, load_results, run_study, to_bytes, varied
+from orbitour.studies.study import RunBudget, Study, StudySetup, as_text
 from orbitour.writing import DATA
 
 __all__ = ["Study", "best_result", "best_settings", "load_results", "load_study", "run_study", "summary"]

@@ -16,6 +16,7 @@ from typing import Any, Final
 import numpy as np
 import xarray as xr
 
+from orbitour import migrations
 from orbitour.messages import InputError
 from orbitour.search.pool import worker_count
 from orbitour.studies.cluster import on_cluster
@@ -85,7 +86,7 @@ def varied(results: xr.Dataset) -> list[str]:
 
 def outcomes_in(results: xr.Dataset, study: Study) -> dict[str, Outcome]:
     """The finished runs, by key. Those that an earlier version saved for `study` get today's keys."""
-    saved, keys, with_code = results.attrs["setup"], {}, "code" in results.attrs
+    saved, keys, with_code = results.attrs["setup"], {}, migrations.records_code(results.attrs)
     if saved == study.setup.to_json() or study.setup.continues(StudySetup.from_json(saved)):
         then = trials_of(study, saved, with_code=with_code)
         keys = {old.key: new.key for old, new in zip(then, trials_of(study), strict=True)}

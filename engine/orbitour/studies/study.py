@@ -13,21 +13,19 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import param
 
+from orbitour import migrations
 from orbitour.api import make_solver
-from orbitour.catalog.dataset import PROPERTY_UNITS
 from orbitour.catalog.selection import join_ids
 from orbitour.files.scenarios import load_scenario
 from orbitour.messages import InputError, unknown
-from orbitour.problems import scenario_type
-from orbitour.search.problem import Plan, Scenario
+from orbitour.problems import problem_of
 from orbitour.search.result import Result
+from orbitour.search.scenario import Plan, Scenario
 from orbitour.search.solver import Solver, Stop
 from orbitour.settings import Quantity, Settings
 from orbitour.studies.code import fingerprint, is_users
 from orbitour.transfers import TRANSFER_MODELS
 
-_READ_SINCE = {"designator", *PROPERTY_UNITS}
-"""The catalogue's columns that the first version did not keep."""
 MAX_RUNS = 100_000
 PUBLISHED = ("published", "published_average")
 
@@ -98,14 +96,13 @@ class StudySetup:
         except InputError:
             return False
         then = scenario.to_dict()
-        added = _READ_SINCE - then["objects"].keys()
-        objects = {key: values for key, values in self.scenario["objects"].items() if key not in added}
+        objects = migrations.columns_as_saved(self.scenario["objects"], then["objects"])
         ours = replace(self, scenario={**self.scenario, "objects": objects})
         return ours == replace(saved, scenario=then, settings=solver.as_dict())
 
     @cached_property
     def _scenario(self) -> Scenario:
-        return scenario_type(self.scenario["problem"]).from_dict(self.scenario)
+        return problem_of(self.scenario["problem"]).scenario.from_dict(self.scenario)
 
     def variant(self, values: Mapping[str, Any]) -> Variant:
         """The study's own settings apply to its own solver; any other starts from its defaults."""
@@ -227,7 +224,7 @@ class Study:
         scenario = scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
         solver = solver if isinstance(solver, Solver) else make_solver(scenario, solver)
         budget = {"seconds": stop.seconds, "iterations": stop.iterations} if stop else {}
-        self.title, self.cost_label = title or scenario.title, scenario.cost_label
+        self.title = title or scenario.title
         self.setup = StudySetup(scenario.to_dict(), solver.key, solver.as_dict(), budget)
         self.seeds = _seeds(seeds)
         lists = {path: choices(path, values) for path, values in (grid or {}).items()}
@@ -238,6 +235,8 @@ class Study:
         drawn = sample_points(sample, samples, self._is_whole)
         points = [{**on_grid, **point} for on_grid in grid_points(lists) for point in drawn]
         self.cases = _numbered([self._case(case, point) for case in cases for point in points])
+        objectives = (objective_in(case.values) or scenario.frozen().objective for case in self.cases)
+        self.cost_label = " / ".join(dict.fromkeys(map(problem_of(scenario).cost_label, objectives)))
         if not any(path.removeprefix("rules.") in scenario.declared() for path in self.varied):
             scenario.check_solvable()
 
@@ -280,6 +279,11 @@ class Study:
 
     def __repr__(self) -> str:
         return f"<Study {self.title!r}: {len(self.cases)} cases × {len(self.seeds)} seeds>"
+
+
+def objective_in(values: Mapping[str, Any]) -> str | None:
+    """The objective of a case, if the study varies it."""
+    return values.get("objective") or values.get("rules.objective")
 
 
 def as_text(value: Any) -> str:

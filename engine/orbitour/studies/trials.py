@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from orbitour.api import solve
-from orbitour.messages import InputError
+from orbitour.messages import InputError, note_kinds
 from orbitour.search.pool import alone
 from orbitour.search.result import Result
 from orbitour.studies.study import Case, Study, StudySetup
@@ -48,7 +48,7 @@ class Outcome:
 def trials_of(study: Study, setup_json: str = "", *, with_code: bool = True) -> list[Trial]:
     """Seed after seed, so that a study that is cut short has seen every case.
 
-    With `setup_json`, the keys are those that a file with that setup holds. Older files lack the code.
+    With `setup_json`, the keys are those that a file with that setup holds.
     """
     common = hashlib.sha256((setup_json or study.setup.to_json()).encode()).hexdigest()
 
@@ -79,7 +79,7 @@ def run_trial(setup_json: str, trial: Trial, cancelled: Callable[[], bool]) -> O
 
 def failure(trial: Trial, error: BaseException) -> Outcome:
     return Outcome(
-        trial.key, str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        trial.key, f"{error}" if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
     )
 
 
@@ -99,7 +99,15 @@ def _outcome(key: str, result: Result, axis: str) -> Outcome:
         average_best=float(history["iteration_best"].mean()) if "iteration_best" in history else math.nan,
         run_seconds=result.seconds,
         run_iterations=float(result.iterations),
-        plan=json.dumps({**result.plan.to_dict(), "bound": result.bound, "notes": result.notes}),
+        plan=json.dumps(
+            {
+                **result.plan.to_dict(),
+                "bound": result.bound,
+                "proof_scope": result.proof_scope,
+                "notes": result.notes,
+                "note_kinds": note_kinds(result.notes),
+            }
+        ),
         curve=best[rows].tolist(),
     )
 

@@ -13,18 +13,16 @@ from orbitour.catalog import select
 from orbitour.catalog.selection import join_ids
 from orbitour.exporting.tables import to_csv
 from orbitour.files.scenarios import load_scenario
-from orbitour.messages import InputError
-from orbitour.refuelling import RefuellingScenario
-from orbitour.refuelling.belt import belt_of
-from orbitour.search.problem import Scenario
+from orbitour.messages import InputError, Kind, Note
+from orbitour.problems import problem_of
 from orbitour.search.progress import Progress
-from orbitour.search.result import Result, without_claim
+from orbitour.search.result import Result
+from orbitour.search.scenario import Scenario
 from orbitour.search.solver import Solver, Stop
 from orbitour.summary import visited_ids
 from orbitour.writing import write_text
 
 S = TypeVar("S", bound=Scenario)
-BORROWED = "Found for another point"
 
 
 def pin(scenario: S, ids: str | Iterable[object]) -> S:
@@ -59,40 +57,14 @@ def exclude(scenario: S, ids: str | Iterable[object]) -> S:
         scenario.objects.isel(id=[id_ not in gone for id_ in scenario.ids]),
         required=[id_ for id_ in known.required if id_ not in gone],
     )
-    before, after = _derived_rules(scenario), _derived_rules(smaller)
+    before, after = (problem_of(one).derived_settings(one.frozen()) for one in (scenario, smaller))
     return smaller.apply({key: value for key, value in before.items() if value != after[key]})
-
-
-def compulsory_ids(scenario: Any) -> set[str]:
-    """The objects that every plan must visit."""
-    source = belt_of(scenario) if isinstance(scenario, RefuellingScenario) else scenario
-    return {id_ for id_, must in zip(source.ids, source.compulsory, strict=True) if must}
-
-
-def plan_days(result: Result) -> float:
-    """From the first arrival to the last departure; in refuelling, until the last servicer is back."""
-    if isinstance(result.scenario, RefuellingScenario):
-        return result.evaluation.days
-    plan: Any = result.plan
-    visits = [visit for mission in plan.missions for visit in mission]
-    return max(v.depart for v in visits) - min(v.arrive for v in visits) if visits else 0.0
 
 
 def _targets(scenario: Scenario, ids: str | Iterable[object]) -> list[str]:
     named = select(scenario.objects, ids)["id"].values.tolist()
-    if isinstance(scenario, RefuellingScenario) and scenario.station_id in named:
-        raise InputError(f"{scenario.station_id} is the station. Name targets only.")
+    problem_of(scenario).check_targets(scenario.frozen(), named)
     return named
-
-
-def _derived_rules(scenario: Any) -> dict[str, float]:
-    """The values in effect of the rules that, when empty, follow from the objects."""
-    if not isinstance(scenario, RefuellingScenario):
-        return dict(zip(("start_mjd2000", "end_mjd2000"), scenario.window, strict=True))
-    belt = belt_of(scenario)
-    i, raan, _ = np.degrees(belt.orbits[0]).tolist()
-    station = {"station_i_deg": i, "station_raan_deg": raan, "station_longitude_deg": belt.longitudes_deg[0]}
-    return {"start_mjd2000": belt.start_mjd2000} | (station if scenario.station_id is None else {})
 
 
 class Searches:
@@ -127,9 +99,12 @@ class Searches:
 def moved(result: Result, scenario: Scenario, note: str) -> Result:
     """A result's plan under another scenario, without a proof, and with a note on where it was found."""
     own = {*result.scenario.cautions_for(result.plan)}
-    kept = (text for text in without_claim(result.notes) if text not in own and not text.startswith("Found "))
+    kept = (one for one in map(Note.of, result.notes) if one not in own and one.kind == Kind.REMARK)
     return replace(
-        result, scenario=scenario, bound=None, notes=(*scenario.cautions_for(result.plan), *kept, note)
+        result,
+        scenario=scenario,
+        bound=None,
+        notes=(*scenario.cautions_for(result.plan), *kept, Note(note, Kind.ORIGIN)),
     )
 
 
@@ -149,6 +124,12 @@ class TradePoint(NamedTuple):
     value: float
     result: Result | None
     reason: str = ""
+
+    @property
+    def remark(self) -> str:
+        """The `reason`, or else for which other point the plan was found."""
+        notes = map(Note.of, self.result.notes if self.result else ())
+        return self.reason or next((note for note in notes if note.kind == Kind.ORIGIN), "")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -179,7 +160,7 @@ class Trade:
         for point in self.points:
             if point.value == value:
                 if point.result is None:
-                    raise InputError(f"The point {value:g} has no plan. {point.reason}")
+                    raise InputError(Note.joined(f"The point {value:g} has no plan.", point.reason))
                 return point.result
         raise InputError(f"There is no point {value:g}. Choose from: {self._values()}.")
 
@@ -215,16 +196,14 @@ class Trade:
         row = {self.column: point.value, "cost": np.nan, "plan_days": np.nan, "objects": ""}
         if point.result is not None and point.result.legal:
             ids = visited_ids(point.result)
-            row |= {"cost": point.result.cost, "plan_days": plan_days(point.result), "objects": join_ids(ids)}
+            days = problem_of(self.scenario).plan_days(point.result)
+            row |= {"cost": point.result.cost, "plan_days": days, "objects": join_ids(ids)}
             if self.column == "rank":
                 best, theirs = self[1], visited_ids(self[1])
                 row["above_best"] = point.result.cost - best.cost
                 row["drops"] = join_ids(id_ for id_ in theirs if id_ not in ids)
                 row["adds"] = join_ids(id_ for id_ in ids if id_ not in theirs)
-        notes = point.result.notes if point.result else ()
-        return row | {
-            "remark": point.reason or next((note for note in notes if note.startswith(BORROWED)), "")
-        }
+        return row | {"remark": point.remark}
 
     def _values(self) -> str:
         return ", ".join(f"{point.value:g}" for point in self.points)

@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from orbitour.compiled import inline
-from orbitour.orbits.constants import EARTH_RADIUS, G0, MU
+from orbitour.orbits.constants import EARTH_RADIUS, MU
 from orbitour.orbits.elements import TURN, cosine, sine, wrapped
-from orbitour.orbits.rocket import days_per_kg, mass_ratio
+from orbitour.orbits.rocket import mass_ratio
 from orbitour.transfers.model import Leg, LegRange, TransferModel
 
 _STEPS = 8
@@ -236,11 +236,10 @@ class Edelbaum(TransferModel):
     work = 5.0
 
     def parameters(self) -> dict[str, float]:
-        scenario = self.scenario
-        exhaust_speed = scenario.isp_s * G0
+        scenario, engine = self.scenario, self.scenario.frozen().spacecraft.propulsion
         return {
-            "exhaust_speed": exhaust_speed,
-            "days_per_kg": days_per_kg(exhaust_speed, scenario.thrust_n, scenario.duty),
+            "exhaust_speed": engine.exhaust_speed,
+            "days_per_kg": engine.days_per_kg,
             "fastest": circular_speed(max(scenario.min_periapsis_km - EARTH_RADIUS / 1e3, 0.0)),
             "handover_speed": circular_speed(scenario.release_altitude_km),
         }

@@ -15,7 +15,8 @@ from orbitour.flight.verification import replay
 from orbitour.orbits.constants import DAY, EARTH_RADIUS, J2, MU
 from orbitour.orbits.dynamics import propagate
 from orbitour.orbits.mean_elements import osculating_state
-from orbitour.removal.flight_dates import LegDesigner, Schedule
+from orbitour.removal.campaign import Campaign
+from orbitour.removal.flight_dates import LegDesigner
 from orbitour.removal.flown import leg_profile
 from orbitour.removal.flying import Improvement
 from orbitour.removal.plan import FlownPlan
@@ -223,11 +224,11 @@ def test_a_stop_ends_a_flight_that_has_outlasted_its_time(estimated):
 def test_a_flight_of_very_short_legs_can_be_improved():
     short = pair([7100, 7101], [98, 98], 0.25, min_stay_days=0.01, max_leg_days=0.28)
     plan = RemovalPlan.of([[("1", 9000, 9000.01), ("2", 9000.26, 9000.27)]])
-    designer = LegDesigner(short.scenario)
-    improvement = Improvement(designer, Schedule.of(short.scenario, plan), np.random.default_rng(0))
+    designer = LegDesigner(short.scenario.frozen())
+    improvement = Improvement(designer, Campaign.of(designer.rules, plan), np.random.default_rng(0))
     for _ in range(5):
         improvement.batch()
-    assert short.scenario.judge(improvement.schedule.plan(short.scenario)).legal
+    assert short.scenario.judge(improvement.campaign.plan(short.scenario.ids)).legal
 
 
 def test_what_cannot_be_flown_is_refused():
@@ -241,11 +242,11 @@ def test_more_time_finds_the_order_and_the_phase_that_the_first_flight_lacks(est
     a, b, c, d = estimated.plan.missions[0]
     muddled = RemovalPlan(((a, b._replace(id=c.id), c._replace(id=b.id), d),))
     scenario = estimated.scenario.select(muddled.sequences[0])
-    designer = LegDesigner(scenario)
-    improvement = Improvement(designer, Schedule.of(scenario, muddled), np.random.default_rng(0))
+    designer = LegDesigner(scenario.frozen())
+    improvement = Improvement(designer, Campaign.of(designer.rules, muddled), np.random.default_rng(0))
     for _ in range(60 // worker_count() + 1):
         improvement.batch()
-    improved = fly(Result(scenario, improvement.schedule.plan(scenario)))
+    improved = fly(Result(scenario, improvement.campaign.plan(scenario.ids)))
     assert improved.legal
     assert improved.plan.sequences != muddled.sequences
     assert improved.cost < fly(Result(scenario, muddled)).cost

@@ -15,7 +15,8 @@ from orbitour.removal.solvers.anneal.chain import clone, routes_of, to_routes
 from orbitour.removal.solvers.anneal.cooling import ChainRunner
 from orbitour.removal.solvers.anneal.energy import rescore
 from orbitour.removal.solvers.anneal.parameters import COLD, HOT, SEARCH_MOVES
-from orbitour.removal.solvers.anneal.strategy import MissionCounts, crossed
+from orbitour.removal.solvers.anneal.scale import MissionCounts
+from orbitour.removal.solvers.anneal.strategy import crossed
 from orbitour.transfers.leg_costs import fast_leg_dv
 
 GTOC9 = load_scenario("gtoc9")
@@ -159,12 +160,12 @@ def test_the_quick_estimate_follows_the_judges(estimate):
 
 
 def test_a_chains_running_totals_stay_true():
-    runner = ChainRunner(generated_field(GTOC9, 60, seed=2), np.random.default_rng(0))
+    runner = ChainRunner(generated_field(GTOC9, 60, seed=2).frozen(), np.random.default_rng(0))
     chain = runner.initial_chain(5)
     for stage in (HOT, COLD):
         assert sum(runner.sweep([chain], stage, 40_000, SEARCH_MOVES)) == 40_000
         afresh = clone(chain, runner.random)
-        rescore(runner.instance, afresh)
+        rescore(runner.data, afresh)
         bodies = np.concatenate([bodies for bodies, _ in routes_of(chain)])
         assert len(set(bodies)) == len(bodies) == chain.totals["taken"][0] > 5
         assert (chain.objects["row"] == afresh.objects["row"]).all()
@@ -173,7 +174,7 @@ def test_a_chains_running_totals_stay_true():
 
 
 def test_a_crossover_visits_no_object_twice_and_fixed_missions_stay_as_they_are():
-    runner = ChainRunner(GTOC9, np.random.default_rng(0))
+    runner = ChainRunner(GTOC9.frozen(), np.random.default_rng(0))
     jpl, best = (
         to_routes(GTOC9, runner.candidates, load_result(name).plan) for name in ("gtoc9-jpl", "gtoc9-best")
     )
@@ -195,7 +196,7 @@ def test_one_unlucky_cooling_does_not_rule_out_its_number_of_missions():
     three = solve(scenario.copy(missions=3), stop=SHORT).plan
     unlucky = scenario.judge(RemovalPlan(three.missions[:2]))
     random = np.random.default_rng(0)
-    launches = MissionCounts(scenario, ChainRunner(scenario, random).instance, random)
+    launches = MissionCounts(scenario.frozen(), ChainRunner(scenario.frozen(), random).data, random)
     launches.record(unlucky, work=1)
     launches.record(scenario.judge(three), work=1)
     assert not unlucky.legal

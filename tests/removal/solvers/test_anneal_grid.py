@@ -9,7 +9,7 @@ from orbitour import Stop, load_result, load_scenario, solve
 from orbitour.removal.flight_dates import finished
 from orbitour.removal.solvers.anneal import strategy
 from orbitour.removal.solvers.anneal.chain import routes_of, to_routes
-from orbitour.removal.solvers.anneal.cooling import ChainRunner
+from orbitour.removal.solvers.anneal.cooling import ChainRunner, retimed
 from orbitour.removal.solvers.anneal.grid_moves import walk_on_grid
 from orbitour.removal.solvers.anneal.grid_table import (
     MARGIN,
@@ -20,8 +20,8 @@ from orbitour.removal.solvers.anneal.grid_table import (
     table_work,
 )
 from orbitour.removal.solvers.anneal.lanes import CODE_SHIFT, least_sum, relax
-from orbitour.removal.solvers.anneal.parameters import GRID_COLD, GRID_MOVES, penalties_at
-from orbitour.removal.solvers.anneal.retiming import retimed
+from orbitour.removal.solvers.anneal.parameters import GRID_COLD, GRID_MOVES, ON_GRID
+from orbitour.removal.solvers.anneal.scale import penalties_at
 
 GTOC9 = load_scenario("gtoc9")
 FIELD = generated_field(GTOC9, 40, seed=3)
@@ -29,12 +29,12 @@ FIELD = generated_field(GTOC9, 40, seed=3)
 
 @pytest.fixture(scope="module")
 def runner():
-    return ChainRunner(FIELD, np.random.default_rng(0))
+    return ChainRunner(FIELD.frozen(), np.random.default_rng(0))
 
 
 @pytest.fixture(scope="module")
 def table(runner):
-    return finished(build_table(runner.instance, 200, phasing=False))
+    return finished(build_table(runner.data, 200, phasing=False))
 
 
 @pytest.fixture
@@ -83,16 +83,16 @@ def test_the_table_follows_the_judges_estimate(table):
 
 
 def test_runs_on_one_problem_share_a_table(runner, table):
-    assert finished(build_table(runner.instance, 190, phasing=False)).codes is table.codes
-    other = ChainRunner(FIELD.copy(min_transfer_days=0), np.random.default_rng(0))
-    assert (finished(build_table(other.instance, 190, phasing=False)).codes[:, :, 0] < 255).any()
+    assert finished(build_table(runner.data, 190, phasing=False)).codes is table.codes
+    other = ChainRunner(FIELD.copy(min_transfer_days=0).frozen(), np.random.default_rng(0))
+    assert (finished(build_table(other.data, 190, phasing=False)).codes[:, :, 0] < 255).any()
 
 
 def test_a_walk_keeps_the_rules_of_time_and_prices_sequences_at_their_best_dates(runner, table):
     chain, priced, exact = runner.initial_chain(4), [], []
-    penalties = penalties_at(GRID_COLD, runner._scale(4), runner.instance.limits)
+    penalties = penalties_at(GRID_COLD, runner._scale(4), runner.data.limits)
     for _ in range(25):
-        walk_on_grid(table, runner.instance, chain, penalties, GRID_MOVES, 4000, 1.0)
+        walk_on_grid(table, ON_GRID, runner.data, chain, penalties, GRID_MOVES, 4000, 1.0)
         dating, routes = new_dating(table, chain), routes_of(chain)
         bodies = np.concatenate([bodies for bodies, _ in routes])
         assert len(set(bodies)) == len(bodies) == (chain.objects["row"] >= 0).sum()
@@ -112,10 +112,10 @@ def test_a_walk_keeps_the_rules_of_time_and_prices_sequences_at_their_best_dates
 
 def test_retiming_finds_the_best_dates_again():
     best = load_result("gtoc9-best")
-    runner = ChainRunner(best.scenario, np.random.default_rng(0))
+    runner = ChainRunner(best.scenario.frozen(), np.random.default_rng(0))
     opens, routes = best.scenario.window[0], to_routes(best.scenario, runner.candidates, best.plan)
     rounded = [(bodies, opens + 5 * np.round((dates - opens) / 5)) for bodies, dates in routes]
-    again = runner.judged(retimed(runner.instance, 5.0, rounded)).verdict
+    again = runner.judged(retimed(runner.data, 5.0, rounded)).verdict
     assert again.legal
     assert runner.judged(rounded).verdict.cost > best.cost + 2
     assert again.cost == pytest.approx(best.cost, abs=1)
@@ -130,8 +130,8 @@ def test_retiming_finds_the_best_dates_again():
     ],
 )
 def test_no_table_is_made_where_it_would_be_untrue_coarse_or_huge(rules, runner):
-    assert table_work(runner.instance) < math.inf
-    assert table_work(ChainRunner(FIELD.copy(**rules), np.random.default_rng(0)).instance) == math.inf
+    assert table_work(runner.data) < math.inf
+    assert table_work(ChainRunner(FIELD.copy(**rules).frozen(), np.random.default_rng(0)).data) == math.inf
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -33,8 +33,10 @@ def run(scenario, key, iterations=5, seed=0, start=None, on_progress=None, **set
 @pytest.mark.parametrize("over_cube", [True, False])
 def test_ants_choose_by_the_random_proportional_rule(m1, over_cube):
     scenario = m1.select("20 25 27 117").copy(missions=1)
-    visibility = cube_visibility(scenario, 5) if over_cube else Visibility(np.full(4, 15.0))
-    colony = ColonyState(scenario, limits_of(scenario), visibility, launch_rule(scenario))
+    visibility = cube_visibility(scenario.frozen(), 5) if over_cube else Visibility(np.full(4, 15.0))
+    colony = ColonyState(
+        scenario.frozen(), limits_of(scenario.frozen()), visibility, launch_rule(scenario.frozen())
+    )
     colony.pheromone[0, 0] = [1, 1, 2, 3]
     tours = colony.build_tours(80_000, 2, 1.5, np.random.default_rng(1))
     from_first = tours.order[:, 0] == 0
@@ -185,7 +187,7 @@ def test_what_is_beyond_the_ants_is_sent_to_anneal(m1, key):
 
 def test_runs_share_a_cube_and_its_candidate_lists_while_any_uses_them():
     def visibility(name):
-        return cube_visibility(load_scenario(name), 20, candidates=5)
+        return cube_visibility(load_scenario(name).frozen(), 20, candidates=5)
 
     first, other, again = visibility("gtoc9-m1"), visibility("gtoc9-m12"), visibility("gtoc9-m1")
     assert again.levels is first.levels

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from orbitour import Result
-from orbitour.orbits.frames import calendar_date
+from orbitour.orbits import calendar_date
 from orbitour_dashboard.plots.chart import Chart, boxes, curve, labels, points, segments
 from orbitour_dashboard.plots.palette import GREY, HIGHLIGHT, colour, colours
 from orbitour_dashboard.plots.refuelling.log import RING, log_of, row_at

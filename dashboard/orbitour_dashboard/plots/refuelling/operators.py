@@ -3,7 +3,7 @@
 import numpy as np
 
 from orbitour import Result
-from orbitour.refuelling.solvers.alns.settings import DESTROYERS, OPERATORS, AlnsSettings
+from orbitour.refuelling.solvers.alns import DESTROYERS, OPERATORS, AlnsSettings
 from orbitour_dashboard.plots.chart import Chart, boxes, curve, labels, points
 from orbitour_dashboard.plots.palette import GREY, colour
 from orbitour_dashboard.plots.rendering import plot_function

@@ -4,7 +4,7 @@ from typing import Any
 
 from panel.viewable import Viewer
 
-from orbitour.search.problem import MAX_CANDIDATES
+from orbitour.search import MAX_CANDIDATES
 from orbitour_dashboard import markup
 from orbitour_dashboard.plots.palette import HIGHLIGHT
 from orbitour_dashboard.views.layout import stack

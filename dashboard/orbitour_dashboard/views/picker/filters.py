@@ -8,8 +8,7 @@ import panel_material_ui as pmui
 from panel.viewable import Viewer
 
 from orbitour import InputError
-from orbitour.catalog.cells import to_number
-from orbitour.catalog.selection import longitudes_deg, measures
+from orbitour.catalog import longitudes_deg, measures, to_number
 from orbitour_dashboard.views.layout import line
 from orbitour_dashboard.views.live import live
 from orbitour_dashboard.views.picker.fields import field_style

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from orbitour import DATA
 from orbitour.catalog import read_catalog
-from orbitour.writing import DATA
 
 _FIRST_COUNTS = (10, 50, 500)
 

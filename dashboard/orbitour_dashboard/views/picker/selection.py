@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 import param
 
-from orbitour.catalog import make_catalog, narrow
-from orbitour.catalog.dataset import ELEMENTS
+from orbitour.catalog import ELEMENTS, make_catalog, narrow
 from orbitour.orbits import ORBIT_MODELS
 
 _NO_OBJECTS = make_catalog({key: [] for key in ("id", *ELEMENTS)})

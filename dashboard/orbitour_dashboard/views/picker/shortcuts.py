@@ -5,12 +5,9 @@ from typing import Any
 import panel_material_ui as pmui
 from panel.viewable import Viewer
 
-from orbitour import InputError
-from orbitour.catalog import select
-from orbitour.catalog.dataset import ELEMENTS
-from orbitour.catalog.selection import format_ids
-from orbitour.orbits.frames import calendar_date
-from orbitour.settings import parse_value
+from orbitour import InputError, parse_value
+from orbitour.catalog import ELEMENTS, format_ids, select
+from orbitour.orbits import calendar_date
 from orbitour_dashboard.views.layout import line
 from orbitour_dashboard.views.live import live
 from orbitour_dashboard.views.picker.fields import field_style

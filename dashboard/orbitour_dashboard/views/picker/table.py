@@ -9,9 +9,8 @@ import panel as pn
 from bokeh.models import NumberFormatter
 from panel.viewable import Viewer
 
-from orbitour.catalog.dataset import ELEMENTS, TEXTS
-from orbitour.catalog.selection import longitudes_deg, measures
-from orbitour.orbits.frames import to_datetime
+from orbitour.catalog import ELEMENTS, TEXTS, longitudes_deg, measures
+from orbitour.orbits import to_datetime
 from orbitour_dashboard.markup import column_title
 from orbitour_dashboard.plots.palette import colour
 from orbitour_dashboard.views.layout import stack

@@ -1,6 +1,6 @@
 """The refuelling tab."""
 
-from orbitour.refuelling.solvers.exact import Exact
+from orbitour.refuelling import Exact
 from orbitour_dashboard.plots import refuelling as plots
 from orbitour_dashboard.registry import ProblemPage
 from orbitour_dashboard.views.files import Files

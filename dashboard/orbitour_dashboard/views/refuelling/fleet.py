@@ -8,7 +8,6 @@ from typing import Any
 import pandas as pd
 
 from orbitour import InputError
-from orbitour.refuelling.belt import belt_of
 from orbitour_dashboard import markup
 from orbitour_dashboard.state import ProblemState
 from orbitour_dashboard.state.fleet import TARGET_KEYS, edit_servicer, edit_targets
@@ -24,6 +23,7 @@ _RULES = {
     "Station": ("station", "station_i_deg", "station_raan_deg", "station_longitude_deg"),
     "Fleet": ("servicers", "need_kg", "proximity_dv_m_s", "station_pump_kg_s", "start_mjd2000"),
 }
+_SERVICER_KEYS = ("name", "dry_mass_kg", "tank_kg", "isp_s", "pump_kg_s")
 _TITLES = {
     **{"servicer": "Servicer", "id": "Id", "name": "Name", "dry_mass_kg": "Dry mass (kg)"},
     **{"tank_kg": "Tank (kg)", "isp_s": "Isp (s)", "pump_kg_s": "Pump (kg/s)", "i_deg": "Inclination (deg)"},
@@ -72,7 +72,7 @@ def _editor(
 
 def _servicers(state: ProblemState) -> pd.DataFrame:
     rows = [
-        {"servicer": str(number)} | {key: _text(value) for key, value in servicer._asdict().items()}
+        {"servicer": str(number)} | {key: _text(getattr(servicer, key)) for key in _SERVICER_KEYS}
         for number, servicer in enumerate(state.scenario.all_servicers(), 1)
     ]
     return pd.DataFrame(rows, dtype=object)
@@ -81,7 +81,7 @@ def _servicers(state: ProblemState) -> pd.DataFrame:
 def _targets(state: ProblemState) -> pd.DataFrame:
     columns = ["id", "name", "i_deg", "longitude_deg", *TARGET_KEYS]
     try:
-        belt = belt_of(state.scenario)
+        belt = state.scenario.frozen().belt
     except InputError:  # The headline says what is wrong.
         return pd.DataFrame(columns=columns, dtype=object)
     places = zip(

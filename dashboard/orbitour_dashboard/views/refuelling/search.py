@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from orbitour.refuelling.solvers.alns.settings import DESTROYERS, REPAIRERS, AlnsSettings
+from orbitour.refuelling.solvers.alns import DESTROYERS, REPAIRERS, AlnsSettings
 from orbitour_dashboard.plots import refuelling as plots
 from orbitour_dashboard.state import ProblemState
 from orbitour_dashboard.views.forms import SettingsForm

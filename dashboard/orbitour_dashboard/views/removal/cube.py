@@ -9,9 +9,8 @@ import panel_material_ui as pmui
 import param
 from panel.viewable import Viewer
 
-from orbitour import RemovalScenario
-from orbitour.orbits.frames import calendar_date
-from orbitour.settings import Date, Settings
+from orbitour import Date, RemovalScenario, Settings
+from orbitour.orbits import calendar_date
 from orbitour_dashboard import markup, plots
 from orbitour_dashboard.plots.cube import alignment, pair_slice
 from orbitour_dashboard.plots.rendering import chart_of

@@ -8,7 +8,7 @@ from typing import Any
 import panel_material_ui as pmui
 from panel.viewable import Viewer
 
-from orbitour.removal.flown import FlownEvaluation, FlownLeg
+from orbitour.removal import FlownEvaluation, FlownLeg
 from orbitour_dashboard import markup, plots
 from orbitour_dashboard.plots.flight import flown_legs
 from orbitour_dashboard.plots.rendering import chart_of

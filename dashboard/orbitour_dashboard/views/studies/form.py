@@ -8,9 +8,8 @@ from typing import Any
 import panel_material_ui as pmui
 from panel.viewable import Viewer
 
-from orbitour import InputError
-from orbitour.files.scenarios import read_toml
-from orbitour.problems import SCENARIO_TYPES
+from orbitour import PROBLEMS, InputError
+from orbitour.files import read_toml
 from orbitour.studies import Study, builtin_studies, load_study
 from orbitour_dashboard.state.duration import StudyDuration
 from orbitour_dashboard.state.polling import Poller
@@ -41,7 +40,7 @@ class StudyForm(Viewer):
         forecast = Text(
             lambda: f"<b>{escape(self._duration.text)}</b>", self._duration.param.text, min_height=22
         )
-        own = {f"Your own, on {problem}": problem for problem in SCENARIO_TYPES}
+        own = {f"Your own, on {problem}": problem for problem in PROBLEMS}
         options = own | {title: key for key, title in _builtin_titles().items()}
         self._choice = pmui.Select(label="Study", options=options, value=study_state.session.problem, **FIELD)
         self._choice.param.watch(self._on_choice, "value")
@@ -64,13 +63,13 @@ class StudyForm(Viewer):
 
     def _on_choice(self, *_: Any) -> None:
         key = self._choice.value
-        if key in SCENARIO_TYPES and key not in self._sweeps:
+        if key in PROBLEMS and key not in self._sweeps:
             self._sweeps[key] = SweepForm(self._study_state.session.state(key), self._on_edit)
             self._forms.append(self._sweeps[key].view)
         for problem, sweep in self._sweeps.items():
             set_visible(sweep.view, problem == key)
         own = "Starts from the scenario and settings in that problem's tab."
-        self._choice.helper_text = own if key in SCENARIO_TYPES else f"{_builtin_titles()[key]}."
+        self._choice.helper_text = own if key in PROBLEMS else f"{_builtin_titles()[key]}."
         self._on_edit()
 
     def _on_edit(self, *_: Any) -> None:

@@ -7,10 +7,8 @@ import numpy as np
 import panel_material_ui as pmui
 from panel.viewable import Viewer
 
-from orbitour.exporting.tables import to_csv
-from orbitour.studies import summary
-from orbitour.studies.analysis import conclusion
-from orbitour.studies.running import to_bytes, varied
+from orbitour.exporting import to_csv
+from orbitour.studies import conclusion, cost_labels, summary, to_bytes, varied
 from orbitour_dashboard import markup
 from orbitour_dashboard.plots.rendering import chart_of
 from orbitour_dashboard.plots.study import study_bands, study_boxes, study_heat_map
@@ -98,7 +96,8 @@ class StudyResults(Viewer):
         failures = [
             f"{count} run(s) failed: {error}" for error, count in zip(errors, counts, strict=True) if error
         ]
-        title = markup.help_text(f"{results.attrs['title']} · {results['cost'].attrs['long_name']}")
+        costs = " / ".join(dict.fromkeys(cost_labels(results)))
+        title = markup.help_text(f"{results.attrs['title']} · {costs}")
         trouble = markup.notes([remark] * bool(remark), "warning") + markup.notes(failures, "error")
         return title + markup.note(conclusion(summary(results))) + trouble
 

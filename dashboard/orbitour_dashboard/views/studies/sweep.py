@@ -7,7 +7,7 @@ from typing import Any
 import panel_material_ui as pmui
 
 from orbitour import InputError, make_solver
-from orbitour.search.solver import Solver
+from orbitour.search import Solver
 from orbitour.studies import Study
 from orbitour_dashboard import markup
 from orbitour_dashboard.registry import solver_menu

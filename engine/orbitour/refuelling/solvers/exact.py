@@ -8,16 +8,17 @@ from typing import TypeVar
 import numpy as np
 
 from orbitour.catalog.text import listed
-from orbitour.messages import InfeasibleError
-from orbitour.refuelling.belt import Belt, belt_of
+from orbitour.messages import InfeasibleError, Kind, Note
+from orbitour.refuelling.instance import (
+    MAX_REVOLUTIONS_SETTING,
+    MAX_SERVICERS,
+    RefuellingInstance,
+)
 from orbitour.refuelling.judge import judge
 from orbitour.refuelling.legs import all_legs
 from orbitour.refuelling.plan import RefuellingPlan, Tour
-from orbitour.refuelling.rules import MAX_REVOLUTIONS_SETTING, RefuellingRules, most_revolutions
-from orbitour.refuelling.servicer import MAX_SERVICERS
-from orbitour.refuelling.solvers.proof import Candidates, list_schedules, list_tours, optimise
+from orbitour.refuelling.solvers.proof import Candidates, list_schedules, list_tours, optimise, proof_scope
 from orbitour.refuelling.solvers.tours import MAX_PATHS, MAX_TARGETS, TooManyTours
-from orbitour.search.result import PROVEN
 from orbitour.search.solver import Run, Solver, Step, Stop
 
 T = TypeVar("T")
@@ -38,7 +39,7 @@ class Exact(Solver):
     budget = Stop(seconds=120)
 
     def search(self, run: Run) -> Iterator[Step]:
-        with closing(_prove(run.scenario)) as steps:
+        with closing(_prove(run.instance)) as steps:
             try:
                 for step in steps:
                     yield step
@@ -51,61 +52,54 @@ class Exact(Solver):
                 raise InfeasibleError((yield from _why_none(run, timed=failure.timed))) from None
 
 
-def _prove(rules: RefuellingRules) -> Generator[Step, None, None]:
+def _prove(rules: RefuellingInstance) -> Generator[Step, None, None]:
     """The last step, and no other, has a note."""
-    belt = belt_of(rules)
+    belt = rules.belt
     if len(belt.place_of) <= MAX_TARGETS:
-        yield Step(0, nearest_neighbour_plan(rules, belt))
-    tours = yield from _in_steps(list_tours(rules, belt, MAX_PATHS))
-    plan, bound, proven = yield from _choose(rules, belt, tours, -math.inf)
+        yield Step(0, nearest_neighbour_plan(rules))
+    tours = yield from _in_steps(list_tours(rules, MAX_PATHS))
+    plan, bound, proven = yield from _choose(rules, tours, -math.inf)
     among, remark = f"{len(tours.members):,} feasible tours", ""
     if not rules.judge(plan).legal:  # It misses a deadline. Its cost is still a bound.
         try:
-            schedules = yield from _in_steps(list_schedules(rules, belt, least_fuel=True))
+            schedules = yield from _in_steps(list_schedules(rules, least_fuel=True))
         except TooManyTours:
             if rules.objective == "fuel" or rules.fuel_budget_kg is not None:
                 raise
-            schedules = yield from _in_steps(list_schedules(rules, belt, least_fuel=False))
+            schedules = yield from _in_steps(list_schedules(rules, least_fuel=False))
             remark = " The same value may be possible with less fuel."
-        plan, bound, proven = yield from _choose(rules, belt, schedules, bound)
+        plan, bound, proven = yield from _choose(rules, schedules, bound)
         among = f"{len(schedules.members):,} schedules that keep the deadlines"
     verdict, slack = rules.judge(plan), 1e-6 * (rules.objective == "fuel")
     if proven and verdict.legal and math.isclose(verdict.cost, bound, rel_tol=1e-12, abs_tol=slack):
-        yield Step(1, plan, bound=verdict.cost, notes=[f"{PROVEN} among {among}. {_assumed(rules)}{remark}"])
+        scope = proof_scope(rules)
+        claim = Note(f"Proven optimal among {among}. The proof assumes {scope.marked}.{remark}", Kind.PROOF)
+        yield Step(1, plan, bound=verdict.cost, proof_scope=scope, notes=[claim])
     else:
         yield Step(1, plan, notes=["exact could not complete its proof within the tolerances of HiGHS."])
 
 
-def _assumed(rules: RefuellingRules) -> str:
-    """What a proof holds for, beside the limits that the user has set."""
-    if rules.dv_table is not None:
-        model = "the Δv of the table"
-    else:
-        model = f"circular orbits, {rules.burns} burns for the plane change (burns)"
-    if rules.revolutions is None and rules.deadline_days is None:
-        phasing = "the fewest phasing revolutions"
-    else:
-        most = most_revolutions(rules)
-        phasing = f"at most {most} phasing revolution{'s' * (most > 1)}"
-    return f"The proof assumes {model}, this station, and {phasing} on a leg (revolutions)."
-
-
 def _choose(
-    rules: RefuellingRules, belt: Belt, candidates: Candidates, known: float
+    rules: RefuellingInstance, candidates: Candidates, known: float
 ) -> Generator[Step, None, tuple[RefuellingPlan, float, bool]]:
     """Yields each better plan and bound, and returns the best and whether it is proven.
 
     `known` is a bound proven before.
     """
     plan = RefuellingPlan(())
-    for answer in optimise(rules, belt, candidates):
+    for answer in optimise(rules, candidates):
         if answer.bound == math.inf:
             raise _NoPlan(timed=bool(candidates.constraints))
         known = max(known, answer.bound)
         offered = None if answer.chosen is None else candidates.plan(answer.chosen)
         plan = offered or plan
         if not answer.proven:
-            yield Step(0, offered, bound=max(known, 0.0) if known > -math.inf else None)
+            yield Step(
+                0,
+                offered,
+                bound=max(known, 0.0) if known > -math.inf else None,
+                proof_scope=proof_scope(rules),
+            )
     return plan, known, answer.proven
 
 
@@ -120,7 +114,7 @@ def _in_steps(work: Generator[None, None, T]) -> Generator[Step, None, T]:
 
 def _why_none(run: Run, *, timed: bool) -> Generator[Step, None, str]:
     """Name the rules that bind: those without which there is a plan, each with a value that is enough."""
-    rules, cures = run.scenario, list[str]()
+    rules, cures = run.instance, list[str]()
     for key, lifted in _with_one_rule_lifted(rules, timed=timed):
         with suppress(_NoPlan, TooManyTours, ChildProcessError), closing(_prove(lifted)) as steps:
             for step in steps:
@@ -138,42 +132,44 @@ def _why_none(run: Run, *, timed: bool) -> Generator[Step, None, str]:
     limits = [key for key in ("fuel_budget_kg", "max_burn_m_s", "deadline_days") if getattr(rules, key)]
     return (
         f"{fault}, and no change of a single rule was found to be enough. Refuel fewer targets, or loosen "
-        f"several of {', '.join([*limits, 'tank_kg'])} and revolutions."
+        f"several of ‹{'›, ‹'.join([*limits, 'tank_kg'])}› and ‹revolutions›."
     )
 
 
-def _with_one_rule_lifted(rules: RefuellingRules, *, timed: bool) -> Iterator[tuple[str, RefuellingRules]]:
+def _with_one_rule_lifted(
+    rules: RefuellingInstance, *, timed: bool
+) -> Iterator[tuple[str, RefuellingInstance]]:
     """The quickest to prove come first. For most value, it is enough to serve the targets asked for."""
-    belt = belt_of(rules)
+    belt = rules.belt
     if rules.objective == "value":
-        rules = rules.copy(objective="fuel", refuel=rules.refuel or max(int(belt.compulsory.sum()), 1))
+        rules = rules.variant(objective="fuel", refuel=rules.refuel or max(int(belt.compulsory.sum()), 1))
     if timed and rules.deadline_days is not None:
-        yield "deadline_days", rules.copy(deadline_days=rules.param.deadline_days.bounds[1])
+        yield "deadline_days", rules.variant(deadline_days=rules.declared()["deadline_days"].bounds[1])
     if timed and np.isfinite(belt.deadlines).any():
-        yield "targets", rules.copy(rules.objects.drop_vars("deadline_days"))
+        yield "targets", rules.variant(rules.objects.drop_vars("deadline_days"))
     for key in ("fuel_budget_kg", "max_burn_m_s"):
         if getattr(rules, key) is not None:
-            yield key, rules.copy(rules.objects, **{key: None})
+            yield key, rules.variant(rules.objects, **{key: None})
     if timed and (enough := min(len(belt.place_of), MAX_SERVICERS)) > rules.servicers:
-        yield "servicers", rules.copy(servicers=enough)
-    if not timed and (more := min(2 * most_revolutions(rules), MAX_REVOLUTIONS_SETTING)) != rules.revolutions:
-        yield "revolutions", rules.copy(revolutions=more)
-    tank = min(2 * max(one.tank_kg for one in rules.all_servicers()), rules.param.tank_kg.bounds[1])
+        yield "servicers", rules.variant(servicers=enough)
+    if not timed and (more := min(2 * rules.most_revolutions, MAX_REVOLUTIONS_SETTING)) != rules.revolutions:
+        yield "revolutions", rules.variant(revolutions=more)
+    tank = min(2 * max(one.tank_kg for one in rules.all_servicers()), rules.declared()["tank_kg"].bounds[1])
     fleet = [{**own, "tank_kg": tank} for own in rules.fleet]
-    yield "tank_kg", rules.copy(tank_kg=tank, fleet=fleet, servicers=rules.servicers)
+    yield "tank_kg", rules.variant(tank_kg=tank, fleet=fleet, servicers=rules.servicers)
 
 
-def _cure(key: str, rules: RefuellingRules, lifted: RefuellingRules, plan: RefuellingPlan) -> str:
+def _cure(key: str, rules: RefuellingInstance, lifted: RefuellingInstance, plan: RefuellingPlan) -> str:
     """The least that the rule must allow for this plan, which keeps the `lifted` rules."""
     verdict = judge(lifted, plan)
     events = [event for *_, flight in verdict.numbered() for event in flight.events]
     if key == "targets":
-        belt = belt_of(rules)
+        belt = rules.belt
         filled = ((event.place, event.day + event.days) for event in events if event.kind == "transfer")
         late = [f"{math.ceil(day)} for {belt.label(at)}" for at, day in filled if day > belt.deadlines[at]]
         return f"the targets' own deadline_days at {listed(late, ', ', 10)}"
     if key == "tank_kg":
-        return f"tank_kg = {math.ceil(lifted.tank_kg)} for every servicer"
+        return f"‹tank_kg› = {math.ceil(lifted.tank_kg)} for every servicer"
     if key == "deadline_days":
         quicker = (judge(lifted, _with_revolutions(plan, count)) for count in (1, 2, 3, 5, 7, 10, 15, 20, 30))
         enough = next((one for one in quicker if one.legal), verdict).days
@@ -184,8 +180,8 @@ def _cure(key: str, rules: RefuellingRules, lifted: RefuellingRules, plan: Refue
     elif key == "servicers":
         enough = max(servicer for servicer, *_ in verdict.numbered())
     else:
-        enough = most_revolutions(lifted)
-    return f"{key} = {math.ceil(enough)}"
+        enough = lifted.most_revolutions
+    return f"‹{key}› = {math.ceil(enough)}"
 
 
 def _with_revolutions(plan: RefuellingPlan, count: int) -> RefuellingPlan:
@@ -195,12 +191,13 @@ def _with_revolutions(plan: RefuellingPlan, count: int) -> RefuellingPlan:
     )
 
 
-def nearest_neighbour_plan(rules: RefuellingRules, belt: Belt) -> RefuellingPlan:
+def nearest_neighbour_plan(rules: RefuellingInstance) -> RefuellingPlan:
     """The servicers take turns. Each goes on to the cheapest target from which it can still return.
 
     Compulsory targets come first. Deadlines are not considered, so the plan may break them.
     """
-    legs, servicers = all_legs(rules, belt), rules.all_servicers()
+    belt = rules.belt
+    legs, servicers = all_legs(rules), rules.all_servicers()
     waiting, tours = np.arange(len(belt.ids)) > 0, list[list[str]]()
     wanted = rules.refuel or len(belt.place_of)
     budget = np.inf if rules.fuel_budget_kg is None or rules.objective == "fuel" else rules.fuel_budget_kg

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from orbitour.compiled import hot
-from orbitour.refuelling.belt import Belt, belt_of
+from orbitour.messages import Note
+from orbitour.refuelling.instance import Belt, RefuellingInstance
 from orbitour.refuelling.judge import whole_values
 from orbitour.refuelling.legs import all_legs
 from orbitour.refuelling.plan import RefuellingPlan, Tour
-from orbitour.refuelling.rules import RefuellingRules
 from orbitour.refuelling.simulator import tour_legs
 from orbitour.refuelling.solvers.partition import WHOLE_DIGITS, Constraint, Partition, TourColumns, partition
 from orbitour.refuelling.solvers.schedules import ScheduleList
@@ -31,11 +31,12 @@ class Candidates(NamedTuple):
     constraints: tuple[Constraint, ...] = ()
 
 
-def list_tours(rules: RefuellingRules, belt: Belt, max_paths: int) -> Generator[None, None, Candidates]:
+def list_tours(rules: RefuellingInstance, max_paths: int) -> Generator[None, None, Candidates]:
     """Every feasible tour at the most revolutions, with the servicer that burns least on it."""
+    belt = rules.belt
     if len(belt.place_of) > MAX_TARGETS:
         raise TooManyTours(f"it takes at most {MAX_TARGETS} targets, and here are {len(belt.place_of)}")
-    legs, owners = all_legs(rules, belt), {one.design: n for n, one in enumerate(rules.all_servicers())}
+    legs, owners = all_legs(rules), {one.design: n for n, one in enumerate(rules.all_servicers())}
     lists = {n: TourList(rules.servicer(n), belt.needs, legs, rules.load == "full") for n in owners.values()}
     for tours in lists.values():
         yield from tours.grow(int(max_paths * _share(len(lists))), rules.refuel or MAX_TARGETS)
@@ -48,21 +49,19 @@ def list_tours(rules: RefuellingRules, belt: Belt, max_paths: int) -> Generator[
 
     def plan(chosen: np.ndarray) -> RefuellingPlan:
         routes = [(int(owner[n]), lists[owner[n]].best_order(int(members[n]))) for n in chosen]
-        return _with_most_revolutions(rules, belt, assign_tours(rules, belt, routes))
+        return _with_most_revolutions(rules, assign_tours(rules, routes))
 
     return Candidates(members, burnt, plan)
 
 
-def list_schedules(
-    rules: RefuellingRules, belt: Belt, *, least_fuel: bool
-) -> Generator[None, None, Candidates]:
+def list_schedules(rules: RefuellingInstance, *, least_fuel: bool) -> Generator[None, None, Candidates]:
     """Every set of targets that each kind of servicer can serve in time. A servicer takes at most one."""
-    legs, kinds = all_legs(rules, belt), dict[tuple[float, ...], list[int]]()
+    legs, kinds = all_legs(rules), dict[tuple[float, ...], list[int]]()
     for index, servicer in enumerate(rules.all_servicers()):
         kinds.setdefault((*servicer.design, servicer.pump_kg_s), []).append(index)
     alike, lists = {indices[0]: indices for indices in kinds.values()}, {}
     for first in alike:
-        lists[first] = ScheduleList(rules, belt, rules.servicer(first), legs, least_fuel=least_fuel)
+        lists[first] = ScheduleList(rules, rules.servicer(first), legs, least_fuel=least_fuel)
         yield from lists[first].grow(_share(len(alike)))
     members, burnt, owner = _joined(lists)
 
@@ -77,11 +76,12 @@ def list_schedules(
     return Candidates(members, burnt, plan, limits)
 
 
-def optimise(rules: RefuellingRules, belt: Belt, candidates: Candidates) -> Iterator[Partition]:
+def optimise(rules: RefuellingInstance, candidates: Candidates) -> Iterator[Partition]:
     """Ever better choices among the candidates; the last is proven. The bound is on the scenario's objective.
 
     A target that may be left out gets a column that leaves it out.
     """
+    belt = rules.belt
     members, burnt, count = candidates.members, candidates.burnt, len(candidates.members)
     optional = np.flatnonzero(~belt.compulsory)[1:]
 
@@ -164,7 +164,7 @@ def _joined(
     return members, burnt, np.concatenate([np.full(len(own.members), n) for n, own in lists.items()])
 
 
-def _with_most_revolutions(rules: RefuellingRules, belt: Belt, plan: RefuellingPlan) -> RefuellingPlan:
+def _with_most_revolutions(rules: RefuellingInstance, plan: RefuellingPlan) -> RefuellingPlan:
     """Under a deadline a plan must say that it takes the most revolutions, which the tours were priced at."""
     if rules.deadline_days is None:
         return plan
@@ -172,20 +172,20 @@ def _with_most_revolutions(rules: RefuellingRules, belt: Belt, plan: RefuellingP
         tuple(
             tuple(
                 Tour(tour.targets, tuple(leg.most_revolutions for leg in legs))
-                for tour, legs in zip(tours, tour_legs(rules, belt, tours), strict=True)
+                for tour, legs in zip(tours, tour_legs(rules, tours), strict=True)
             )
             for tours in plan.servicers
         )
     )
 
 
-def quick_bound(rules: RefuellingRules) -> float | None:
+def quick_bound(rules: RefuellingInstance) -> float | None:
     """The least cost of a legal plan; None with deadlines, over 16 targets, long tours or no legal plan."""
-    belt = belt_of(rules)
+    belt = rules.belt
     targets = len(belt.place_of)
     if targets > _MAX_TARGETS or rules.deadline_days or np.isfinite(belt.deadlines).any():
         return None
-    listing = list_tours(rules, belt, _MAX_PATHS)
+    listing = list_tours(rules, _MAX_PATHS)
     try:
         while True:
             next(listing)
@@ -215,3 +215,17 @@ def _cheapest_splits(burnt: np.ndarray) -> None:
         while part:
             burnt[members] = min(burnt[members], burnt[part] + burnt[members ^ part])
             part = (part - 1) & rest
+
+
+def proof_scope(rules: RefuellingInstance) -> Note:
+    """What a proof holds for, beside the limits that the user has set."""
+    if rules.dv_table is not None:
+        model = "the Δv of the table"
+    else:
+        model = f"circular orbits, {rules.burns} burns for the plane change (‹burns›)"
+    if rules.revolutions is None and rules.deadline_days is None:
+        phasing = "the fewest phasing revolutions"
+    else:
+        most = rules.most_revolutions
+        phasing = f"at most {most} phasing revolution{'s' * (most > 1)}"
+    return Note(f"{model}, this station, and {phasing} on a leg (‹revolutions›)")

@@ -14,15 +14,14 @@ import numpy as np
 
 from orbitour.compiled import hot, inline
 from orbitour.orbits.constants import DAY
-from orbitour.refuelling.belt import Belt
 from orbitour.refuelling.feasibility import least_mass_to_return
+from orbitour.refuelling.instance import RefuellingInstance
 from orbitour.refuelling.legs import Legs
 from orbitour.refuelling.plan import Tour
-from orbitour.refuelling.rules import RefuellingRules
-from orbitour.refuelling.servicer import Servicer
 from orbitour.refuelling.solvers.tours import TooManyTours
 from orbitour.search.pool import on_workers
-from orbitour.transfers.geosynchronous import PERIOD_DAYS, coast_days, phasing_days
+from orbitour.spacecraft import Spacecraft
+from orbitour.transfers.geosynchronous import Geosynchronous, coast_days, phasing_days
 
 MAX_LABELS = 3_000_000
 _MAX_FRONT = 20_000
@@ -64,6 +63,7 @@ class _Model(NamedTuple):
     station_pump: float
     budget: float
     least_fuel: bool
+    belt: Geosynchronous
 
 
 class ScheduleList:
@@ -74,13 +74,13 @@ class ScheduleList:
     """
 
     def __init__(
-        self, rules: RefuellingRules, belt: Belt, servicer: Servicer, legs: Legs, *, least_fuel: bool
+        self, rules: RefuellingInstance, servicer: Spacecraft, legs: Legs, *, least_fuel: bool
     ) -> None:
-        self._model, self._ids = _model(rules, belt, servicer, legs, least_fuel), belt.ids
+        self._model, self._ids = _model(rules, servicer, legs, least_fuel), rules.belt.ids
         self._labels = np.zeros(MAX_LABELS + _MAX_FRONT, LABEL)
         first_day = 0.0 if self._model.forwards else -(rules.deadline_days or _HORIZON_DAYS)
         self._labels[0] = (0, first_day, self._model.start_mass, 0.0, -1, 0, 0)
-        self._most_targets, self._used = rules.refuel or len(belt.ids), 1
+        self._most_targets, self._used = rules.refuel or len(rules.belt.ids), 1
         self._last_label: dict[int, int] = {}
         self.members, self.burnt = np.zeros(0, np.int64), np.zeros(0)
 
@@ -142,13 +142,14 @@ class ScheduleList:
         self.burnt = np.append(self.burnt, self._labels["fuel"][indices[first]] - delivered)
 
 
-def _model(rules: RefuellingRules, belt: Belt, servicer: Servicer, legs: Legs, least_fuel: bool) -> _Model:
+def _model(rules: RefuellingInstance, servicer: Spacecraft, legs: Legs, least_fuel: bool) -> _Model:
+    belt = rules.belt
     dry, full = servicer.dry_mass_kg, servicer.dry_mass_kg + servicer.tank_kg
     counts = np.arange(1, legs.most.max() + 1)[:, None, None]
     ratios = legs.mass_ratios(counts, servicer.exhaust_speed, 2 * full / dry)
     ratios = np.where((legs.fewest <= counts) & (counts <= legs.most), ratios, np.nan).transpose(1, 2, 0)
     forwards = rules.load == "full"
-    matrices = [1 / ratios if forwards else ratios, phasing_days(legs.lead, 1), legs.crossing_day]
+    matrices = [1 / ratios if forwards else ratios, phasing_days(belt.model, legs.lead, 1), legs.crossing_day]
     factors, *days = (np.ascontiguousarray(m if forwards else m.swapaxes(0, 1)) for m in matrices)
     best = np.nanmax(factors, axis=2) if forwards else np.nanmin(factors, axis=2)
     return _Model(
@@ -167,6 +168,7 @@ def _model(rules: RefuellingRules, belt: Belt, servicer: Servicer, legs: Legs, l
         float(rules.station_pump_kg_s * DAY),
         np.inf if rules.fuel_budget_kg is None else float(rules.fuel_budget_kg),
         least_fuel,
+        belt.model,
     )
 
 
@@ -239,12 +241,12 @@ def _next_day(model: _Model, label: np.record, place: int, turns: int) -> float:
     if not label.place:
         day += (model.start_mass - label.mass) / model.station_pump
     phasing = model.phasing_days[label.place, place]
-    phasing += turns * PERIOD_DAYS * (phasing > 0)
+    phasing += turns * model.belt.period_days * (phasing > 0)
     if model.forwards:
-        return day + _coast_days(crossing, day) + phasing + model.pump_days[place]
+        return day + _coast_days(model.belt, crossing, day) + phasing + model.pump_days[place]
     day += phasing
     if crossing >= 0:
-        day += _coast_days(PERIOD_DAYS - crossing, day)
+        day += _coast_days(model.belt, model.belt.period_days - crossing, day)
     return max(day, -model.deadlines[place]) + model.pump_days[place]
 
 

@@ -13,15 +13,14 @@ import numpy as np
 from orbitour.compiled import hot, inline
 from orbitour.messages import InputError
 from orbitour.orbits.constants import DAY
-from orbitour.refuelling.belt import Belt
 from orbitour.refuelling.feasibility import least_mass_to_return
+from orbitour.refuelling.instance import RefuellingInstance
 from orbitour.refuelling.legs import Legs
 from orbitour.refuelling.plan import RefuellingPlan, Tour
-from orbitour.refuelling.rules import RefuellingRules
-from orbitour.refuelling.servicer import Servicer
 from orbitour.refuelling.simulator import SimulatedTour, simulate_tour, tour_legs
 from orbitour.search.rng import below, streams, uniform
-from orbitour.transfers.geosynchronous import coast_days
+from orbitour.spacecraft import Spacecraft
+from orbitour.transfers.geosynchronous import Geosynchronous, coast_days
 
 MAX_TARGETS = 62
 MAX_PATHS = 2_000_000
@@ -48,7 +47,7 @@ class _Level(NamedTuple):
 class TourList:
     """The tours of one design of servicer. `members` and `burnt` fill as `grow` is consumed."""
 
-    def __init__(self, servicer: Servicer, needs: np.ndarray, legs: Legs, full_load: bool) -> None:
+    def __init__(self, servicer: Spacecraft, needs: np.ndarray, legs: Legs, full_load: bool) -> None:
         dry, full = servicer.dry_mass_kg, servicer.dry_mass_kg + servicer.tank_kg
         ratios = legs.mass_ratios(legs.most, servicer.exhaust_speed, 2 * full / dry)
         self._factor: np.ndarray
@@ -110,28 +109,29 @@ class TourList:
 
 
 def assign_tours(
-    rules: RefuellingRules, belt: Belt, tours: Sequence[tuple[int, list[int]]], *, polished: bool = True
+    rules: RefuellingInstance, tours: Sequence[tuple[int, list[int]]], *, polished: bool = True
 ) -> RefuellingPlan:
     """A plan from (servicer, places) pairs. Any servicer of the same design may end up with a tour."""
     servicers = rules.all_servicers()
     schedules: list[tuple[Tour, ...]] = [()] * len(servicers)
     for design in {servicers[owner].design for owner, _ in tours}:
         alike = [index for index, servicer in enumerate(servicers) if servicer.design == design]
-        own = [Tour(tuple(belt.ids[p] for p in places)) for owner, places in sorted(tours) if owner in alike]
-        queues = _queues(rules, belt, [servicers[index] for index in alike], sorted(own), polished)
+        own = [
+            Tour(tuple(rules.belt.ids[p] for p in places))
+            for owner, places in sorted(tours)
+            if owner in alike
+        ]
+        queues = _queues(rules, [servicers[index] for index in alike], sorted(own), polished)
         for index, queue in zip(alike, queues, strict=True):
             schedules[index] = queue
     return RefuellingPlan(tuple(schedules))
 
 
 def _queues(
-    rules: RefuellingRules, belt: Belt, alike: list[Servicer], tours: list[Tour], polished: bool
+    rules: RefuellingInstance, alike: list[Spacecraft], tours: list[Tour], polished: bool
 ) -> list[tuple[Tour, ...]]:
-    legs, by_pump = tour_legs(rules, belt, tours), {servicer.pump_kg_s: servicer for servicer in alike}
-    rows = {
-        pump: [_times(simulate_tour(rules, belt, one, tour)) for tour in legs]
-        for pump, one in by_pump.items()
-    }
+    legs, by_pump = tour_legs(rules, tours), {servicer.pump_kg_s: servicer for servicer in alike}
+    rows = {pump: [_times(simulate_tour(rules, one, tour)) for tour in legs] for pump, one in by_pump.items()}
     times = np.array([rows[servicer.pump_kg_s] for servicer in alike], TIMES)
     # One list holds all queues, with −1 between them. At first the tours are dealt out in turn.
     order = np.array(
@@ -139,7 +139,7 @@ def _queues(
     )
     moves = min(2000 * len(order), 2_000_000 // len(order)) // (1 if polished else 30)
     stream = streams(np.random.default_rng(0), 1)[0]
-    _anneal(times, float(rules.station_pump_kg_s * DAY), order, order.copy(), moves, stream)
+    _anneal(rules.belt.model, times, float(rules.station_pump_kg_s * DAY), order, order.copy(), moves, stream)
     queues = np.split(order, np.flatnonzero(order < 0))
     return [tuple(tours[tour] for tour in queue if tour >= 0) for queue in queues]
 
@@ -154,7 +154,9 @@ def _times(flight: SimulatedTour) -> tuple[float, ...]:
 
 
 @hot
-def _length(times: np.ndarray, station_pump: float, order: np.ndarray) -> tuple[float, float]:
+def _length(
+    model: Geosynchronous, times: np.ndarray, station_pump: float, order: np.ndarray
+) -> tuple[float, float]:
     """The campaign's days, and the mean over servicers of their squared days, which evens out the rest."""
     servicer, day, longest, squares, left = 0, 0.0, 0.0, 0.0, -1.0
     for tour in order:
@@ -164,13 +166,14 @@ def _length(times: np.ndarray, station_pump: float, order: np.ndarray) -> tuple[
         row = times[servicer, tour]
         if left >= 0:
             day += (row.loaded - left) / station_pump
-        day += _coast_days(row.crossing_day, day) + row.days
+        day += _coast_days(model, row.crossing_day, day) + row.days
         longest, left = max(longest, day), max(row.left, 0.0)
     return longest, (squares + day * day) / len(times)
 
 
 @hot
 def _anneal(
+    model: Geosynchronous,
     times: np.ndarray,
     station_pump: float,
     best: np.ndarray,
@@ -179,12 +182,12 @@ def _anneal(
     stream: np.ndarray,
 ) -> None:
     """Swap and move tours in `order`, which starts equal to `best`, and keep the shortest there."""
-    shortest, current = _length(times, station_pump, best)[0], np.inf
+    shortest, current = _length(model, times, station_pump, best)[0], np.inf
     temperature = 0.3 * shortest * len(times) / len(order)
     for move in range(moves):
         one, other, swap = below(stream, len(order)), below(stream, len(order)), below(stream, 2) == 0
         _move(order, one, other, swap)
-        days, squares = _length(times, station_pump, order)
+        days, squares = _length(model, times, station_pump, order)
         cost = days + np.sqrt(squares)
         if cost > current + temperature * (1 - move / moves) ** 3 * uniform(stream):
             _move(order, other, one, swap)

@@ -9,8 +9,8 @@ from orbitour.messages import InputError
 from orbitour.removal.campaign import SLOP, budget_cost, limits_of, overflows
 from orbitour.removal.evaluation import RemovalEvaluation
 from orbitour.removal.feasibility import fewest_objects, visitable
+from orbitour.removal.instance import RemovalInstance
 from orbitour.removal.plan import RemovalPlan, Visit
-from orbitour.removal.scenario import RemovalScenario
 from orbitour.search.solver import Run, Solver, Step, Stop
 from orbitour.transfers.leg_costs import IMPOSSIBLE, Budget, extended, launched
 
@@ -19,10 +19,10 @@ _ESTIMATES_A_STEP = 500_000
 _MOST_QUICK_ESTIMATES = 10_000_000  # For one walk: a few tenths of a second.
 _QUICK_WALKS = 6
 _CURES = {
-    "transfer": "a longer leg (max_leg_days)",
-    "max_propellant_kg": "a larger tank (max_propellant_kg)",
-    "end_mjd2000": "a longer window (end_mjd2000)",
-    "budget_meur": "a larger budget (budget_meur)",
+    "transfer": "a longer leg (‹max_leg_days›)",
+    "max_propellant_kg": "a larger tank (‹max_propellant_kg›)",
+    "end_mjd2000": "a longer window (‹end_mjd2000›)",
+    "budget_meur": "a larger budget (‹budget_meur›)",
 }
 
 
@@ -34,12 +34,12 @@ class Greedy(Solver):
     budget = Stop(iterations=1)
 
     def search(self, run: Run) -> Iterator[Step]:
-        scenario = run.scenario
-        if scenario.objective == "value":
+        rules = run.instance
+        if rules.objective == "value":
             raise InputError("greedy looks at Δv alone, so it cannot maximise value. Use the solver anneal.")
         for first in _first_objects(run):
             plan = None
-            for plan in _walks(scenario, first):
+            for plan in _walks(rules, first):
                 if plan is None:
                     yield Step(iterations=0)
                     if run.stopping:
@@ -49,30 +49,30 @@ class Greedy(Solver):
                 return
 
 
-def quick_plans(scenario: RemovalScenario) -> Generator[Step, None, list[RemovalPlan]]:
+def quick_plans(rules: RemovalInstance) -> Generator[Step, None, list[RemovalPlan]]:
     """A few greedy plans with just the objects that the rules ask for, until one is legal; the best first.
 
     It yields empty steps meanwhile, and gives up at once where a walk would take seconds.
     """
-    count, firsts = fewest_objects(scenario), _eligible(scenario)
-    work = count * len(scenario.index) * _DURATIONS * scenario.transfers.model.work
+    count, firsts = fewest_objects(rules), _eligible(rules)
+    work = count * len(rules.index) * _DURATIONS * rules.transfers.model.work
     verdicts: dict[RemovalPlan, RemovalEvaluation] = {}
     if 0 < work <= _MOST_QUICK_ESTIMATES:
         walks = min(_QUICK_WALKS, len(firsts), int(_MOST_QUICK_ESTIMATES / work))
         for first in firsts[np.linspace(0, len(firsts) - 1, walks).astype(int)]:
-            for plan in _walks(scenario, int(first), count):
+            for plan in _walks(rules, int(first), count):
                 yield Step(iterations=0)
-                if plan is not None and verdicts.setdefault(plan, scenario.judge(plan)).legal:
+                if plan is not None and verdicts.setdefault(plan, rules.judge(plan)).legal:
                     return [plan]
     return sorted(verdicts, key=lambda plan: (len(_broken(verdicts[plan])), verdicts[plan].rank))
 
 
-def advice(scenario: RemovalScenario, plans: list[RemovalPlan]) -> str:
+def advice(rules: RemovalInstance, plans: list[RemovalPlan]) -> str:
     """What binds, where the search found no plan with all objects: the rules that the `quick_plans` break."""
-    broken = _broken(scenario.judge(plans[0])) if plans else _CURES.keys() - {"transfer", "budget_meur"}
+    broken = _broken(rules.judge(plans[0])) if plans else _CURES.keys() - {"transfer", "budget_meur"}
     cures = {rule: cure for rule, cure in _CURES.items() if rule in broken}
-    if "transfer" in cures and scenario.propulsion == "electric":
-        cures["transfer"] += " or more thrust (thrust_n, duty)"
+    if "transfer" in cures and not rules.spacecraft.propulsion.impulsive:
+        cures["transfer"] += " or more thrust (‹thrust_n›, ‹duty›)"
     needs = f"A simple plan with all of them needs {', and '.join(cures.values())}." if plans else ""
     return (
         "The search found no legal plan with all the objects that the rules ask for. "
@@ -86,26 +86,26 @@ def _broken(verdict: RemovalEvaluation) -> set[str]:
 
 def _first_objects(run: Run) -> list[int]:
     """The objects to start from, in random order, but the start plan's first before the others."""
-    scenario = run.scenario
-    firsts = run.random.permutation(_eligible(scenario)).tolist()
-    given = [scenario.index[ids[0]] for ids in run.start.sequences if ids][:1] if run.start else []
+    rules = run.instance
+    firsts = run.random.permutation(_eligible(rules)).tolist()
+    given = [rules.index[ids[0]] for ids in run.start.sequences if ids][:1] if run.start else []
     return sorted(firsts, key=lambda first: first not in given)
 
 
-def _eligible(scenario: RemovalScenario) -> np.ndarray:
-    return np.flatnonzero(scenario.compulsory if scenario.compulsory.any() else _reachable(scenario))
+def _eligible(rules: RemovalInstance) -> np.ndarray:
+    return np.flatnonzero(rules.compulsory if rules.compulsory.any() else _reachable(rules))
 
 
-def _reachable(scenario: RemovalScenario) -> np.ndarray:
-    return visitable(scenario) | scenario.compulsory
+def _reachable(rules: RemovalInstance) -> np.ndarray:
+    return visitable(rules) | rules.compulsory
 
 
-def _walks(scenario: RemovalScenario, first: int, objects: int | None = None) -> Iterator[RemovalPlan | None]:
+def _walks(rules: RemovalInstance, first: int, objects: int | None = None) -> Iterator[RemovalPlan | None]:
     """Plans with ever shorter transfers, until one fits the window; and None now and then between them."""
-    limits = limits_of(scenario)
+    limits = limits_of(rules)
     durations = np.unique(np.linspace(limits.shortest, max(limits.longest, limits.shortest), _DURATIONS))
     for count in range(len(durations), 0, -1):
-        plan = yield from _Walk(scenario, first, durations[:count], objects or scenario.remove).finish()
+        plan = yield from _Walk(rules, first, durations[:count], objects or rules.remove).finish()
         yield plan
         if plan.missions[-1][-1].depart <= limits.closes + SLOP:
             return
@@ -113,14 +113,14 @@ def _walks(scenario: RemovalScenario, first: int, objects: int | None = None) ->
 
 class _Walk:
     def __init__(
-        self, scenario: RemovalScenario, first: int, durations: np.ndarray, objects: int | None
+        self, rules: RemovalInstance, first: int, durations: np.ndarray, objects: int | None
     ) -> None:
-        self._scenario, self._durations, self._ids = scenario, durations, scenario.ids
-        self._limits, self._compulsory = limits_of(scenario, severity=0), scenario.compulsory
-        self._open = _reachable(scenario)
+        self._rules, self._durations, self._ids = rules, durations, rules.ids
+        self._limits, self._compulsory = limits_of(rules, severity=0), rules.compulsory
+        self._open = _reachable(rules)
         self._total = self._left = min(objects or len(self._open), int(self._open.sum()))
         self._missions: list[list[Visit]] = [[]]
-        self._transfers = scenario.transfers
+        self._transfers = rules.transfers
         self._budget = launched(self._transfers.costs, first)
         self._visit(first, self._limits.opens)
 
@@ -153,25 +153,27 @@ class _Walk:
 
     def _mass(self) -> float:
         """About the mass on arrival, with the kits that are still to be left and their share of a tank."""
-        scenario, craft = self._scenario, self._transfers.spacecraft
-        size = math.ceil(self._total / (scenario.missions or scenario.max_missions or self._total))
+        rules, craft = self._rules, self._rules.spacecraft
+        size = math.ceil(self._total / (rules.missions or rules.max_missions or self._total))
         ahead = min(self._left, max(size - len(self._missions[-1]), 1))
-        return craft.final_kg + ahead * craft.kit_kg + self._limits.tank * max(ahead / size, 0.5)
+        return (
+            self._transfers.costs.final_kg + ahead * craft.kit_kg + self._limits.tank * max(ahead / size, 0.5)
+        )
 
     def _launches_anew(self, longer: Budget, new: Budget) -> bool:
         """At equal shares of a fixed number of missions; else at an overflow, or if a launch is cheaper."""
-        scenario, limits, costs, flown = (
-            self._scenario,
+        rules, limits, costs, flown = (
+            self._rules,
             self._limits,
             self._transfers.costs,
             len(self._missions),
         )
-        if scenario.missions:
-            return (self._total - self._left) * scenario.missions >= flown * self._total
-        if flown == scenario.max_missions:
+        if rules.missions:
+            return (self._total - self._left) * rules.missions >= flown * self._total
+        if flown == rules.max_missions:
             return False
         added = budget_cost(limits, costs, longer) - budget_cost(limits, costs, self._budget)
-        dearer = scenario.objective in {"cost", "launch_mass"} and added > budget_cost(limits, costs, new)
+        dearer = rules.objective in {"cost", "launch_mass"} and added > budget_cost(limits, costs, new)
         return overflows(limits, costs, longer) or limits.longest < limits.shortest or dearer
 
     def _visit(self, place: int, arrive: float) -> None:

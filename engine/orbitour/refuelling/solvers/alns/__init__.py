@@ -12,7 +12,7 @@ from orbitour.refuelling.solvers.alns.loop import StepSettings
 from orbitour.refuelling.solvers.alns.replicas import Replicas, rank
 from orbitour.refuelling.solvers.alns.settings import DESTROYERS, OPERATORS, POLICIES, REPAIRERS, AlnsSettings
 from orbitour.refuelling.solvers.alns.timing import LATE_PENALTY
-from orbitour.refuelling.solvers.proof import quick_bound
+from orbitour.refuelling.solvers.proof import proof_scope, quick_bound
 from orbitour.search.solver import Run, Step, Stop
 from orbitour.settings import Quantity
 
@@ -32,7 +32,7 @@ class Alns(AlnsSettings):
 
     def search(self, run: Run) -> Iterator[Step]:
         self._check_operators()
-        replicas = Replicas(run.scenario, self, run.start, run.random)
+        replicas = Replicas(run.instance, self, run.start, run.random)
         if not (yield from _until_stopped(run, replicas.start(), {})):
             cure = "more time or fewer replicas" if self.replicas > 2 else "more time"
             note = f"The run ended during its start, before the first iteration. Give it {cure}."
@@ -64,8 +64,14 @@ class Alns(AlnsSettings):
             size = min(1 / effort, (run.stop.iterations or math.inf) / _FEWEST_STEPS)
             iterations = run.iterations_left(max(int(size), 1))
             work += iterations * effort
-        bound = quick_bound(run.scenario) if self.bound else None
-        yield Step(0, replicas.best_plan(polished=True), step.metrics, bound=bound)
+        bound = quick_bound(run.instance) if self.bound else None
+        yield Step(
+            0,
+            replicas.best_plan(polished=True),
+            step.metrics,
+            bound=bound,
+            proof_scope=proof_scope(run.instance),
+        )
 
     def _check_operators(self) -> None:
         for kind, names in (("destroy", DESTROYERS), ("repair", REPAIRERS)):
@@ -97,7 +103,7 @@ class Alns(AlnsSettings):
             enabled=np.array([*self._switches(DESTROYERS), *self._switches(REPAIRERS)]),
             policy=POLICIES.index(self.policy),
             destruction=float(self.destruction),
-            max_removed=self.max_removed or len(run.scenario.ids),
+            max_removed=self.max_removed or len(run.instance.ids),
             related_power=float(self.related_power),
             progress=float(run.fraction),
             progress_rate=rate,

@@ -7,12 +7,11 @@ import numpy as np
 
 from orbitour.messages import InputError
 from orbitour.orbits.constants import DAY
-from orbitour.refuelling.belt import Belt
+from orbitour.refuelling.instance import RefuellingInstance
 from orbitour.refuelling.judge import whole_values
 from orbitour.refuelling.legs import Legs, legs_between
-from orbitour.refuelling.rules import RefuellingRules, most_revolutions
 from orbitour.search.pool import on_workers, worker_count
-from orbitour.transfers.geosynchronous import SPEED, phasing_speed
+from orbitour.transfers.geosynchronous import Geosynchronous, phasing_speed
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -66,6 +65,7 @@ class TimeConstraints(NamedTuple):
     proximity: float
     cap: float
     most_revolutions: int
+    model: Geosynchronous
 
 
 class Selection(NamedTuple):
@@ -82,19 +82,23 @@ class Selection(NamedTuple):
     """The fuel that a usual target is worth: the scale of the search's random terms."""
 
 
-def has_deadlines(rules: RefuellingRules, belt: Belt) -> bool:
-    return rules.deadline_days is not None or bool(np.isfinite(belt.deadlines).any())
+def has_deadlines(rules: RefuellingInstance) -> bool:
+    return rules.deadline_days is not None or bool(np.isfinite(rules.belt.deadlines).any())
 
 
-def check_memory(rules: RefuellingRules, belt: Belt, replicas: int) -> None:
+def check_memory(rules: RefuellingInstance, replicas: int) -> None:
     """Refuse a search whose tables, which have a cell for each pair of places, would not fit."""
-    designs, timed = len({servicer.design for servicer in rules.all_servicers()}), has_deadlines(rules, belt)
-    tables = designs * _profile_count(rules, belt)
+    designs, timed = len({servicer.design for servicer in rules.all_servicers()}), has_deadlines(rules)
+    tables = designs * _profile_count(rules)
     a_pair = 8 * (tables + replicas) + LEG.itemsize * timed + 80  # The last is for the legs and neighbours.
-    if (size := a_pair * len(belt.ids) ** 2) > MAX_BYTES:
-        fewer = "servicers that differ in dry_mass_kg, tank_kg or isp_s" if tables > replicas else "replicas"
+    if (size := a_pair * len(rules.belt.ids) ** 2) > MAX_BYTES:
+        fewer = (
+            "servicers that differ in ‹dry_mass_kg›, ‹tank_kg› or ‹isp_s›"
+            if tables > replicas
+            else "replicas"
+        )
         raise InputError(
-            f"With {len(belt.place_of):,} targets, {designs} kind{'s' * (designs > 1)} of servicer and "
+            f"With {len(rules.belt.place_of):,} targets, {designs} kind{'s' * (designs > 1)} of servicer and "
             f"{replicas} replica{'s' * (replicas > 1)}, the search would need {size / 1e6:,.0f} MB, over the "
             f"limit of {MAX_BYTES / 1e6:,.0f}. Take at most {int((MAX_BYTES / a_pair) ** 0.5) - 1:,} "
             f"targets, or fewer {fewer}."
@@ -102,12 +106,13 @@ def check_memory(rules: RefuellingRules, belt: Belt, replicas: int) -> None:
 
 
 def make_tables(
-    rules: RefuellingRules, belt: Belt, mix: float
+    rules: RefuellingInstance, mix: float
 ) -> Generator[None, None, tuple[CostModel, NearestTargets, TimeConstraints]]:
     """Fill the tables on the pool, some rows at a time. Yields between the turns of a large scenario."""
-    places, timed = np.arange(len(belt.ids)), has_deadlines(rules, belt)
-    square, costs = (len(places),) * 2, _empty_costs(rules, belt)
-    passes = 1 if rules.max_burn_m_s is None else 1 + most_revolutions(rules) // 8
+    belt = rules.belt
+    places, timed = np.arange(len(belt.ids)), has_deadlines(rules)
+    square, costs = (len(places),) * 2, _empty_costs(rules)
+    passes = 1 if rules.max_burn_m_s is None else 1 + rules.most_revolutions // 8
     height = max(_LEGS_A_TURN // (len(places) * passes), 1)
     blocks = [slice(first, first + height) for first in range(0, len(places), height)]
     records, distance = np.zeros(square if timed else (0, 0), LEG), np.empty(square, np.float32)
@@ -115,10 +120,12 @@ def make_tables(
     related, cheap = np.empty((2, len(places), len(places) - 1), np.int16)
 
     def measure(rows: slice) -> tuple[slice, Legs]:
-        legs = legs_between(rules, belt, places[rows, None], places[None, :])
+        legs = legs_between(rules, places[rows, None], places[None, :])
         distance[rows], dv[rows] = mix * legs.plane_angle + (1 - mix) * np.abs(legs.lead), legs.dv(legs.most)
         if timed:
-            effort[rows] = np.sqrt(np.abs(phasing_speed(legs.phasing_lead, 10) - SPEED))
+            effort[rows] = np.sqrt(
+                np.abs(phasing_speed(belt.model, legs.phasing_lead, 10) - belt.model.speed)
+            )
             for key in LEG.names or ():
                 records[key][rows] = getattr(legs, key)
             records["turn"][rows][~legs.allowed] = np.inf
@@ -128,7 +135,7 @@ def make_tables(
         rows, legs = block
         for table, matrix in ((related, distance[rows]), (cheap, np.minimum(dv[rows], dv.T[rows]))):
             table[rows] = np.argsort(matrix[:, 1:], axis=1, kind="stable") + 1
-        profiles = _revolution_profiles(rules, belt, legs, effort[rows], mean_effort)
+        profiles = _revolution_profiles(rules, legs, effort[rows], mean_effort)
         for ratios, of_legs in zip(
             costs.ratios, map(legs.dv, profiles) if timed else [dv[rows]], strict=True
         ):
@@ -148,7 +155,15 @@ def make_tables(
         costs,
         NearestTargets(distance / max(distance.max(), np.float32(1e-9)), related, cheap),
         TimeConstraints(
-            timed, records, belt.deadlines, end, pump, legs.proximity, legs.cap, most_revolutions(rules)
+            timed,
+            records,
+            belt.deadlines,
+            end,
+            pump,
+            legs.proximity,
+            legs.cap,
+            rules.most_revolutions,
+            belt.model,
         ),
     )
 
@@ -162,8 +177,9 @@ def _in_turns(function: Callable[[T], R], items: Sequence[T]) -> Generator[None,
     return outcomes
 
 
-def _empty_costs(rules: RefuellingRules, belt: Belt) -> CostModel:
+def _empty_costs(rules: RefuellingInstance) -> CostModel:
     """With room for the `ratios`."""
+    belt = rules.belt
     servicers = rules.all_servicers()
     designs = list(dict.fromkeys(servicer.design for servicer in servicers))
     craft = np.zeros(len(servicers), CRAFT)
@@ -171,20 +187,21 @@ def _empty_costs(rules: RefuellingRules, belt: Belt) -> CostModel:
         full = one.dry_mass_kg + one.tank_kg
         masses = (designs.index(one.design), one.dry_mass_kg, full)
         craft[index] = (*masses, one.exhaust_speed, one.pump_kg_s * DAY, 2 * full / one.dry_mass_kg)
-    choices = np.unique(craft["design"], return_index=True)[1][: 0 if has_deadlines(rules, belt) else None]
-    ratios = np.empty((_profile_count(rules, belt), len(designs), len(belt.ids), len(belt.ids)))
+    choices = np.unique(craft["design"], return_index=True)[1][: 0 if has_deadlines(rules) else None]
+    ratios = np.empty((_profile_count(rules), len(designs), len(belt.ids), len(belt.ids)))
     largest_tank = float(max(one.tank_kg for one in servicers))
     return CostModel(ratios, belt.needs, craft, choices, rules.load == "full", largest_tank)
 
 
-def make_selection(rules: RefuellingRules, belt: Belt, costs: CostModel) -> Selection | None:
+def make_selection(rules: RefuellingInstance, costs: CostModel) -> Selection | None:
     """None where every target must be served, which spares the compiler the kernels of selection."""
+    belt = rules.belt
     if not rules.may_leave:
         return None
     ratios, craft = costs.ratios[-1, 0], costs.craft[0]
     mass = craft["full"] if costs.full_load else craft["dry"] + belt.needs[1:]
     typical = max(float(np.median(mass * (1 - 1 / (ratios[0, 1:] * ratios[1:, 0])))), 1e-3)
-    if rules.objective == "value" and has_deadlines(rules, belt):
+    if rules.objective == "value" and has_deadlines(rules):
         typical = (
             1.5 * costs.largest_tank
         )  # Hurried tours burn whole tanks, which must not outweigh a target.
@@ -193,17 +210,17 @@ def make_selection(rules: RefuellingRules, belt: Belt, costs: CostModel) -> Sele
     return Selection(~belt.compulsory, values, rules.objective == "value", rules.refuel or 0, budget, typical)
 
 
-def _profile_count(rules: RefuellingRules, belt: Belt) -> int:
-    return len(_profile_factors(rules)) if rules.deadline_days else 1 + has_deadlines(rules, belt)
+def _profile_count(rules: RefuellingInstance) -> int:
+    return len(_profile_factors(rules)) if rules.deadline_days else 1 + has_deadlines(rules)
 
 
-def _profile_factors(rules: RefuellingRules) -> tuple[float, ...]:
+def _profile_factors(rules: RefuellingInstance) -> tuple[float, ...]:
     """On the usual number of revolutions. They spread wider where the number of legs is not known."""
     return (0.0, 0.5, 1.0, 2.5, 6.0) if rules.objective == "value" and not rules.refuel else (0.4, 1.0, 2.5)
 
 
 def _revolution_profiles(
-    rules: RefuellingRules, belt: Belt, legs: Legs, effort: np.ndarray, mean_effort: float
+    rules: RefuellingInstance, legs: Legs, effort: np.ndarray, mean_effort: float
 ) -> list[np.ndarray]:
     """Guesses at each leg's revolutions, by which repairs price an insertion before its dates are known.
 
@@ -211,7 +228,9 @@ def _revolution_profiles(
     """
     if rules.deadline_days is None:
         return [legs.fewest, legs.most]
-    days_a_leg = rules.deadline_days * rules.servicers / (1.3 * ((rules.refuel or len(belt.place_of)) + 1))
+    days_a_leg = (
+        rules.deadline_days * rules.servicers / (1.3 * ((rules.refuel or len(rules.belt.place_of)) + 1))
+    )
     if rules.objective == "value" and not rules.refuel:
         days_a_leg = max(days_a_leg, 2.0)
     usual = days_a_leg * effort / mean_effort

@@ -6,10 +6,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import xarray as xr
 
-from orbitour.refuelling.belt import belt_of
+from orbitour.refuelling.instance import RefuellingInstance
 from orbitour.refuelling.legs import legs_between
 from orbitour.refuelling.plan import RefuellingPlan, Tour
-from orbitour.refuelling.rules import RefuellingRules
 from orbitour.refuelling.solvers.alns.loop import OPERATOR, Replica, StepSettings, advance, begin
 from orbitour.refuelling.solvers.alns.model import check_memory, make_selection, make_tables
 from orbitour.refuelling.solvers.alns.operators import GREEDY
@@ -36,13 +35,13 @@ class Replicas:
 
     def __init__(
         self,
-        rules: RefuellingRules,
+        rules: RefuellingInstance,
         settings: AlnsSettings,
         start: RefuellingPlan | None,
         random: np.random.Generator,
     ) -> None:
-        self.rules, self.belt, self._random = rules, belt_of(rules), random
-        check_memory(rules, self.belt, settings.replicas)
+        self.rules, self.belt, self._random = rules, rules.belt, random
+        check_memory(rules, settings.replicas)
         self._settings = settings.replicas, settings.related_mix, settings.recombine, settings.start_plan
         self._given = self._fitting(start) if start else []
         self._all: list[Replica] = []
@@ -52,8 +51,8 @@ class Replicas:
     def start(self) -> Iterator[None]:
         """Fill the tables, and give each replica its first plan."""
         count, mix, recombining, start_plan = self._settings
-        self._costs, self._neighbours, self.times = yield from make_tables(self.rules, self.belt, mix)
-        self.selection = make_selection(self.rules, self.belt, self._costs)
+        self._costs, self._neighbours, self.times = yield from make_tables(self.rules, mix)
+        self.selection = make_selection(self.rules, self._costs)
         self._model = (self._costs, self._neighbours, self.times, self.selection)
         self._slowness = float(np.clip(self._costs.ratios.size / 2e5, 1, _MOST_SLOWNESS))
         self.recombining = recombining and not self.times.binding
@@ -161,7 +160,7 @@ class Replicas:
         replica = self.leader
         if self.times.binding:
             return RefuellingPlan(tuple(self._timed(replica, index) for index in range(self.rules.servicers)))
-        return assign_tours(self.rules, self.belt, _routes(replica.best), polished=polished)
+        return assign_tours(self.rules, _routes(replica.best), polished=polished)
 
     def _timed(self, replica: Replica, servicer: int) -> tuple[Tour, ...]:
         legs = replica.slots[: schedule(self._costs, self.times, replica.best, servicer, replica.slots)[1]]
@@ -175,7 +174,7 @@ class Replicas:
         """The compulsory targets that the routes lack, and as many of the nearest others as make up K."""
         rules, belt, served = self.rules, self.belt, [place for _, places in routes for place in places]
         left = np.setdiff1d(np.arange(1, len(belt.ids)), served)
-        legs = legs_between(rules, belt, 0 * left, left)
+        legs = legs_between(rules, 0 * left, left)
         wanted = max((rules.refuel or 0) - len(served), belt.compulsory[left].sum())
         return left[np.lexsort((legs.dv(legs.most), ~belt.compulsory[left]))][:wanted].tolist()
 

@@ -11,7 +11,6 @@ from orbitour.orbits.rocket import mass_ratio
 from orbitour.refuelling.solvers.alns.model import CostModel, TimeConstraints
 from orbitour.refuelling.solvers.alns.tours import EMPTY_TANK_PENALTY, as_index, burnt, count, served
 from orbitour.transfers.geosynchronous import (
-    PERIOD_DAYS,
     burn_dv,
     coast_days,
     entry_angle,
@@ -109,12 +108,12 @@ def _leg_ratio(
     costs: CostModel, times: TimeConstraints, servicer: int, slot: np.record, revolutions: int
 ) -> float:
     leg, craft = times.legs[slot.origin, slot.place], costs.craft[servicer]
-    speed, angle = _phasing_speed(leg.phasing_lead, revolutions), leg.combined_angle
+    speed, angle = _phasing_speed(times.model, leg.phasing_lead, revolutions), leg.combined_angle
     if angle:
-        first = _entry_angle(speed, angle, times.cap)
-        phasing = _burn_dv(speed, first) + _burn_dv(speed, angle - first)
+        first = _entry_angle(times.model, speed, angle, times.cap)
+        phasing = _burn_dv(times.model, speed, first) + _burn_dv(times.model, speed, angle - first)
     else:
-        phasing = 2 * _burn_dv(speed, 0.0)
+        phasing = 2 * _burn_dv(times.model, speed, 0.0)
     return min(mass_ratio(leg.turn + phasing + times.proximity, craft.exhaust_speed), craft.ceiling)
 
 
@@ -151,10 +150,12 @@ def _date_legs(costs: CostModel, times: TimeConstraints, servicer: int, legs: np
         mass = craft.full if costs.full_load else min(tour.required, craft.full)
         if index and index == slot.head:
             day += (mass - craft.dry - left) / times.station_pump
-        day += _coast_days(leg.crossing_day, day) + _phasing_days(leg.lead, slot.revolutions)
+        day += _coast_days(times.model, leg.crossing_day, day) + _phasing_days(
+            times.model, leg.lead, slot.revolutions
+        )
         day += costs.needs[slot.place] / craft.pump
         spare = (times.end if index == len(legs) - 1 else times.deadlines[slot.place]) - day + 1e-7
-        slot.room = int(min(max(spare, 0.0) / PERIOD_DAYS, 1e9))
+        slot.room = int(min(max(spare, 0.0) / times.model.period_days, 1e9))
         cost += LATE_PENALTY * (1 - spare) if spare < 0 else 0.0
         if not slot.place:
             cost += burnt(costs, servicer, tour.required, tour.overall, tour.need, index - slot.head)

@@ -11,9 +11,10 @@ import numpy as np
 
 from orbitour.compiled import inline, kernel
 from orbitour.orbits.elements import TURN
-from orbitour.removal.campaign import Limits, Objective, limits_of
+from orbitour.removal.campaign import Campaign, Limits, Objective, limits_of
+from orbitour.removal.instance import RemovalInstance
 from orbitour.removal.plan import RemovalPlan
-from orbitour.removal.rules import RemovalRules
+from orbitour.removal.solvers.anneal.parameters import WITH_DATES, Tuning
 from orbitour.search.rng import below, streams, uniform
 from orbitour.transfers.leg_costs import (
     LegCosts,
@@ -66,11 +67,12 @@ class Neighbours(NamedTuple):
 
 
 class SearchData(NamedTuple):
-    """The objects that may be visited, and the rules."""
+    """What every kernel of the search is given: the objects that may be visited, the rules and the tuning."""
 
     limits: Limits
     costs: LegCosts
     neighbours: Neighbours
+    tuning: Tuning
     weight: np.ndarray  # Multiplies the penalty for leaving an object,
     ceiling: np.ndarray  # which stops here: infinite for an object that must be removed.
     by_value: bool
@@ -81,41 +83,40 @@ class SearchData(NamedTuple):
     visit_spread: float  # and by how much the cheapest is less.
 
 
-def search_data(scenario: RemovalRules, candidates: np.ndarray) -> SearchData:
-    limits, (weight, ceiling) = limits_of(scenario), _leaving_penalties(scenario, candidates)
+def search_data(rules: RemovalInstance, candidates: np.ndarray) -> SearchData:
+    limits, (weight, ceiling) = limits_of(rules), _leaving_penalties(rules, candidates)
     if not (limits.objective.per_dv or limits.objective.per_kg or limits.objective.per_kg2):
         limits = limits._replace(
             objective=Objective(limits.objective.base, per_dv=1.0)
         )  # Where mass is free, Δv breaks the ties.
-    costs = scenario.transfers.costs.take(candidates)
+    costs = rules.transfers.costs.take(candidates)
     visits = [
         ratio_dv(costs, ratio + kg / costs.final_kg) for ratio, kg, _ in np.unique(costs.visits).tolist()
     ]
     return SearchData(
         limits=limits,
         costs=costs,
-        neighbours=_neighbours(scenario, candidates),
+        tuning=WITH_DATES,
+        neighbours=_neighbours(rules, candidates),
         weight=weight,
         ceiling=ceiling,
-        by_value=scenario.objective == "value",
-        wanted=scenario.remove or 0,
+        by_value=rules.objective == "value",
+        wanted=rules.remove or 0,
         top_weight=1 + float(weight.max()),
-        slow_legs=scenario.transfers.model.work > 1,
+        slow_legs=rules.transfers.model.work > 1,
         dearest_visit=max(visits),
         visit_spread=max(visits) - min(visits),
     )
 
 
-def _leaving_penalties(scenario: RemovalRules, candidates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    must = scenario.compulsory[candidates]
-    if scenario.objective == "value":
-        values = _with_gaps_narrowed(scenario.values[candidates])
+def _leaving_penalties(rules: RemovalInstance, candidates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    must = rules.compulsory[candidates]
+    if rules.objective == "value":
+        values = _with_gaps_narrowed(rules.values[candidates])
         # In single precision, so that the unit of the values leaves no trace in the rounding.
         weight = (values / (values.mean() or 1.0)).astype(np.float32).astype(float)
         return np.where(must, 2 * max(weight.max(), 1.0), weight), np.where(must, math.inf, _NO_CEILING)
-    return np.ones(len(must)), np.where(
-        must, math.inf, 0.0 if scenario.remove else scenario.leave_cost_meur or 0.0
-    )
+    return np.ones(len(must)), np.where(must, math.inf, 0.0 if rules.remove else rules.leave_cost_meur or 0.0)
 
 
 def _with_gaps_narrowed(values: np.ndarray) -> np.ndarray:
@@ -129,8 +130,8 @@ def _with_gaps_narrowed(values: np.ndarray) -> np.ndarray:
     return narrowed
 
 
-def _neighbours(scenario: RemovalRules, candidates: np.ndarray) -> Neighbours:
-    (opens, closes), ephemeris = scenario.window, scenario.ephemeris
+def _neighbours(rules: RemovalInstance, candidates: np.ndarray) -> Neighbours:
+    (opens, closes), ephemeris = rules.window, rules.ephemeris
     count = max(min(int((closes - opens) / _DAYS_A_LIST), _MOST_LIST_CELLS // len(candidates)), 1)
     dates = opens + (np.arange(count) + 0.5) * (closes - opens) / count
     nodes = np.empty((count, len(candidates)), np.uint16)
@@ -139,36 +140,36 @@ def _neighbours(scenario: RemovalRules, candidates: np.ndarray) -> Neighbours:
         nodes[rows] = turns % 1 * (_NODE_STEPS - 1)
     lists = np.argsort(nodes, axis=1, kind="stable").astype(np.int16)
     ranks = np.argsort(lists, axis=1, kind="stable").astype(np.int16)
-    days = max(float(scenario.max_leg_days), (closes - opens) / count, _FOR_LEGS_OF_DAYS)
+    days = max(float(rules.max_leg_days), (closes - opens) / count, _FOR_LEGS_OF_DAYS)
     widest = int(_WIDEST_GAP_DEG * days / _FOR_LEGS_OF_DAYS / 360 * _NODE_STEPS)
     return Neighbours(lists, ranks, nodes, count / max(closes - opens, 1.0), widest)
 
 
 @inline
-def longest_transfer_dv(instance: SearchData, origin: int, target: int, arrive: float) -> float:
+def longest_transfer_dv(data: SearchData, origin: int, target: int, arrive: float) -> float:
     """The Δv of the longest transfer, which is about the cheapest, at a typical mass."""
-    costs = instance.costs
-    return fast_leg_dv(costs, origin, target, arrive - instance.limits.longest, arrive, costs.typical_kg)
+    costs = data.costs
+    return fast_leg_dv(costs, origin, target, arrive - data.limits.longest, arrive, costs.typical_kg)
 
 
 @inline
-def _list_for(instance: SearchData, date: float) -> int:
-    neighbours = instance.neighbours
-    return min(max(int((date - instance.limits.opens) * neighbours.per_day), 0), len(neighbours.lists) - 1)
+def _list_for(data: SearchData, date: float) -> int:
+    neighbours = data.neighbours
+    return min(max(int((date - data.limits.opens) * neighbours.per_day), 0), len(neighbours.lists) - 1)
 
 
 @inline
-def are_near(instance: SearchData, one: int, other: int, date: float) -> Any:
+def are_near(data: SearchData, one: int, other: int, date: float) -> Any:
     """Whether two nodes are close enough on this date for a leg to be worth estimating."""
-    nodes = instance.neighbours.nodes[_list_for(instance, date)]
+    nodes = data.neighbours.nodes[_list_for(data, date)]
     gap: Any = np.int16(nodes[one] - nodes[other])  # The overflow wraps it to half a turn.
-    return abs(np.int64(gap)) < instance.neighbours.widest_gap
+    return abs(np.int64(gap)) < data.neighbours.widest_gap
 
 
 @inline
-def nearby(instance: SearchData, stream: np.ndarray, body: int, date: float, reach: float) -> Any:
+def nearby(data: SearchData, stream: np.ndarray, body: int, date: float, reach: float) -> Any:
     """A random object whose node is near that of `body` on this date, within `reach` ranks either way."""
-    neighbours, row, count = instance.neighbours, _list_for(instance, date), len(instance.weight)
+    neighbours, row, count = data.neighbours, _list_for(data, date), len(data.weight)
     step = 1 + int(uniform(stream) * uniform(stream) * min(reach, count - 1))
     rank = neighbours.ranks[row, body] + (step if below(stream, 2) else count - step)
     return np.int64(neighbours.lists[row, rank - count if rank >= count else rank])
@@ -222,9 +223,9 @@ def routes_of(chain: Chain) -> list[Route]:
     return [(row["body"][:size].copy(), row["date"][:size].copy()) for row, size in rows]
 
 
-def to_routes(scenario: RemovalRules, candidates: np.ndarray, plan: RemovalPlan) -> list[Route]:
+def to_routes(rules: RemovalInstance, candidates: np.ndarray, plan: RemovalPlan) -> list[Route]:
     """The plan's missions in time order, without repeats or objects that may not be visited."""
-    ids = scenario.ids
+    ids = rules.ids
     bodies = {ids[place]: body for body, place in enumerate(candidates)}
     unseen = dict.fromkeys(bodies, True)
     kept = [[visit for visit in mission if unseen.pop(visit.id, False)] for mission in plan.missions]
@@ -250,13 +251,19 @@ def on_time(limits: Limits, routes: list[Route]) -> list[Route]:
     return [(bodies, part) for (bodies, _), part in zip(routes, np.split(dates, starts), strict=True)]
 
 
-def to_plan(instance: SearchData, ids: np.ndarray, routes: list[Route]) -> RemovalPlan:
-    """`ids` are those of the instance's objects."""
+def campaign_of(limits: Limits, routes: list[Route]) -> Campaign:
+    """The routes with the shortest stays."""
+    arrive = np.concatenate([dates for _, dates in routes])
+    return Campaign.undated([bodies for bodies, _ in routes]).at(arrive, arrive + limits.stay)
+
+
+def to_plan(data: SearchData, ids: np.ndarray, routes: list[Route]) -> RemovalPlan:
+    """`ids` are those of the objects in `data`."""
     return RemovalPlan.of(
         zip(
             ids[bodies],
             arrivals,
-            _cheapest_departures(instance.limits, instance.costs, bodies, arrivals),
+            _cheapest_departures(data.limits, data.costs, bodies, arrivals),
             strict=True,
         )
         for bodies, arrivals in routes

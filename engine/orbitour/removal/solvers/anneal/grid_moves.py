@@ -24,33 +24,31 @@ from orbitour.removal.solvers.anneal.grid_table import (
     up_to,
 )
 from orbitour.removal.solvers.anneal.lanes import LANES, LENGTHS, UNREACHABLE
-from orbitour.removal.solvers.anneal.moves import ATTRACT, DROP, EXCHANGE, REVERSE, ROTATE
+from orbitour.removal.solvers.anneal.parameters import ATTRACT, DROP, EXCHANGE, REVERSE, ROTATE, Tuning
 from orbitour.search.rng import below, exponential, uniform
 
-_LONGEST_STRETCH = 8
-_BURSTS, _BURST = 100, 10  # Between two adjustments of the penalties; moves of one kind on one mission.
-_FORGETTING = 0.014
+_BURSTS = 100  # Between two adjustments of the penalties.
 
 
 @inline
-def energy(instance: SearchData, dating: Dating, penalties: Penalties, size: int, dv: int) -> float:
+def energy(data: SearchData, dating: Dating, penalties: Penalties, size: int, dv: int) -> float:
     """The effort of a mission with this many visits and units of Δv, and the penalty of its overflow."""
-    limits, loads, cell = instance.limits, dating.table.loads[np.uint64(size)], np.uint64(dv >> LOAD_SHIFT)
+    limits, loads, cell = data.limits, dating.table.loads[np.uint64(size)], np.uint64(dv >> LOAD_SHIFT)
     load = loads[cell] + (loads[cell + np.uint64(1)] - loads[cell]) * (dv % 2**LOAD_SHIFT) / 2**LOAD_SHIFT
     effort = variable_cost(limits.objective, float(size), dv * dating.table.unit, load)
     return effort + penalties.kg * max(load - size * limits.kit - limits.tank, 0.0)
 
 
 @inline
-def _rise(instance: SearchData, dating: Dating, penalties: Penalties, splice: Splice, dv: int) -> float:
+def _rise(data: SearchData, dating: Dating, penalties: Penalties, splice: Splice, dv: int) -> float:
     span = dating.spans[splice.row]
-    after = energy(instance, dating, penalties, span.size + growth_by(splice), dv)
-    return after - energy(instance, dating, penalties, span.size, span.dv)
+    after = energy(data, dating, penalties, span.size + growth_by(splice), dv)
+    return after - energy(data, dating, penalties, span.size, span.dv)
 
 
 @inline
 def try_move(
-    instance: SearchData, dating: Dating, chain: Chain, penalties: Penalties, kind: int, row: int
+    data: SearchData, dating: Dating, chain: Chain, penalties: Penalties, kind: int, row: int
 ) -> None:
     """A move is a splice in this row, and perhaps one in the row that an object comes from."""
     size, draft = dating.spans[row].size, len(dating.spans)
@@ -58,12 +56,12 @@ def try_move(
     anchor, source, spot = dating.stops[row, place], LEFT, 0
     dropped = LEFT if kind < DROP or kind == ATTRACT else anchor.body
     if kind < DROP:
-        splice = _reordering(dating, chain, kind, row, place)
+        splice = _reordering(data, dating, chain, kind, row, place)
     elif kind == DROP:
         splice = Splice(row, place, place + 1, draft, 0)
     else:
-        date = instance.limits.opens + anchor.slot * dating.table.step
-        incoming = nearby(instance, chain.stream, anchor.body, date, penalties.reach)
+        date = data.limits.opens + anchor.slot * dating.table.step
+        incoming = nearby(data, chain.stream, anchor.body, date, penalties.reach)
         source, spot = chain.objects[incoming].row, chain.objects[incoming].place
         if source == row:
             return
@@ -78,8 +76,8 @@ def try_move(
         given = dating.stops[source, spot]
         dv = given.without
         if kind == EXCHANGE:
-            date = instance.limits.opens + given.slot * dating.table.step
-            if not are_near(instance, anchor.body, given.body, date):
+            date = data.limits.opens + given.slot * dating.table.step
+            if not are_near(data, anchor.body, given.body, date):
                 return
             dating.stops[draft + 1, 0].body, dating.stops[draft + 1, 0].band = anchor.body, given.band
             dv, dropped = UNKNOWN, LEFT
@@ -88,12 +86,12 @@ def try_move(
         if dv == UNKNOWN:
             dv = spliced_dv(dating, other)
             given.without = given.without if kind == EXCHANGE else dv
-        allowed -= _rise(instance, dating, penalties, other, dv)
+        allowed -= _rise(data, dating, penalties, other, dv)
     if dropped != LEFT:
         allowed -= chain.objects[dropped].penalty
     if kind == ATTRACT and allowed < 0:  # One more visit hardly ever makes a mission cheaper.
         return
-    if _rise(instance, dating, penalties, splice, spliced_dv(dating, splice)) <= allowed:
+    if _rise(data, dating, penalties, splice, spliced_dv(dating, splice)) <= allowed:
         if dropped != LEFT:
             chain.objects[dropped].row = LEFT
         make(dating, chain, splice)
@@ -102,10 +100,12 @@ def try_move(
 
 
 @inline
-def _reordering(dating: Dating, chain: Chain, kind: int, row: int, first: int) -> Splice:
+def _reordering(data: SearchData, dating: Dating, chain: Chain, kind: int, row: int, first: int) -> Splice:
     """Reverse or rotate a stretch, or swap its ends. The bands stay in their places."""
     stream, draft = chain.stream, len(dating.spans)
-    count = (2 if kind == REVERSE else 3) + int(uniform(stream) * uniform(stream) * _LONGEST_STRETCH)
+    count = (2 if kind == REVERSE else 3) + int(
+        uniform(stream) * uniform(stream) * data.tuning.longest_stretch
+    )
     if first + count <= dating.spans[row].size:
         by = 1 + below(stream, min(3, count - 1))
         by = by if below(stream, 2) else count - by
@@ -132,7 +132,7 @@ def _placing(dating: Dating, chain: Chain, kind: int, row: int, place: int, body
 
 
 @inline
-def move_boundary(instance: SearchData, dating: Dating, chain: Chain, penalties: Penalties, row: int) -> None:
+def move_boundary(data: SearchData, dating: Dating, chain: Chain, penalties: Penalties, row: int) -> None:
     """Draw the boundary after a mission afresh, with the Boltzmann weight of both missions' energy."""
     early, late, gap = dating.spans[row], dating.spans[row + 1], dating.table.gap
     ends, begins = dating.stops[row, early.size - 1].band, dating.stops[row + 1, 0].band
@@ -145,8 +145,8 @@ def move_boundary(instance: SearchData, dating: Dating, chain: Chain, penalties:
         beginning = UNREACHABLE
         for lane in range(max(latest + gap - begins, 0), LANES):
             beginning = min(beginning, int(dating.sums[after + lane]))
-        total = energy(instance, dating, penalties, early.size, ending)
-        total += energy(instance, dating, penalties, late.size, beginning)
+        total = energy(data, dating, penalties, early.size, ending)
+        total += energy(data, dating, penalties, late.size, beginning)
         total += penalties.temperature * math.log(exponential(chain.stream))  # Gumbel's way of drawing.
         if total < least:
             least, best = total, latest
@@ -157,7 +157,8 @@ def move_boundary(instance: SearchData, dating: Dating, chain: Chain, penalties:
 
 def walk_on_grid(
     table: Table,
-    instance: SearchData,
+    tuning: Tuning,
+    data: SearchData,
     chain: Chain,
     penalties: Penalties,
     kinds: np.ndarray,
@@ -165,12 +166,14 @@ def walk_on_grid(
     leave: float,
 ) -> float:
     """As `walk`. The chain's dates need only be near the grid, and end on it."""
-    return _walk(instance, new_dating(table, chain), chain, penalties, kinds, moves, leave)
+    return _walk(
+        data._replace(tuning=tuning), new_dating(table, chain), chain, penalties, kinds, moves, leave
+    )
 
 
 @hot
 def _walk(
-    instance: SearchData,
+    data: SearchData,
     dating: Dating,
     chain: Chain,
     penalties: Penalties,
@@ -178,29 +181,29 @@ def _walk(
     moves: int,
     leave: float,
 ) -> float:
-    _onto_grid(instance, dating, chain)
-    rows, rounds, total = len(dating.spans), 1 + moves // (_BURSTS * _BURST), 0.0
+    _onto_grid(data, dating, chain)
+    rows, rounds, total = len(dating.spans), 1 + moves // (_BURSTS * data.tuning.burst), 0.0
     for turn in range(rounds):
-        raise_surcharges(instance, chain, penalties, _FORGETTING)
+        raise_surcharges(data, chain, penalties)
         for _ in range(rows - 1 if turn == 0 else min(rows - 1, 2)):
-            move_boundary(instance, dating, chain, penalties, below(chain.stream, rows - 1))
-        for _ in range(1 + moves // (rounds * _BURST)):
+            move_boundary(data, dating, chain, penalties, below(chain.stream, rows - 1))
+        for _ in range(1 + moves // (rounds * data.tuning.burst)):
             kind, row = kinds[below(chain.stream, len(kinds))], below(chain.stream, rows)
-            for _ in range(_BURST):
-                try_move(instance, dating, chain, penalties, kind, row)
-        total += leaving_energy(instance, chain, leave)
+            for _ in range(data.tuning.burst):
+                try_move(data, dating, chain, penalties, kind, row)
+        total += leaving_energy(data, chain, leave)
         for span in dating.spans:
-            total += energy(instance, dating, penalties, span.size, span.dv)
+            total += energy(data, dating, penalties, span.size, span.dv)
     for row in range(rows):
         chain.missions[row].size = dating.spans[row].size
         for place in range(dating.spans[row].size):
             visit, stop = chain.visits[row, place], dating.stops[row, place]
-            visit.body, visit.date = stop.body, instance.limits.opens + stop.slot * dating.table.step
+            visit.body, visit.date = stop.body, data.limits.opens + stop.slot * dating.table.step
     return total / rounds
 
 
 @inline
-def _onto_grid(instance: SearchData, dating: Dating, chain: Chain) -> None:
+def _onto_grid(data: SearchData, dating: Dating, chain: Chain) -> None:
     """Take the chain's sequences, with each boundary halfway between two missions."""
     table, spans = dating.table, dating.spans
     for entry in chain.objects:
@@ -209,7 +212,7 @@ def _onto_grid(instance: SearchData, dating: Dating, chain: Chain) -> None:
         spans[row].size, spans[row].latest = chain.missions[row].size, table.slots - 1
         for place in range(spans[row].size):
             visit, stop = chain.visits[row, place], dating.stops[row, place]
-            stop.body, stop.slot = visit.body, int((visit.date - instance.limits.opens) / table.step + 0.5)
+            stop.body, stop.slot = visit.body, int((visit.date - data.limits.opens) / table.step + 0.5)
             stop.band = band_about(table, stop.slot)
             chain.objects[stop.body].row, chain.objects[stop.body].place = row, place
         if row:

@@ -63,25 +63,25 @@ def _axis(limits: Limits) -> tuple[float, int]:
     return step, int((limits.last_arrival - limits.opens + SLOP) / step) + 1
 
 
-def table_work(instance: SearchData) -> float:
+def table_work(data: SearchData) -> float:
     """Pairs of objects times dates; infinite where a table would be too large, too coarse or untrue."""
-    costs, count = instance.costs, len(instance.weight)
-    if costs.uses_mass or len(np.unique(costs.visits)) > 1 or not instance.limits.longest_leg > 0:
+    costs, count = data.costs, len(data.weight)
+    if costs.uses_mass or len(np.unique(costs.visits)) > 1 or not data.limits.longest_leg > 0:
         return math.inf
-    slots = _axis(instance.limits)[1]
+    slots = _axis(data.limits)[1]
     fits = count**2 * LENGTHS * (slots + 2 * MARGIN) <= _MOST_BYTES and slots >= _FEWEST_STEPS_A_VISIT * count
     return count**2 * slots if fits else math.inf
 
 
-def build_table(instance: SearchData, leg_dv: float, phasing: bool) -> Generator[int, None, Table]:
+def build_table(data: SearchData, leg_dv: float, phasing: bool) -> Generator[int, None, Table]:
     """Tabulate legs of about `leg_dv` m/s, yielding 0 now and then. Runs on one problem share the codes."""
-    limits, costs, count = instance.limits, instance.costs, len(instance.weight)
+    limits, costs, count = data.limits, data.costs, len(data.weight)
     (step, slots), unit = _axis(limits), 2.0 ** round(math.log2(max(leg_dv, 1.0) / _UNITS_A_LEG))
     key = limits[:5], unit, costs.fast, costs.parameters.tobytes(), costs.orbits.tobytes()
     codes = _in_use.setdefault(key, np.zeros((count, count, LENGTHS, slots + 2 * MARGIN), np.uint8))
     # An origin's leg to itself is written last, so it tells whether another run has done the work.
     origins = [origin for origin in range(count) if not codes[origin, origin].all()]
-    fill = partial(_fill, instance, codes, step, unit, int(phasing))
+    fill = partial(_fill, data, codes, step, unit, int(phasing))
     for _ in in_batches(fill, origins, 2 * worker_count()):
         yield 0
     visits = np.maximum(np.arange(count + 2), 1)[:, None]
@@ -91,15 +91,13 @@ def build_table(instance: SearchData, leg_dv: float, phasing: bool) -> Generator
 
 
 @hot
-def _fill(
-    instance: SearchData, codes: np.ndarray, step: float, unit: float, phases: int, origin: int
-) -> None:
+def _fill(data: SearchData, codes: np.ndarray, step: float, unit: float, phases: int, origin: int) -> None:
     """A cell is the cheapest of the transfers that fit into its leg.
 
     Where Δv depends on the phase, the two shortest also try `phases` dates on either side, as the final
     timing will. A pair that is far apart gets one rough figure for several slots.
     """
-    limits, costs, slots = instance.limits, instance.costs, codes.shape[3] - 2 * MARGIN
+    limits, costs, slots = data.limits, data.costs, codes.shape[3] - 2 * MARGIN
     shortest, mass = max(limits.shortest, _SHORTEST_TRANSFER * step), costs.typical_kg
     first = max(math.ceil((limits.shortest_leg - SLOP) / step - _SHORTEST_TRANSFER) - 1, 0)
     for turn in range(1, len(codes) + 1):

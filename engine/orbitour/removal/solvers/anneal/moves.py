@@ -11,10 +11,19 @@ import numpy as np
 from orbitour.compiled import inline
 from orbitour.removal.campaign import Limits
 from orbitour.removal.solvers.anneal.chain import DRAFTS, LEFT, Chain, Penalties, SearchData, are_near, nearby
+from orbitour.removal.solvers.anneal.parameters import (
+    ATTRACT,
+    DROP,
+    EXCHANGE,
+    RELOCATE,
+    REVERSE,
+    ROTATE,
+    SHIFT,
+    SHIFT_RUN,
+    SWAP,
+)
 from orbitour.search.rng import below, uniform
 
-_CLOSE_UP = 0.4  # How often the neighbours of a removed visit are pulled together.
-SHIFT, SHIFT_RUN, SWAP, REVERSE, ROTATE, RELOCATE, DROP, EXCHANGE, ATTRACT, DISPLACE = range(10)
 NOBODY = -1
 
 
@@ -96,15 +105,15 @@ def insert(limits: Limits, chain: Chain, draft: int, place: int, body: int) -> N
 
 
 @inline
-def remove(limits: Limits, chain: Chain, draft: int, place: int) -> None:
-    visits, mission = chain.visits[draft], chain.missions[draft]
+def remove(data: SearchData, chain: Chain, draft: int, place: int) -> None:
+    limits, visits, mission = data.limits, chain.visits[draft], chain.missions[draft]
     mission.size -= 1
     for later in range(place, mission.size):
         visits[later] = visits[later + 1]
     touch(chain, draft, place, place - 1)
     if 0 < place < mission.size:
         excess = visits[place].date - visits[place - 1].date - limits.longest_leg
-        if excess > 0 and uniform(chain.stream) < _CLOSE_UP:
+        if excess > 0 and uniform(chain.stream) < data.tuning.close_up:
             visits[place].date -= excess * uniform(chain.stream)
             give_way(limits, chain, draft, place, limits.longest_leg)
 
@@ -117,15 +126,15 @@ class Proposal(NamedTuple):
 
 @inline
 def propose(
-    instance: SearchData, chain: Chain, penalties: Penalties, kind: int, row: int, place: int
+    data: SearchData, chain: Chain, penalties: Penalties, kind: int, row: int, place: int
 ) -> Proposal:
     if kind <= SHIFT_RUN:
-        return _shift(instance, chain, penalties, kind, row, place)
+        return _shift(data, chain, penalties, kind, row, place)
     if kind <= RELOCATE:
-        return _reorder(instance, chain, kind, row, place)
+        return _reorder(data, chain, kind, row, place)
     if kind == DROP:
-        return _drop(instance, chain, row, place)
-    return _take_neighbour(instance, chain, penalties, kind, row, place)
+        return _drop(data, chain, row, place)
+    return _take_neighbour(data, chain, penalties, kind, row, place)
 
 
 @inline
@@ -134,9 +143,7 @@ def _either_way(stream: np.ndarray, most: float) -> float:
 
 
 @inline
-def _shift(
-    instance: SearchData, chain: Chain, penalties: Penalties, kind: int, row: int, place: int
-) -> Proposal:
+def _shift(data: SearchData, chain: Chain, penalties: Penalties, kind: int, row: int, place: int) -> Proposal:
     """Move one date, or a run of dates that often reaches an end of the mission."""
     draft, size = open_draft(chain, 0, row), chain.missions[row].size
     other = place if kind == SHIFT else min(max(below(chain.stream, size + 4) - 2, 0), size - 1)
@@ -145,12 +152,12 @@ def _shift(
     for moved in range(first, last + 1):
         chain.visits[draft, moved].date += days
     touch(chain, draft, first, last)
-    give_way(instance.limits, chain, draft, last if days > 0 else first, math.inf)
+    give_way(data.limits, chain, draft, last if days > 0 else first, math.inf)
     return Proposal(1, NOBODY, NOBODY)
 
 
 @inline
-def _reorder(instance: SearchData, chain: Chain, kind: int, row: int, first: int) -> Proposal:
+def _reorder(data: SearchData, chain: Chain, kind: int, row: int, first: int) -> Proposal:
     """Change the order of a stretch of one mission, more often a short one."""
     size, stream = chain.missions[row].size, chain.stream
     last = first + (1 if kind == SWAP else 2) + int(uniform(stream) * uniform(stream) * size)
@@ -167,8 +174,8 @@ def _reorder(instance: SearchData, chain: Chain, kind: int, row: int, first: int
         _rotate(old, new, first, last, by if below(stream, 2) else last - first + 1 - by)
     else:
         origin, target = (first, last) if below(stream, 2) else (last, first)
-        remove(instance.limits, chain, draft, origin)
-        insert(instance.limits, chain, draft, target, old[origin].body)
+        remove(data, chain, draft, origin)
+        insert(data.limits, chain, draft, target, old[origin].body)
     touch(chain, draft, first, last)
     return Proposal(1, NOBODY, NOBODY)
 
@@ -190,40 +197,40 @@ def _rotate(old: np.ndarray, new: np.ndarray, first: int, last: int, by: int) ->
 
 
 @inline
-def _drop(instance: SearchData, chain: Chain, row: int, place: int) -> Proposal:
+def _drop(data: SearchData, chain: Chain, row: int, place: int) -> Proposal:
     if chain.missions[row].size == 1:
         return Proposal(0, NOBODY, NOBODY)
-    remove(instance.limits, chain, open_draft(chain, 0, row), place)
+    remove(data, chain, open_draft(chain, 0, row), place)
     return Proposal(1, NOBODY, chain.visits[row, place].body)
 
 
 @inline
 def _take_neighbour(
-    instance: SearchData, chain: Chain, penalties: Penalties, kind: int, row: int, place: int
+    data: SearchData, chain: Chain, penalties: Penalties, kind: int, row: int, place: int
 ) -> Proposal:
     """Bring in an object whose node is near: ATTRACT puts it beside the visit, the other two in its place.
 
     If it comes from another mission, that one gets the replaced object in an EXCHANGE and else goes without.
     """
     anchor = chain.visits[row, place]
-    incoming = nearby(instance, chain.stream, anchor.body, anchor.date, penalties.reach)
+    incoming = nearby(data, chain.stream, anchor.body, anchor.date, penalties.reach)
     source = chain.objects[incoming].row
     if source == row or (kind == ATTRACT and _is_full(chain, row)):
         return Proposal(0, NOBODY, NOBODY)
-    if source != LEFT and not _can_give(instance, chain, penalties, kind, anchor.body, incoming):
+    if source != LEFT and not _can_give(data, chain, penalties, kind, anchor.body, incoming):
         return Proposal(0, NOBODY, NOBODY)
     draft, replaced = open_draft(chain, 0, row), NOBODY if kind == ATTRACT else anchor.body
     if kind == ATTRACT:
-        insert(instance.limits, chain, draft, place + below(chain.stream, 2), incoming)
+        insert(data.limits, chain, draft, place + below(chain.stream, 2), incoming)
     else:
-        _replace(instance, chain, penalties, draft, place, incoming)
+        _replace(data, chain, penalties, draft, place, incoming)
     if source == LEFT:
         return Proposal(1, incoming, replaced)
     second, spot = open_draft(chain, 1, source), chain.objects[incoming].place
     if kind == EXCHANGE:
-        _replace(instance, chain, penalties, second, spot, replaced)
+        _replace(data, chain, penalties, second, spot, replaced)
         return Proposal(2, NOBODY, NOBODY)
-    remove(instance.limits, chain, second, spot)
+    remove(data, chain, second, spot)
     return Proposal(2, NOBODY, replaced)
 
 
@@ -234,7 +241,7 @@ def _is_full(chain: Chain, row: int) -> bool:
 
 @inline
 def _can_give(
-    instance: SearchData, chain: Chain, penalties: Penalties, kind: int, anchor: int, incoming: int
+    data: SearchData, chain: Chain, penalties: Penalties, kind: int, anchor: int, incoming: int
 ) -> bool:
     """Whether the incoming object's mission can give it up, for `anchor` in an exchange."""
     entry = chain.objects[incoming]
@@ -243,15 +250,13 @@ def _can_give(
     if kind != EXCHANGE:
         return chain.missions[entry.row].size > 1
     date = chain.visits[entry.row, entry.place].date
-    return are_near(instance, anchor, incoming, date) or penalties.reach >= len(instance.weight)
+    return are_near(data, anchor, incoming, date) or penalties.reach >= len(data.weight)
 
 
 @inline
-def _replace(
-    instance: SearchData, chain: Chain, penalties: Penalties, draft: int, place: int, body: int
-) -> None:
+def _replace(data: SearchData, chain: Chain, penalties: Penalties, draft: int, place: int, body: int) -> None:
     visit = chain.visits[draft, place]
     visit.body = body
     if below(chain.stream, 2):
         visit.date += _either_way(chain.stream, penalties.stride / 4)
-    give_way(instance.limits, chain, draft, place, math.inf)
+    give_way(data.limits, chain, draft, place, math.inf)

@@ -1,88 +1,77 @@
-"""What tunes the search, in units of the typical leg so that one schedule serves any scenario.
+"""All that tunes the search. Kernels get it as an argument, so a change here compiles nothing anew.
 
-Penalties are in typical legs (see `scale`) and days in longest legs.
+Temperatures and penalties are in typical legs (see `scale`), and days in longest legs.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from orbitour.compiled import kernel
-from orbitour.removal.campaign import Limits, mission_meur
-from orbitour.removal.solvers.anneal import moves
-from orbitour.removal.solvers.anneal.chain import Penalties, SearchData, longest_transfer_dv
-from orbitour.transfers.leg_costs import IMPOSSIBLE, even_launch_mass, kg_per_dv
-
-_SAMPLES = 200
-_VISIT_COVER = 1.5
-_WITHOUT_A_SAMPLE = 200.0  # m/s
-_DETOUR = 1.6  # A campaign cannot always take the cheapest way on.
-_ORDER = {moves.SWAP: 3, moves.REVERSE: 2, moves.ROTATE: 3, moves.RELOCATE: 3}
-_COVER = {moves.DROP: 1, moves.EXCHANGE: 19, moves.ATTRACT: 11, moves.DISPLACE: 3}
+SHIFT, SHIFT_RUN, SWAP, REVERSE, ROTATE, RELOCATE, DROP, EXCHANGE, ATTRACT, DISPLACE = range(10)
+"""The kinds of move."""
 
 
-class Scale(NamedTuple):
-    """What one more typical leg adds to a typical mission."""
+class Tuning(NamedTuple):
+    """How one kind of cooling walks its chains, selects among them and is paid for."""
 
-    effort: float
-    kg: float
-    meur: float
-    visit: float  # What the visit at its end adds to the effort: a kit or a tow, and the allowances.
-
-
-def scale_of(instance: SearchData, leg_dv: float, size: float) -> Scale:
-    """The scale of missions of `size` objects whose legs cost `leg_dv`."""
-    limits, objective, leg_dv = instance.limits, instance.limits.objective, max(leg_dv, 1.0)
-    full = limits.dry + size * limits.kit + limits.tank
-    mass = float(min(even_launch_mass(instance.costs, leg_dv, size), full))
-    kg = leg_dv * kg_per_dv(instance.costs, mass)
-    squared = 2 * max(mass - limits.dry, kg) * kg
-    effort = objective.per_dv * leg_dv + objective.per_kg * kg + objective.per_kg2 * squared
-    visits = instance.costs.visits
-    added = (visits["ratio"].mean() - 1) * mass + visits["kg"].mean()
-    visit = objective.per_visit + objective.per_dv * visits["dv"].mean()
-    visit += (objective.per_kg + 2 * objective.per_kg2 * max(mass - limits.dry, added)) * added
-    return Scale(effort, kg, limits.meur_per_kg2 * squared or 1.0, float(visit))
-
-
-def leaving_penalty(scale: Scale, legs: float) -> float:
-    """So many typical legs. Where a visit costs more than a leg, leaving its object must cost that too."""
-    return legs * scale.effort + _VISIT_COVER * max(scale.visit - scale.effort, 0.0)
-
-
-def even_campaign(instance: SearchData, objects: int, missions: int, leg_dv: float) -> tuple[float, float]:
-    """Each tank's overflow in kg, and the cost, if missions were of one size and legs cost `leg_dv`."""
-    limits, size = instance.limits, objects / missions
-    load = float(even_launch_mass(instance.costs, leg_dv, size)) - limits.dry
-    by_launch_mass = limits.objective.per_kg and limits.objective.base  # Otherwise J decides the missions.
-    cost = limits.dry + load if by_launch_mass else mission_meur(limits, load)
-    return max(load - limits.kit * size - limits.tank, 0.0), missions * cost
+    burst: int
+    """Moves of one kind on one mission in a row, so that the processor predicts their branches."""
+    forgetting: float
+    """The share of a surcharge that lapses at each adjustment of the penalties."""
+    moves_a_chain: int
+    """For each object and each other chain. It splits a budget between more chains and longer ones."""
+    fewest_moves: int
+    """For a chain in a sweep. With fewer, the overhead of a sweep shows."""
+    rebuild_until: float
+    """The part of a cooling in which a copy of a good chain may have a mission rebuilt."""
+    shortest_cooling: int
+    """Moves for each object with dates, and for each pair of objects on the grid."""
+    full_cooling: int
+    """Moves for each pair of objects."""
+    scratch_until: float
+    """The share of the run at which the coolings from scratch end,"""
+    reheats_until: float
+    """and that at which the reheats do."""
+    warmths: tuple[float, float]
+    """The range of how far a reheat goes back towards the hot end."""
+    close_up: float = 0.4
+    """How often the neighbours of a removed visit are pulled together."""
+    longest_stretch: int = 8
+    """On the grid, the most visits that a reordering adds to its shortest stretch."""
+    sweeps: int = 130
+    """Of the population in one cooling."""
+    quench_stages: int = 8
+    """From the end of a cooling to a plan that breaks no rule."""
+    learning: float = 7.0
+    """An object that every chain leaves throughout would gain e to this power in weight."""
 
 
-def guess_leg_dv(instance: SearchData, share: float, random: np.random.Generator) -> float:
-    """A typical leg in m/s: the cheapest way on from a random object and date.
+# fmt: off
+WITH_DATES = Tuning(
+    burst=12, forgetting=0.005, moves_a_chain=550, fewest_moves=6000, rebuild_until=0.4,
+    shortest_cooling=6000, full_cooling=1300, scratch_until=0.4, reheats_until=0.9, warmths=(0.4, 0.8),
+)
+ON_GRID = Tuning(
+    burst=10, forgetting=0.014, moves_a_chain=200, fewest_moves=7000, rebuild_until=0.55,
+    shortest_cooling=130, full_cooling=1000, scratch_until=0.8, reheats_until=0.95, warmths=(0.4, 0.55),
+)
+# fmt: on
 
-    A campaign that takes only a `share` of the objects can choose from the better of those.
-    """
-    origins = random.integers(len(instance.weight), size=_SAMPLES)
-    dates = instance.limits.opens + random.random(_SAMPLES) * (
-        instance.limits.last_arrival - instance.limits.opens
-    )
-    cheapest = _cheapest_ways_on(instance, origins, dates)
-    possible = cheapest[cheapest < IMPOSSIBLE]
-    return _DETOUR * float(np.quantile(possible, share / 2)) if len(possible) else _WITHOUT_A_SAMPLE
-
-
-@kernel
-def _cheapest_ways_on(instance: SearchData, origins: np.ndarray, dates: np.ndarray) -> np.ndarray:
-    cheapest = np.empty(len(origins))
-    for sample, origin in enumerate(origins):
-        least = IMPOSSIBLE
-        for target in range(len(instance.weight)):
-            if target != origin:
-                least = min(least, longest_transfer_dv(instance, origin, target, dates[sample]))
-        cheapest[sample] = least
-    return cheapest
+START_PLAN_UNTIL = 0.25
+"""The share of a run that goes into reheating a given plan."""
+COOLINGS, LENGTHENING, LARGEST_SHARE = 14, 0.3, 0.6
+"""Coolings differ more by luck than by length. So a budget for more than `COOLINGS` full ones buys mostly
+more of them, and none takes over `LARGEST_SHARE` of the run."""
+MORE_COOLINGS = 0.4
+"""On the grid, a budget of k full coolings buys k to this power of them."""
+PARTIAL_COOLING = 1000
+"""Moves for each pair of the objects that may move, when only some missions are reheated."""
+CROSSOVERS, SECOND_BEST = 0.6, 0.35
+"""How often a reheat crosses two plans, and how often it tries the second best number of missions."""
+RESIZE_ABOVE, LAST_WARMTH = 0.55, 0.15
+"""The warmth from which a reheat may change the number of missions, and that of the last reheats."""
+HASTY_LEGS = 1.12
+"""The legs of a first, short cooling against the guess."""
 
 
 class Stage(NamedTuple):
@@ -98,19 +87,6 @@ class Stage(NamedTuple):
 
 def between(early: Stage, late: Stage, fraction: float) -> Stage:
     return Stage(*(a * (b / a) ** fraction for a, b in zip(early, late, strict=True)))
-
-
-def penalties_at(stage: Stage, scale: Scale, limits: Limits) -> Penalties:
-    return Penalties(
-        temperature=stage.temperature * scale.effort,
-        leave=leaving_penalty(scale, stage.leave),
-        surcharge=stage.surcharge * scale.effort,
-        day=stage.time * scale.effort / limits.longest_leg,
-        kg=stage.load * scale.effort / scale.kg,
-        meur=stage.load * scale.effort / scale.meur,
-        stride=stage.stride * limits.longest_leg,
-        reach=float(stage.reach),
-    )
 
 
 def _move_table(weights: dict[int, int]) -> np.ndarray:
@@ -132,13 +108,12 @@ GRID_SETTLED = Stage(0.05, 20,   20,          0.065,    1,   30,  1,     14)
 # fmt: on
 RETIMED = COLD._replace(temperature=0.2, leave=40, stride=0.6)
 WARM = between(HOT, COLD, 0.5)
-SEARCH_MOVES = _move_table({moves.SHIFT: 5, moves.SHIFT_RUN: 3} | _ORDER | _COVER)
-SETTLE_MOVES = _move_table({moves.SHIFT: 20, moves.SHIFT_RUN: 30} | _ORDER | _COVER)
+_ORDER = {SWAP: 3, REVERSE: 2, ROTATE: 3, RELOCATE: 3}
+_COVER = {DROP: 1, EXCHANGE: 19, ATTRACT: 11, DISPLACE: 3}
+SEARCH_MOVES = _move_table({SHIFT: 5, SHIFT_RUN: 3} | _ORDER | _COVER)
+SETTLE_MOVES = _move_table({SHIFT: 20, SHIFT_RUN: 30} | _ORDER | _COVER)
 # Where a leg's Δv swings with its dates, small shifts teach a hot chain little, and new visits more.
 SEARCH_MOVES_WITH_PHASING = _move_table(
-    {moves.SHIFT: 2, moves.SHIFT_RUN: 3} | _ORDER | _COVER | {moves.EXCHANGE: 14, moves.ATTRACT: 18}
+    {SHIFT: 2, SHIFT_RUN: 3} | _ORDER | _COVER | {EXCHANGE: 14, ATTRACT: 18}
 )
-GRID_MOVES = _move_table(
-    {moves.SWAP: 1, moves.REVERSE: 3, moves.ROTATE: 1}
-    | {moves.DROP: 3, moves.EXCHANGE: 3, moves.ATTRACT: 12, moves.DISPLACE: 4}
-)
+GRID_MOVES = _move_table({SWAP: 1, REVERSE: 3, ROTATE: 1} | {DROP: 3, EXCHANGE: 3, ATTRACT: 12, DISPLACE: 4})

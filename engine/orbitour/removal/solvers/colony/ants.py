@@ -21,7 +21,7 @@ from orbitour.removal.campaign import (
     overflows,
 )
 from orbitour.removal.cube import MAX_DENSE_BYTES, compute_cube
-from orbitour.removal.rules import RemovalRules
+from orbitour.removal.instance import RemovalInstance
 from orbitour.removal.transfers import Transfers
 from orbitour.search.pool import on_workers
 from orbitour.search.rng import below, uniform
@@ -52,7 +52,7 @@ def visibility_powers(beta: float) -> np.ndarray:
     return (TYPICAL_DV / dv) ** beta
 
 
-def cube_visibility(rules: RemovalRules, step: float, candidates: int = 0) -> Visibility:
+def cube_visibility(rules: RemovalInstance, step: float, candidates: int = 0) -> Visibility:
     limits, count = limits_of(rules), len(rules.index)
     durations = legal_transfers(limits, step)
     # Ants never wait, so the far end of a long window is out of their reach.
@@ -61,7 +61,7 @@ def cube_visibility(rules: RemovalRules, step: float, candidates: int = 0) -> Vi
     if (size := 4.0 * dates * count**2 * len(durations)) > MAX_DENSE_BYTES:
         raise InputError(
             f"The cost cube of {count:,} objects every {step:g} d would take {size / 1e6:,.0f} MB, over the "
-            f"limit of {MAX_DENSE_BYTES / 1e6:.0f}. Use the solver anneal, fewer objects or more step_days."
+            f"limit of {MAX_DENSE_BYTES / 1e6:.0f}. Use the solver anneal, fewer objects or more ‹step_days›."
         )
     departures = limits.opens + limits.stay + step * np.arange(dates)
     key = rules.transfers.digest, departures.tobytes(), durations.tobytes()
@@ -201,7 +201,7 @@ class LaunchRule(NamedTuple):
     threshold: float
 
 
-def launch_rule(rules: RemovalRules, threshold: float = math.inf, leeway: float = 0.0) -> LaunchRule:
+def launch_rule(rules: RemovalInstance, threshold: float = math.inf, leeway: float = 0.0) -> LaunchRule:
     """A leg above `threshold` becomes a launch; without a threshold, one that overflows the tank does.
 
     With a fixed number of missions, none is larger than an equal share by more than the fraction `leeway`.

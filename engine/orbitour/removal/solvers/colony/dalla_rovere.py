@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 import param
 
-from orbitour.messages import InputError
+from orbitour.messages import InputError, Note
 from orbitour.removal.campaign import Limits, limits_of, objective_of
 from orbitour.removal.plan import RemovalPlan, Visit
 from orbitour.removal.scenario import RemovalScenario
@@ -81,13 +81,14 @@ class DallaRovere(AntSystem):
     )
 
     def nest(self, scenario: RemovalScenario) -> ColonyState:
-        if (count := len(scenario.index)) > MOST_OBJECTS:
+        rules = scenario.frozen()
+        if (count := len(rules.index)) > MOST_OBJECTS:
             raise InputError(
                 f"{self.key} keeps pheromone for each position and pair, so it takes at most {MOST_OBJECTS} "
                 f"objects, not {count:,}. Use the solver anneal, or fewer objects."
             )
-        limits = limits_of(scenario, severity=0)
-        objective = objective_of(scenario, "dv" if self.minimise == "dv" else "cost")
+        limits = limits_of(rules, severity=0)
+        objective = objective_of(rules, "dv" if self.minimise == "dv" else "cost")
         if self.minimise == "j-prime":
             objective = objective._replace(base=float(self.search_base_meur))
             limits = limits._replace(tank=float(self.search_tank_kg))
@@ -95,7 +96,7 @@ class DallaRovere(AntSystem):
         threshold = self.threshold_m_s if self.minimise == "dv" else math.inf
         visibility = Visibility(self._transfers(limits, count))
         return self._primed(
-            ColonyState(scenario, limits, visibility, launch_rule(scenario, threshold), by_position=True)
+            ColonyState(rules, limits, visibility, launch_rule(rules, threshold), by_position=True)
         )
 
     def deposits(self, costs: np.ndarray) -> np.ndarray:
@@ -113,7 +114,9 @@ class DallaRovere(AntSystem):
             try:
                 yield from self._timed(run, plan)
             except InputError as error:
-                yield Step(iterations=0, notes=[f"The ants' best sequences could not be timed. {error}"])
+                yield Step(
+                    iterations=0, notes=[Note.joined("The ants' best sequences could not be timed.", error)]
+                )
 
     def _transfers(self, limits: Limits, count: int) -> np.ndarray:
         """The duration of the transfer to each position."""
@@ -123,8 +126,8 @@ class DallaRovere(AntSystem):
             return np.full(count, max(min(share, (limits.shortest + limits.longest) / 2), limits.shortest))
         if len(self.transfer_days) not in (1, count - 1):
             raise InputError(
-                f"The setting transfer_days has {len(self.transfer_days)} figures. Give one for all legs, or "
-                f"{count - 1}: one for each object but the first."
+                f"The setting ‹transfer_days› has {len(self.transfer_days)} figures. Give one for all legs, "
+                f"or {count - 1}: one for each object but the first."
             )
         return np.append(
             0.0, np.resize(checked_transfers("transfer_days", self.transfer_days, limits), count - 1)
@@ -142,7 +145,7 @@ class DallaRovere(AntSystem):
         if len(mission) == 1:
             return mission
         span = {"start_mjd2000": mission[0].arrive, "end_mjd2000": mission[-1].depart + 1}
-        alone = run.scenario.select([visit.id for visit in mission]).copy(missions=1, **span)
+        alone = run.scenario.select([visit.id for visit in mission]).apply({"missions": 1, **span}).frozen()
         limits = limits_of(alone, severity=0)._replace(objective=objective_of(alone, "dv"))
         transfers = np.diff([visit.arrive for visit in mission], prepend=0) - limits.stay
         nest = self._primed(
@@ -164,7 +167,7 @@ class DallaRovere(AntSystem):
             yield Step(
                 iterations=0, notes=["There were too many combinations to try, so ants timed the plan."]
             )
-        steps = method.steps(run.scenario, plan, run.random)
+        steps = method.steps(run.instance.scenario, plan, run.random)
         endless = isinstance(method, GeneticTiming | ColonyTiming)
         for step in islice(steps, method.budget.iterations if endless else None):
             if step.plan or step.notes:

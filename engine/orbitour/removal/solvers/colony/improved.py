@@ -81,7 +81,7 @@ class ImprovedColony(CubeSystem):
 
     def nest(self, scenario: RemovalScenario) -> ColonyState:
         candidates = self.candidates if self.candidate_lists else 0
-        return self.cube_nest(scenario, limits_of(scenario, MILD), candidates)
+        return self.cube_nest(scenario, limits_of(scenario.frozen(), MILD), candidates)
 
     def deposits(self, costs: np.ndarray) -> np.ndarray:
         """In proportion to 1/cost, and scaled so that a leg which all of them fly tends to τ = 1."""
@@ -106,15 +106,15 @@ class ImprovedColony(CubeSystem):
         return tours
 
     def afterwards(self, nest: ColonyState, run: Run) -> Iterator[Step]:
-        scenario, plans = run.scenario, [run.start, nest.plan(nest.record())]
+        rules, plans = run.instance, [run.start, nest.plan(nest.record())]
         if self.exact_timing:
             with suppress(InputError):  # The sequences overrun the window, as the result will say.
-                for step in ExactTiming().date(scenario, plans[1].sequences):
+                for step in ExactTiming().date(rules.scenario, plans[1].sequences):
                     plans.append(step.plan)
                     yield Step(iterations=0, plan=step.plan, notes=step.notes)
-        if not (run.cancelled or nest.found_legal or any(scenario.judge(one).legal for one in plans if one)):
-            quick = yield from quick_plans(scenario)
-            if quick and scenario.judge(quick[0]).legal:
+        if not (run.cancelled or nest.found_legal or any(rules.judge(one).legal for one in plans if one)):
+            quick = yield from quick_plans(rules)
+            if quick and rules.judge(quick[0]).legal:
                 yield Step(0, quick[0], notes=["No ant found a legal plan, so this one is greedy's."])
             else:
-                yield Step(0, notes=[advice(scenario, quick)])
+                yield Step(0, notes=[advice(rules, quick)])

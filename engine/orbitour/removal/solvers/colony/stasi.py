@@ -55,7 +55,7 @@ class Stasi(CubeSystem):
     )
 
     def nest(self, scenario: RemovalScenario) -> ColonyState:
-        nest = self.cube_nest(scenario, limits_of(scenario, severity=0))
+        nest = self.cube_nest(scenario, limits_of(scenario.frozen(), severity=0))
         nest.pheromone *= self.initial_pheromone
         return nest
 

@@ -9,11 +9,12 @@ import numpy as np
 import xarray as xr
 
 from orbitour.messages import InputError
-from orbitour.removal.campaign import Itinerary, Limits, in_flight_order, limits_of, mission_slices
+from orbitour.removal.campaign import Limits, in_flight_order, limits_of, mission_slices
+from orbitour.removal.instance import RemovalInstance
 from orbitour.removal.plan import RemovalPlan
 from orbitour.removal.scenario import RemovalScenario
 from orbitour.removal.solvers import pheromone
-from orbitour.removal.solvers.anneal.chain import Chain, Route, on_time, routes_of
+from orbitour.removal.solvers.anneal.chain import Chain, Route, campaign_of, on_time, routes_of
 from orbitour.removal.solvers.anneal.cooling import ChainRunner
 from orbitour.removal.solvers.anneal.parameters import (
     COLD,
@@ -50,9 +51,9 @@ _BETA = "The exponent of the visibility 1/Δv: how much ants prefer cheap transf
 
 
 class LocalSearch:
-    def __init__(self, scenario: RemovalScenario, random: np.random.Generator) -> None:
-        self._runner = ChainRunner(scenario, random, np.arange(len(scenario.index)))
-        self._may_merge = not scenario.missions and scenario.objective in {"cost", "launch_mass"}
+    def __init__(self, rules: RemovalInstance, random: np.random.Generator) -> None:
+        self._runner = ChainRunner(rules, random, np.arange(len(rules.index)))
+        self._may_merge = not rules.missions and rules.objective in {"cost", "launch_mass"}
 
     def improved(self, leader: Tours, best: Tours, moves: int, temperature: float) -> Iterator[list[Route]]:
         """The outcome for the iteration's best tour, then for the best so far.
@@ -81,7 +82,7 @@ class LocalSearch:
             pass
 
     def _on_time(self, chain: Chain) -> list[Route]:
-        return on_time(self._runner.instance.limits, routes_of(chain))
+        return on_time(self._runner.data.limits, routes_of(chain))
 
 
 def _routes(tour: Tours) -> list[Route]:
@@ -93,7 +94,7 @@ class ColonyState:
 
     def __init__(
         self,
-        rules: RemovalScenario,
+        rules: RemovalInstance,
         limits: Limits,
         visibility: Visibility,
         launches: LaunchRule,
@@ -216,23 +217,19 @@ class ColonyState:
         )
 
     def plan(self, tour: Tours) -> RemovalPlan:
-        order, arrive = tour.order[0], tour.arrive[0]
-        itinerary = Itinerary([self._ids[place] for place in order], order, tour.first[0], self._costs)
-        return itinerary.plan(arrive, arrive + self.limits.stay)
+        return campaign_of(self.limits, _routes(tour)).plan(self._ids)
 
     def tour(self, plan: RemovalPlan) -> Tours:
         """A plan as one ant's tour: the same arrivals as far as they are legal, and the shortest stays."""
         table = Timetable(self.rules, plan)
-        return self._dated(table.itinerary, table.arrivals(table.given))
+        arrive = table.arrivals(table.given)
+        return self.tour_of([(table.campaign.places[one], arrive[one]) for one in table.campaign.slices])
 
-    def tour_of(self, routes: list[tuple[np.ndarray, np.ndarray]]) -> Tours:
+    def tour_of(self, routes: list[Route]) -> Tours:
         """Missions, each given as its objects' places and its arrivals, as one ant's tour."""
-        itinerary = Itinerary.of(self.rules, [[self._ids[place] for place in places] for places, _ in routes])
-        return self._dated(itinerary, np.concatenate([arrivals for _, arrivals in routes]))
-
-    def _dated(self, itinerary: Itinerary, arrive: np.ndarray) -> Tours:
-        dv = itinerary.legs_dv(arrive, arrive + self.limits.stay)
-        return Tours(itinerary.order[None], itinerary.first[None], arrive[None], dv[None])
+        campaign = campaign_of(self.limits, routes)
+        arrays = campaign.places, campaign.first, campaign.dates[:, 0].copy(), campaign.legs_dv(self._costs)
+        return Tours(*(array[None] for array in arrays))
 
 
 def beta_setting(default: float, doc: str = _BETA) -> Quantity:
@@ -252,14 +249,14 @@ class AntSystem(Solver):
     ants = pheromone.ants_setting(100)
 
     def search(self, run: Run) -> Iterator[Step]:
-        if run.scenario.may_leave:
+        if run.instance.may_leave:
             raise InputError(
                 f"The ants of {self.key} visit every object, so they cannot choose which to remove. Use the "
-                "solver anneal, or select the objects and leave remove and leave_cost_meur empty."
+                "solver anneal, or select the objects and leave ‹remove› and ‹leave_cost_meur› empty."
             )
-        opens, closes = run.scenario.window
-        in_orbit = run.scenario.objects.isel(id=~run.scenario.lost)
-        nest = self.nest(run.scenario.copy(in_orbit, start_mjd2000=opens, end_mjd2000=closes))
+        opens, closes = run.instance.window
+        in_orbit = run.instance.objects.isel(id=~run.instance.lost)
+        nest = self.nest(run.instance.variant(in_orbit, start_mjd2000=opens, end_mjd2000=closes).scenario)
         self._follow_start(nest, run)
         while not run.stopping:
             yield nest.step(self.iterate(nest, run.fraction, run.random))
@@ -291,11 +288,11 @@ class AntSystem(Solver):
             return
         with suppress(InputError):  # It is empty or cannot fit the window, so there is nothing to follow.
             tour = nest.tour(in_flight_order(run.start))
-            if {violation.rule for violation in run.scenario.judge(run.start).violations}.isdisjoint(
+            if {violation.rule for violation in run.instance.judge(run.start).violations}.isdisjoint(
                 {"required", "once", "missions", "max_missions"}
             ):
                 nest.costs(tour)
-            nest.deposit(tour, np.array([nest.pheromone.max() * len(run.scenario.index)]), rho=0)
+            nest.deposit(tour, np.array([nest.pheromone.max() * len(run.instance.index)]), rho=0)
 
 
 class CubeSystem(AntSystem):
@@ -327,5 +324,6 @@ class CubeSystem(AntSystem):
     )
 
     def cube_nest(self, scenario: RemovalScenario, guide: Limits, candidates: int = 0) -> ColonyState:
-        launches = launch_rule(scenario, self.threshold_m_s if scenario.missions else math.inf, self.leeway)
-        return ColonyState(scenario, guide, cube_visibility(scenario, self.step_days, candidates), launches)
+        rules = scenario.frozen()
+        launches = launch_rule(rules, self.threshold_m_s if rules.missions else math.inf, self.leeway)
+        return ColonyState(rules, guide, cube_visibility(rules, self.step_days, candidates), launches)

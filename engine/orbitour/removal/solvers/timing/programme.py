@@ -10,7 +10,6 @@ rule depend on that mass alone, and J is a sum over missions, so a second progra
 
 import math
 from collections.abc import Generator, Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -19,10 +18,11 @@ import param
 
 from orbitour.compiled import hot, kernel
 from orbitour.messages import InputError
-from orbitour.removal.campaign import SLOP, Itinerary, Limits, in_flight_order, limits_of, mission_cost
+from orbitour.removal.campaign import SLOP, Campaign, Limits, in_flight_order, limits_of, mission_cost
+from orbitour.removal.dating import polish
+from orbitour.removal.instance import RemovalInstance
 from orbitour.removal.plan import RemovalPlan
 from orbitour.removal.scenario import RemovalScenario
-from orbitour.removal.solvers.timing.refine import polish
 from orbitour.search.pool import on_workers, worker_count
 from orbitour.search.solver import Run, Solver, Step, Stop
 from orbitour.settings import Quantity
@@ -41,7 +41,7 @@ class Timing(Solver):
     needs_start = True
 
     def search(self, run: Run) -> Iterator[Step]:
-        for step in self.steps(run.scenario, in_flight_order(run.start), run.random):
+        for step in self.steps(run.instance.scenario, in_flight_order(run.start), run.random):
             yield step
             if run.stopping:
                 return
@@ -56,8 +56,9 @@ class Timing(Solver):
 def checked_transfers(setting: str, days: list[float], limits: Limits) -> np.ndarray:
     if wrong := [day for day in days if not limits.shortest - SLOP <= day <= limits.longest + SLOP]:
         raise InputError(
-            f"The setting {setting} holds {wrong[0]:g}, but the rules allow transfers from "
-            f"{limits.shortest:g} to {limits.longest:g} d. Change it, or min_transfer_days or max_leg_days."
+            f"The setting ‹{setting}› holds {wrong[0]:g}, but the rules allow transfers from "
+            f"{limits.shortest:g} to {limits.longest:g} d. Change it, or ‹min_transfer_days› or "
+            "‹max_leg_days›."
         )
     return np.array(days, float)
 
@@ -69,11 +70,11 @@ class Grid(NamedTuple):
     longer_stays: bool
 
 
-def grid_for(itinerary: Itinerary, limits: Limits, step: float, longer_stays: bool, work: float) -> Grid:
+def grid_for(campaign: Campaign, limits: Limits, step: float, longer_stays: bool, work: float) -> Grid:
     """The grid of `step` days, doubled as often as it takes to keep the work to seconds."""
-    slack = max(limits.closes - limits.stay - itinerary.earliest(limits)[-1], 0.0)
+    slack = max(limits.closes - limits.stay - campaign.earliest(limits)[-1], 0.0)
     spread = min(max(limits.longest - limits.shortest, 0.0), slack)
-    legs = np.array([mission.stop - mission.start - 1 for mission in itinerary.missions], float)
+    legs = np.array([mission.stop - mission.start - 1 for mission in campaign.slices], float)
     while True:
         delays, widths = (int((days + SLOP) / step) + 1 for days in (slack, spread))
         sweep = legs * (np.minimum(legs * widths / 2, delays) + _WORK_OF_AN_ESTIMATE * work) + 1
@@ -90,15 +91,15 @@ class Mission(NamedTuple):
     masses: np.ndarray  # On arrival at each, for a transfer model that reads them.
 
 
-def best_dates(
-    itinerary: Itinerary, masses: np.ndarray, limits: Limits, grid: Grid
-) -> Generator[Step, None, tuple[np.ndarray, np.ndarray]]:
-    """Return the best arrivals and departures on the grid, yielding after each mission."""
-    earliest = itinerary.earliest(limits)
+def _best_on_grid(
+    campaign: Campaign, legs: LegCosts, masses: np.ndarray, limits: Limits, grid: Grid
+) -> Generator[Step, None, Campaign]:
+    """Return the campaign at its best dates on the grid, yielding after each mission."""
+    earliest = campaign.earliest(limits)
     before = np.zeros(grid.delays)  # The least cost of the earlier missions, if they end by each delay.
     stages = []
-    for visits in itinerary.missions:
-        mission = Mission(itinerary.costs.take(itinerary.order[visits]), masses[visits])
+    for visits in campaign.slices:
+        mission = Mission(legs.take(campaign.places[visits]), masses[visits])
         ratios = _mass_ratios(mission, earliest[visits], limits, grid)
         costs, starts = np.empty(grid.delays), np.empty(grid.delays, np.int64)
         join = partial(_join, mission.costs, ratios, limits, before, costs, starts, worker_count())
@@ -115,7 +116,7 @@ def best_dates(
         span = grid._replace(delays=end - start + 1)
         ratios = _mass_ratios(mission, arrive[visits], limits, span)
         _trace(mission, ratios, limits, span, arrive[visits], depart[visits])
-    return arrive, depart
+    return campaign.at(arrive, depart)
 
 
 def _mass_ratios(mission: Mission, earliest: np.ndarray, limits: Limits, grid: Grid) -> np.ndarray:
@@ -249,13 +250,16 @@ class ExactTiming(Timing):
 
     def date(self, scenario: RemovalScenario, sequences: Sequence[Sequence[object]]) -> Iterator[Step]:
         """Empty steps while the programme works, then one with the plan."""
-        itinerary, limits = Itinerary.of(scenario, sequences), limits_of(scenario)
-        grid = grid_for(itinerary, limits, self.grid_days, self.longer_stays, scenario.transfers.model.work)
-        dates = yield from _on_grid(scenario, itinerary, limits, grid)
+        rules = scenario.frozen()
+        campaign, limits = Campaign.of_ids(rules, sequences), limits_of(rules)
+        grid = grid_for(campaign, limits, self.grid_days, self.longer_stays, rules.transfers.model.work)
+        campaign = yield from _on_grid(rules, campaign, limits, grid)
         if self.polish:
-            dates = polish(itinerary, limits, *dates, grid.step / 2, self.longer_stays)
+            campaign = polish(
+                campaign, limits, rules.transfers.costs, grid.step / 2, longer_stays=self.longer_stays
+            )
         widened = f"The timing grid was widened to {grid.step:g} d, to keep the work to seconds."
-        yield Step(plan=itinerary.plan(*dates), notes=[widened] * (grid.step != self.grid_days))
+        yield Step(plan=campaign.plan(rules.ids), notes=[widened] * (grid.step != self.grid_days))
 
 
 def retime(scenario: RemovalScenario, sequences: Sequence[Sequence[object]]) -> RemovalPlan:
@@ -281,25 +285,29 @@ def retime(scenario: RemovalScenario, sequences: Sequence[Sequence[object]]) -> 
 
 
 def _on_grid(
-    scenario: RemovalScenario, itinerary: Itinerary, limits: Limits, grid: Grid
-) -> Generator[Step, None, tuple[np.ndarray, np.ndarray]]:
+    rules: RemovalInstance, campaign: Campaign, limits: Limits, grid: Grid
+) -> Generator[Step, None, Campaign]:
+    costs = rules.transfers.costs
     if limits.objective.per_dv:
         # Without kits, least mass is least Δv. Only if that overflows a tank must the true masses decide.
-        plain = itinerary.costs.without_visits()
-        dates = yield from _settled(itinerary, plain, limits._replace(penalty=0.0), grid)
-        broken = {violation.rule for violation in scenario.judge(itinerary.plan(*dates)).violations}
-        if "max_propellant_kg" not in broken:
-            return dates
-    return (yield from _settled(itinerary, itinerary.costs, limits, grid))
+        dated = yield from _settled(
+            campaign, costs, costs.without_visits(), limits._replace(penalty=0.0), grid
+        )
+        if all(
+            broken.rule != "max_propellant_kg" for broken in rules.judge(dated.plan(rules.ids)).violations
+        ):
+            return dated
+    return (yield from _settled(campaign, costs, costs, limits, grid))
 
 
 def _settled(
-    itinerary: Itinerary, costs: LegCosts, limits: Limits, grid: Grid
-) -> Generator[Step, None, tuple[np.ndarray, np.ndarray]]:
+    campaign: Campaign, costs: LegCosts, minimised: LegCosts, limits: Limits, grid: Grid
+) -> Generator[Step, None, Campaign]:
     """Where legs depend on the mass, the programme runs again with the masses of its first answer."""
-    dv = np.zeros(len(itinerary.ids))
+    dv = np.zeros(len(campaign.places))
     for _ in range(2 if costs.uses_mass else 1):
-        masses = itinerary.masses(dv * _HEAVIER)
-        dates = yield from best_dates(replace(itinerary, costs=costs), masses, limits, grid)
-        dv = itinerary.legs_dv(*dates)
-    return dates
+        campaign = yield from _best_on_grid(
+            campaign, minimised, campaign.masses(costs, dv * _HEAVIER), limits, grid
+        )
+        dv = campaign.legs_dv(costs)
+    return campaign

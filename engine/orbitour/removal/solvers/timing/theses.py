@@ -13,15 +13,15 @@ from orbitour.compiled import hot, kernel
 from orbitour.messages import InputError
 from orbitour.removal.campaign import (
     MILD,
-    Itinerary,
+    Campaign,
     Limits,
     budget_cost,
     campaign_cost,
     lateness_penalty,
     limits_of,
 )
+from orbitour.removal.instance import RemovalInstance
 from orbitour.removal.plan import RemovalPlan
-from orbitour.removal.rules import RemovalRules
 from orbitour.removal.scenario import RemovalScenario
 from orbitour.removal.solvers import pheromone
 from orbitour.removal.solvers.timing.programme import Timing, checked_transfers
@@ -50,36 +50,37 @@ class Timetable:
     A mission keeps the plan's launch date, unless the one before runs over and pushes it.
     """
 
-    def __init__(self, rules: RemovalRules, plan: RemovalPlan) -> None:
-        self.itinerary, self.limits = Itinerary.of(rules, plan.sequences), limits_of(rules, MILD)
-        limits, earliest = self.limits, self.itinerary.earliest(self.limits)
+    def __init__(self, rules: RemovalInstance, plan: RemovalPlan) -> None:
+        self.campaign, self.limits = Campaign.of_ids(rules, plan.sequences), limits_of(rules, MILD)
+        self.legs, self._ids, self._first = rules.transfers.costs, rules.ids, self.campaign.first
+        limits, earliest = self.limits, self.campaign.earliest(self.limits)
         given = np.array([visit.arrive for mission in plan.missions for visit in mission])
         slack = max(limits.closes - limits.stay - earliest[-1], 0.0)
-        delays = np.where(self.itinerary.first, np.clip(given - earliest, 0, slack), 0)
+        delays = np.where(self.campaign.first, np.clip(given - earliest, 0, slack), 0)
         self.launches = earliest + np.maximum.accumulate(delays)
         self.given = np.clip(np.diff(given, prepend=0) - limits.stay, limits.shortest, limits.longest)
         self._least = np.inf
 
     def arrivals(self, transfers: np.ndarray) -> np.ndarray:
         arrive = np.empty(len(transfers))
-        _date(self.itinerary.first, self.launches, self.limits, transfers, arrive)
+        _date(self._first, self.launches, self.limits, transfers, arrive)
         return arrive
 
     def plan(self, transfers: np.ndarray) -> RemovalPlan:
         arrive = self.arrivals(transfers)
-        return self.itinerary.plan(arrive, arrive + self.limits.stay)
+        return self.campaign.at(arrive, arrive + self.limits.stay).plan(self._ids)
 
     def costs(self, population: np.ndarray) -> np.ndarray:
         """The objective of each row of durations, with penalties for the tank and the window."""
-        costs, trip = np.empty(len(population)), self.itinerary
-        size = _LEGS_A_TASK // len(trip.ids) + 1
+        costs, places = np.empty(len(population)), self.campaign.places
+        size = _LEGS_A_TASK // len(places) + 1
 
         def score(row: int) -> None:
-            rows, scratch = slice(row, row + size), np.empty((3, len(trip.ids)))
+            rows, scratch = slice(row, row + size), np.empty((3, len(places)))
             _score(
-                trip.costs,
-                trip.order,
-                trip.first,
+                self.legs,
+                places,
+                self._first,
                 self.launches,
                 self.limits,
                 population[rows],
@@ -153,23 +154,25 @@ class ExhaustiveTiming(DiscreteTiming):
     essential = ("durations",)
 
     def combinations(self, scenario: RemovalScenario, plan: RemovalPlan) -> int:
-        return sum(len(self.choices(limits_of(scenario))) ** (len(mission) - 1) for mission in plan.missions)
+        return sum(
+            len(self.choices(limits_of(scenario.frozen()))) ** (len(mission) - 1) for mission in plan.missions
+        )
 
     def steps(
         self, scenario: RemovalScenario, plan: RemovalPlan, random: np.random.Generator
     ) -> Iterator[Step]:
-        table, limits = Timetable(scenario, plan), limits_of(scenario)
+        table, limits = Timetable(scenario.frozen(), plan), limits_of(scenario.frozen())
         if self.combinations(scenario, plan) > MOST_COMBINATIONS:
             raise InputError(
                 f"With a mission of {max(map(len, plan.missions))} objects there are more than "
                 f"{MOST_COMBINATIONS:,} combinations to try. Give fewer durations, or use timing-exact."
             )
-        choices, transfers, missions = self.choices(limits), table.given.copy(), table.itinerary.missions
+        choices, transfers, missions = self.choices(limits), table.given.copy(), table.campaign.slices
         deadlines = [table.launches[mission.start] - limits.gap for mission in missions[1:]] + [limits.closes]
         size = int(_COMBINATIONS_A_TASK / scenario.transfers.model.work**2) + 1
         for mission, deadline in zip(missions, deadlines, strict=True):
             span = limits._replace(opens=table.arrivals(transfers)[mission.start], closes=float(deadline))
-            costs = table.itinerary.costs.take(table.itinerary.order[mission])
+            costs = table.legs.take(table.campaign.places[mission])
             for better in _improvements(costs, span, choices, size):
                 if better is not None:
                     transfers[mission][1:] = better
@@ -243,8 +246,8 @@ class ColonyTiming(DiscreteTiming):
     def steps(
         self, scenario: RemovalScenario, plan: RemovalPlan, random: np.random.Generator
     ) -> Iterator[Step]:
-        table = Timetable(scenario, plan)
-        choices, legs = self.choices(table.limits), np.flatnonzero(~table.itinerary.first)
+        table = Timetable(scenario.frozen(), plan)
+        choices, legs = self.choices(table.limits), np.flatnonzero(~table.campaign.first)
         # As much as a whole colony leaves in one iteration, so that the first ants do not decide everything.
         level = self.ants * self.q / pheromone.nonzero(table.costs(table.given[None]))[0]
         trails = np.full((len(legs), len(choices)), level)
@@ -295,7 +298,7 @@ class GeneticTiming(Timing):
     def steps(
         self, scenario: RemovalScenario, plan: RemovalPlan, random: np.random.Generator
     ) -> Iterator[Step]:
-        table = Timetable(scenario, plan)
+        table = Timetable(scenario.frozen(), plan)
         low, high = table.limits.shortest, table.limits.longest
         people = low + (high - low) * random.random((self.population, len(table.given)))
         people[0] = table.given

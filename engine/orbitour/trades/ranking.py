@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from orbitour.catalog.selection import join_ids
-from orbitour.messages import InfeasibleError, InputError
-from orbitour.search.problem import Scenario
+from orbitour.messages import InfeasibleError, InputError, Note
+from orbitour.problems import problem_of
 from orbitour.search.result import Result
+from orbitour.search.scenario import Scenario
 from orbitour.search.solver import Solver, Stop
 from orbitour.summary import visited_ids
-from orbitour.trades.trade import Searches, Trade, TradePoint, compulsory_ids, exclude, moved, pin
+from orbitour.trades.trade import Searches, Trade, TradePoint, exclude, moved, pin
 
 MAX_SETS = 20
 
@@ -67,8 +68,12 @@ def runners_up(
     if first is None:
         return Trade(scenario, "rank", "Rank")
     if not first.legal:
-        raise InputError(f"Runner-up sets need a legal best plan. {first.evaluation.violations[0]}.")
-    compulsory, found, waiting = compulsory_ids(scenario), [first], [_Found(first)]
+        raise InputError(
+            Note.joined(
+                "Runner-up sets need a legal best plan. ", first.evaluation.violations[0], ".", separator=""
+            )
+        )
+    compulsory, found, waiting = problem_of(scenario).compulsory(scenario.frozen()), [first], [_Found(first)]
 
     def so_far(to_do: int) -> Trade:
         ranked = sorted(found, key=lambda result: result.evaluation.rank)[: count + 1]
@@ -98,7 +103,7 @@ def _check(scenario: Any, count: int) -> None:
     if not (isinstance(count, Integral) and 1 <= count <= MAX_SETS):
         raise InputError(f"The number of runner-up sets must be from 1 to {MAX_SETS}, not {count!r}.")
     if not scenario.may_leave:
-        key = "remove" if scenario.problem == "removal" else "refuel"
+        key = problem_of(scenario).count_setting
         raise InputError(
             f"Every plan of this scenario has all its objects, so there is no other set. Let the solver "
             f"choose, by setting “{scenario.declared()[key].label}” ({key})."

@@ -1,0 +1,41 @@
+"""Either problem's flights in one form: arcs of unpowered motion, and stretches with their manoeuvres."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+
+class Arc(NamedTuple):
+    """Motion without a burn. `states` gives rows of m and m/s for rising MJD2000 dates within it."""
+
+    about: str
+    start: float
+    end: float
+    states: Callable[[np.ndarray], np.ndarray]
+
+
+class Manoeuvre(NamedTuple):
+    about: str
+    mjd2000: float
+    dv_m_s: Any  # In the inertial frame.
+    burnt_kg: float
+
+
+class Stretch(NamedTuple):
+    """A state from which the manoeuvres can be flown, with the mass that it has then."""
+
+    file: str
+    about: str
+    mjd2000: float
+    state: np.ndarray
+    mass_kg: float
+    manoeuvres: list[Manoeuvre]
+
+
+class Craft(NamedTuple):
+    file: str
+    name: str
+    dynamics: str
+    arcs: list[Arc]
+    stretches: list[Stretch]

@@ -1,0 +1,79 @@
+"""All that Orbitour knows of what earlier releases saved. Each function says what the older files lack."""
+
+import math
+import re
+from collections.abc import Callable, Container, Iterable, Mapping
+from typing import Any
+
+from orbitour.catalog.dataset import PROPERTY_UNITS
+from orbitour.messages import Kind, Note, note_kinds
+
+_GTOC9_OPENS = 23467
+_COLUMNS_NOT_KEPT = {"designator", *PROPERTY_UNITS}
+_OPENINGS = {"Proven optimal": Kind.PROOF, "Found ": Kind.ORIGIN}
+_KEY = re.compile(r"(?<![\w.\-/'])[a-z][a-z0-9]*(?:_[a-z0-9]+)+(?![\w\-/']|\.\w)")
+_TOLERANCE = 1e-7
+
+
+def orbit_model(rules: Mapping[str, Any], start_mjd2000: float | None) -> dict[str, str]:
+    """Removal rules without `orbit_model` score alike under j2 and gtoc9. The window says which to fly in."""
+    return (
+        {"orbit_model": "gtoc9"}
+        if "orbit_model" not in rules and (start_mjd2000 or 0) >= _GTOC9_OPENS
+        else {}
+    )
+
+
+def kinds_of_notes(content: Mapping[str, Any], notes: Iterable[str], scenario: Any) -> list[Any]:
+    """A plan without `note_kinds` has only the notes' words to tell their kinds and settings by."""
+    if isinstance(content.get("note_kinds"), list):
+        return content["note_kinds"]
+    settings = scenario.declared()
+
+    def typed(text: str) -> Note:
+        kind = next((kind for opening, kind in _OPENINGS.items() if text.startswith(opening)), Kind.REMARK)
+        return Note(_KEY.sub(lambda key: f"‹{key[0]}›" if key[0] in settings else key[0], text), kind)
+
+    return note_kinds(typed(text).about(scenario) for text in notes)
+
+
+def is_unsound(content: Mapping[str, Any], result: Any, optimum: Callable[[], float | None]) -> bool:
+    """A plan without `proof` may hold a bound on the value that HiGHS's tolerances made too high."""
+    if "proof" in content or result.scenario.objective != "value":
+        return False
+    return (least := optimum()) is not None and least < result.bound * (1 - 1e-12)
+
+
+def holds_without_fingerprint(
+    content: Mapping[str, Any], result: Any, optimum: Callable[[], float | None]
+) -> bool | None:
+    """A plan without `bound_fingerprint` is proven again, if that is quick. None means that it is unknown."""
+    bound, unchanged = result.bound, same_scores(content, result)
+    if (least := optimum()) is not None:
+        # A bound below the optimum is true, but loose: it is from a proof that was stopped early.
+        return _same(least, bound) or (least > bound and unchanged)
+    beaten = result.legal and result.cost < bound and not _same(result.cost, bound)
+    return None if unchanged and not beaten else False
+
+
+def same_scores(content: Mapping[str, Any], result: Any, keys: Iterable[str] | None = None) -> bool:
+    """Whether the file's scores, or those with these `keys`, are what the judge now says."""
+    saved, scores = content.get("scores"), result.evaluation.scores()
+    if not isinstance(saved, dict):
+        return keys is not None
+    return all(_same(scores[key], saved[key]) for key in keys or scores if key in scores and key in saved)
+
+
+def _same(ours: Any, theirs: Any) -> bool:
+    numbers = isinstance(ours, float) and isinstance(theirs, float)
+    return math.isclose(ours, theirs, rel_tol=_TOLERANCE) if numbers else ours == theirs
+
+
+def columns_as_saved(objects: Mapping[str, Any], saved: Container[str]) -> dict[str, Any]:
+    """A study's catalogue without the columns that the release which saved it did not keep."""
+    return {key: values for key, values in objects.items() if key in saved or key not in _COLUMNS_NOT_KEPT}
+
+
+def records_code(attributes: Container[str]) -> bool:
+    """A study without `code` does not say which code of a user's own made its runs, nor do its keys."""
+    return "code" in attributes
