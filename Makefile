@@ -1,10 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint benchmarks reference pins versions oldest newest
+.PHONY: run check test lint benchmarks reference pins versions oldest newest
 
 run: .venv/run.installed
 	$(BIN)/orbitour serve $(ARGS)
+
+check: lint
+	$(BIN)/pytest -n 2 --dist worksteal -m "not slow" $(ARGS)
 
 # A Chromium on PATH serves; otherwise Playwright fetches its own. Without either, CI fails and others skip.
 test: lint

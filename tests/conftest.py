@@ -16,3 +16,9 @@ def forget_registrations():
             del registry[key]
     for key in set(RemovalScenario.param.estimate.objects) - TRANSFER_MODELS.keys():
         RemovalScenario.param.estimate.objects.remove(key)
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.parent.name == "browser":
+            item.add_marker(pytest.mark.slow)

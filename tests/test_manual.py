@@ -5,11 +5,11 @@ Each line of an `output` block must be among those that the example before it pr
 
 import re
 import shlex
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
+
+from orbitour.cli import main
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), ROOT / "data" / "README.md"]
@@ -37,6 +37,7 @@ def test_a_wrong_figure_is_noticed_and_the_manual_has_figures_to_check():
 WITH_EXAMPLES = [page for page in PAGES if {"python", "console"} & {language for language, _ in blocks(page)}]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
 def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
@@ -50,12 +51,9 @@ def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
         elif language == "output":
             assert not missing(text, printed), printed
         elif language == "console":
-            printed = ""
             for arguments in re.findall(r"^\$ orbitour (.*)", text.replace("\\\n", ""), re.MULTILINE):
-                command = f"{shlex.quote(sys.executable)} -m orbitour {arguments}"
-                done = subprocess.run(command, shell=True, capture_output=True, text=True)
-                assert done.returncode == 0, f"orbitour {arguments}\n{done.stderr}"
-                printed += done.stdout
+                assert main(shlex.split(arguments, comments=True)) == 0, f"orbitour {arguments}"
+            printed = capsys.readouterr().out
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))

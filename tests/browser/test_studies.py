@@ -8,7 +8,7 @@ def test_a_sweep_is_run_downloaded_and_taken_up(visit, refused):
     retype(page.get_by_label("Values 1"), "1")
     retype(page.get_by_label("Values 2"), "0 99")
     page.get_by_role("button", name="Run study").click()
-    refused("beta must be a number")
+    refused("“β, visibility” must be a number")
 
     retype(page.get_by_label("Values 2"), "0 7")
     page.get_by_role("button", name="Run study").click()

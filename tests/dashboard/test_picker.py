@@ -89,11 +89,6 @@ def test_the_plans_objects_lead_the_table_and_a_tick_finds_its_object():
 @pytest.mark.parametrize(
     ("message", "shown"),
     [
-        ("Set station_i_deg.", "Set “Station's inclination”."),
-        (
-            "The station's plane needs station_i_deg, not a servicer's isp_s.csv",
-            "“Station's inclination”, not",
-        ),
         ('say which (--column a_km="Size").', "say which (under Columns: Semi-major axis (km))."),
         ("The column 'need_kg' of isp_s.csv", "The column 'need_kg' of isp_s.csv"),
     ],

@@ -22,6 +22,8 @@ from tornado.web import decode_signed_value
 
 from orbitour_dashboard.__main__ import main
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_port_in_use_gets_a_message_and_exit_2(monkeypatch, capsys):
     with socket.create_server(("127.0.0.1", 0)) as taken:

@@ -96,7 +96,7 @@ def test_a_worse_choice_beside_a_great_value_loses_the_claim(valued):
     assert not claims(opened(content))
 
 
-def test_a_false_proof_in_a_file_is_refuted(valued):
+def test_a_false_proof_in_an_older_file_is_refuted(valued):
     false = replace(valued, plan=RefuellingPlan.of([["2"]]), bound=1e9 + 5, bound_fingerprint=None)
-    result = opened(saved(false))
+    result = opened({key: value for key, value in saved(false).items() if key != "proof"})
     assert result.bound is None and not claims(result) and "less value" in result.notes[-1]

@@ -7,6 +7,8 @@ from benchmarks.cluster import loopback_cluster
 from orbitour import InputError, Stop
 from orbitour.studies import Study, cluster, load_results, run_study
 
+pytestmark = pytest.mark.slow
+
 
 def test_workers_give_the_local_results_even_when_one_is_killed(tmp_path):
     study = Study(

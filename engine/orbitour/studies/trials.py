@@ -78,9 +78,9 @@ def run_trial(setup_json: str, trial: Trial, cancelled: Callable[[], bool]) -> O
 
 
 def failure(trial: Trial, error: BaseException) -> Outcome:
-    return Outcome(
-        trial.key, f"{error}" if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-    )
+    """NetCDF takes plain strings only, and no `Note`."""
+    text = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    return Outcome(trial.key, str.__str__(text))
 
 
 @lru_cache(maxsize=4)

@@ -200,7 +200,7 @@ def test_one_unlucky_cooling_does_not_rule_out_its_number_of_missions():
     launches.record(unlucky, work=1)
     launches.record(scenario.judge(three), work=1)
     assert not unlucky.legal
-    assert 2 in {launches.next(scenario.judge(three), 0.4, venture=venture) for venture in (False, True)}
+    assert 2 in {launches.next(scenario.judge(three), 0.4, second_best=second) for second in (False, True)}
 
 
 def test_a_search_that_finds_no_legal_plan_names_the_limits():
