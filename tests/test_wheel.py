@@ -5,6 +5,8 @@ from zipfile import ZipFile
 
 from hatchling.builders.wheel import WheelBuilder
 
+import pytest
+
 pytestmark = pytest.mark.slow
 
 ROOT = Path(__file__).parent.parent
