@@ -79,7 +79,7 @@ def test_a_study_over_the_objective_names_each_cost():
     grid = {"objective": list(scenario.param.objective.objects)}
     table = summary(run_study(Study(scenario, "alns", grid=grid, seeds=1, stop=Stop(iterations=50))))
     assert table["cost_is"].nunique() == len(grid["objective"])
-    assert "Value" in table.loc["value", "cost_is"]
+    assert "Value" in table.loc["objective=value", "cost_is"]
 
 
 def test_the_report_gives_the_default_mass_only_where_it_is_used():

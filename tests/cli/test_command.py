@@ -125,6 +125,7 @@ def test_serve_hands_over_to_the_dashboard(monkeypatch):
     assert commands[0][-5:] == ["-m", "orbitour_dashboard", "--port", "1", "--help"]
 
 
+@pytest.mark.slow
 def test_ctrl_c_keeps_the_best_plan(tmp_path):
     command = [*COMMAND, "solve", "geo14", "--seconds", "600", "--out", str(tmp_path / "plan.json")]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:

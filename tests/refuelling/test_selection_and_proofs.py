@@ -259,7 +259,7 @@ def test_a_table_of_dv_has_no_note_on_revolutions(published):
         ("1-5", {"need_kg": 2000}, {"tank_kg", "revolutions"}),
         ("1-5", {"fuel_budget_kg": 2600}, {"fuel_budget_kg"}),
         ("1-5", {"fuel_budget_kg": 3300}, {"fuel_budget_kg", "revolutions"}),
-        ("1-5", {"deadline_days": 4.5}, {"deadline_days", "servicers"}),
+        pytest.param("1-5", {"deadline_days": 4.5}, {"deadline_days", "servicers"}, marks=pytest.mark.slow),
         ("1-2", {"deadline_days": 1.5}, {"deadline_days"}),
         (
             "1-4",

@@ -105,6 +105,7 @@ def test_results_keep_their_members_scores_and_columns():
             assert set(columns) <= set(now[name]["tables"][table]), table
 
 
+@pytest.mark.slow
 def test_the_routes_answer():
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     with served() as server:

@@ -108,6 +108,7 @@ def test_the_best_three_of_four_equal_brute_force(name, rules, first):
 
 
 @pytest.mark.parametrize("name", BUILT_IN)
+@pytest.mark.slow
 def test_every_solver_finds_a_legal_plan_that_is_saved_whole(name, tmp_path):
     scenario = load_scenario(name, stages(3, raan_deg=[0, 3, 6]))
     start = solve(scenario, stop=Stop(iterations=50_000))
