@@ -3,9 +3,8 @@
 from pathlib import Path
 from zipfile import ZipFile
 
-from hatchling.builders.wheel import WheelBuilder
-
 import pytest
+from hatchling.builders.wheel import WheelBuilder
 
 pytestmark = pytest.mark.slow
 
