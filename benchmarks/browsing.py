@@ -15,9 +15,6 @@ import psutil
 
 SERVE = (sys.executable, "-m", "orbitour_dashboard")
 LAPTOP = {"width": 1366, "height": 768}
-_COMPLETE = """() => [...Bokeh.index.all_views()]
-    .filter(view => view.model.css_classes?.includes("later"))
-    .every(view => view.child_views.length && view.has_finished())"""
 
 
 class Served(NamedTuple):
@@ -76,7 +73,11 @@ def chromium(playwright: Any) -> Any:
 
 def wait_until_drawn(page: Any) -> None:
     """Wait for a page of the workbench to have all its parts."""
-    page.get_by_role("tab").first.wait_for()
-    page.wait_for_function("() => window.Bokeh?.documents[0]?.is_idle")
-    page.locator("#loader").wait_for(state="hidden")
-    page.wait_for_function(_COMPLETE)
+    page.wait_for_selector("body.drawn")
+    wait_until_answered(page)
+
+
+def wait_until_answered(page: Any) -> None:
+    """Wait for the server to have answered all that was done, and to have read or written any file."""
+    page.wait_for_function("() => !orbitour.unanswered")
+    page.locator("[aria-busy]").wait_for(state="detached")

@@ -18,7 +18,7 @@ class Visitor:
         self.running = False
         self.plotted: list[float] = []
         self.updated: list[float] = []
-        self._socket = socket
+        self._socket, self._storage = socket, ""
         self._document: asyncio.Future[Any] = asyncio.Future()
         self._reader = asyncio.create_task(self._read())
 
@@ -33,21 +33,25 @@ class Visitor:
         visitor._send("PULL-DOC-REQ", {})
         await visitor._document
         visitor._send_event("document_ready", {})
+        visitor._storage = visitor._component('"class_name": "BrowserTab"')
+        visitor._tell(visitor._storage, {"kind": "hello", "saved": None, "older": {}})
         return visitor
 
-    def press(self, label: str) -> None:
-        (button,) = (
-            model
-            for model in _mappings(self._document.result())
-            if model.get("name", "").endswith("ReactComponent")
-            and model["attributes"]["data"].get("attributes", {}).get("label") == label
-        )
-        self._send_event(
-            "dom_event", {"model": {"id": button["id"]}, "node": "click", "data": {"type": "map"}}
-        )
+    def press(self, key: str) -> None:
+        """Work a control of the first screen, such as "Run" or "to Objects"."""
+        self._tell(self._component(f'data-key=\\"{key}\\"'), {"key": key, "value": True, "ticket": [0, 0]})
 
     def leave(self) -> None:
         self._socket.close()
+
+    def _component(self, mark: str) -> str:
+        models = (
+            one for one in _mappings(self._document.result()) if "class_name" in one.get("attributes", {})
+        )
+        return next(one["id"] for one in models if mark in json.dumps(one["attributes"] | {"esm": ""}))
+
+    def _tell(self, component: str, message: dict[str, Any]) -> None:
+        self._send_event("data_event", {"model": {"id": component}, "data": _encoded(message)})
 
     def _send_event(self, name: str, values: dict[str, Any]) -> None:
         event = {"type": "event", "name": name, "values": {"type": "map", "entries": list(values.items())}}
@@ -66,11 +70,20 @@ class Visitor:
             if not self._document.done() and frame.startswith('{"doc"'):
                 self._document.set_result(json.loads(frame))
                 continue
+            if '["part",' in frame:  # A result for the browser to keep.
+                self._tell(self._storage, {"taken": True})
             self.running |= "Running" in frame
             if "ColumnDataChanged" in frame:
                 self.plotted.append(time.monotonic())
             if "ColumnDataChanged" in frame or "Running" in frame:
                 self.updated.append(time.monotonic())
+
+
+def _encoded(value: Any) -> Any:
+    is_map = isinstance(value, dict)
+    return (
+        {"type": "map", "entries": [[key, _encoded(one)] for key, one in value.items()]} if is_map else value
+    )
 
 
 def _mappings(value: Any) -> Iterator[dict[str, Any]]:

@@ -12,11 +12,13 @@ from benchmarks.classroom import Visitor
 from benchmarks.common import table
 
 CLASSES = (("anneal", "gtoc9"), ("alns", "geo14"), ("aco", "gtoc9-dv"))
+VIEWS = ("Orbits", "Flight", "Objects", "Search", "Cost cube", "Your idea", "Trade-offs", "Files")
+VIEWS += ("Refuelling", "Compare", "Studies", "Lessons", "Debris removal")
 SETTLING_VISITS = 10  # They fill the libraries' caches, and set the level of the memory.
-_GONE_SECONDS = 20  # By then the last session has expired.
+_GONE_SECONDS = 130  # By then the last session has expired, and so has its run.
 
 
-def measure(class_size: int = 30, passers_by: int = 100, seconds: float = 30) -> str:
+def measure(class_size: int = 30, passers_by: int = 40, seconds: float = 15) -> str:
     rows = []
     for solver, scenario in CLASSES:
         with served() as server:
@@ -40,7 +42,7 @@ def measure(class_size: int = 30, passers_by: int = 100, seconds: float = 30) ->
         "and draw nothing. An update is new plot data or, while a run waits for its turn, the clock of its "
         "status line. Waits are medians.\n\n"
         f"{table(head, rows)}\n\n"
-        f"After {SETTLING_VISITS} visitors have each pressed Run and gone, one after another, the server "
+        f"After {SETTLING_VISITS} visitors have each opened every view, pressed Run and gone, the server "
         f"holds {before:,.0f} MB. After {passers_by} more it holds {after:,.0f} MB."
     )
 
@@ -77,7 +79,8 @@ async def _coming_and_going(server: Served, count: int) -> list[float]:
     for visits in (SETTLING_VISITS, count):
         for _ in range(visits):
             visitor = await Visitor.arrive(server.url)
-            visitor.press("Run")
+            for control in (*(f"to {view}" for view in VIEWS), "Run"):
+                visitor.press(control)
             await _all_running([visitor])
             visitor.leave()
         await asyncio.sleep(_GONE_SECONDS)

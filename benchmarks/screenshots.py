@@ -29,8 +29,6 @@ def main() -> None:
 
 
 def _open(page: Any, url: str) -> None:
-    if page.url.startswith("http"):
-        page.evaluate("sessionStorage.clear()")
     page.goto(url)
     wait_until_drawn(page)
 

@@ -17,9 +17,7 @@ _MOMENTS = """{
   const plot = title => views().some(
     view => view.model.title?.text?.startsWith(title) && view.has_finished() && view.frame.bbox.width > 0
   )
-  const widget = (label, tag) => views().some(
-    view => view.model.data?.label?.startsWith?.(label) && seen(view.shadow_el.querySelector(tag))
-  )
+  const control = key => views().some(view => seen(view.shadow_el?.querySelector(`[data-key="${key}"]`)))
   const until = test => new Promise(done => {
     const timer = setInterval(() => {
       if (!test()) return
@@ -28,21 +26,24 @@ _MOMENTS = """{
     }, 20)
   })
   const uncovered = () => window.Bokeh?.documents[0]?.is_idle && !seen(document.getElementById("loader"))
-  window.usable = until(() => uncovered() && widget("Run", "button") && plot("Orbit planes"))
+  window.usable = until(() => uncovered() && control("Run") && plot("Orbit planes"))
   window.complete = usable.then(
-    () => until(() => widget("Selection", "input") && plot("Convergence") && plot("Mass budget"))
+    () => until(() => control("anneal.selection") && plot("Convergence") && plot("Mass budget"))
   )
 }"""
 
 # All timed inside the page, so that the driver's own delays do not count.
 _PROBES = """() => {
-  const models = () => Bokeh.documents[0].roots().flatMap(root => [...root.references()])
+  const models = () => [...Bokeh.documents[0].all_models]
   const plot = title => models().find(model => model.title?.text?.startsWith(title))
-  const status = models().find(model => model.text?.includes?.("Ready."))
+  const status = models().find(model => model.content?.html?.includes("Ready."))
   window.press = (button, until) => new Promise(done => {
     const start = performance.now()
     const timer = setInterval(() => {
-      if (status.text.includes(until)) { clearInterval(timer); done((performance.now() - start) / 1000) }
+      if (status.content.html.includes(until)) {
+        clearInterval(timer)
+        done((performance.now() - start) / 1000)
+      }
     }, 5)
     button.click()
   })
@@ -59,7 +60,7 @@ _PROBES = """() => {
 }"""
 
 
-def measure(repeats: int = 9, seconds: float = 5) -> str:
+def measure(repeats: int = 5, seconds: float = 5) -> str:
     return (
         "## The workbench\n\n"
         "The server and headless Chromium share the machine, with kernels compiled. Times are medians of "

@@ -37,12 +37,12 @@ def _load_extensions() -> None:
     import panel as pn
 
     if "ipykernel" not in sys.modules:
-        pn.extension("tabulator")
+        pn.extension()
         return
     import holoviews as hv
     from IPython.display import Javascript, display
 
     hv.extension("bokeh", logo=False, inline=True)
-    pn.extension("tabulator", inline=True)
+    pn.extension(inline=True)
     if tuple(map(int, pn.__version__.split(".")[:2])) < (1, 11):
         display(Javascript(_DROP_ECHOES))

@@ -14,26 +14,34 @@ STYLE = """
 .tile span { display: block; font-size: .75rem; opacity: .75; }
 .tile b { font-size: clamp(1.05rem, .6rem + .9vw, 1.45rem); font-weight: 500;
           white-space: nowrap; font-variant-numeric: tabular-nums; }
+.tiles.many { column-gap: .9rem; } .many .tile b { font-size: 1.1rem; }
 .tile.broken b { color: #e5484d; }
 .note { margin: 4px 0; padding: 6px 10px; border-left: 3px solid var(--tone); border-radius: 3px;
         background: color-mix(in srgb, var(--tone) 12%, transparent); overflow-wrap: anywhere; }
 .note.error { --tone: #e5484d; } .note.warning { --tone: #e09400; } .note.info { --tone: #3f90da; }
+.note ul { margin: 0; padding-left: 18px; }
 summary { cursor: pointer; }
-.help { font-size: .75rem; line-height: 1.35; opacity: .75; }
+.help { font-size: .75rem; line-height: 1.35; opacity: .8; }
 table.figures { border-collapse: collapse; width: 100%; font-size: .8125rem;
                 font-variant-numeric: tabular-nums; }
 .figures th, .figures td { padding: 3px 6px; border-bottom: 1px solid #868e9640; text-align: left; }
-.figures thead { position: sticky; top: 0; background: var(--mui-palette-background-paper, white); }
+.figures thead { position: sticky; top: 0; background: var(--mui-palette-background-default, white); }
 .figures th { font-weight: 500; vertical-align: bottom; opacity: .8; }
 .figures td { white-space: nowrap; } .figures td:last-child { white-space: normal; }
 .figures.runs td:last-child { white-space: nowrap; }
 .figures .number { text-align: right; }
+.scrolls { overflow: auto; }
 .swatch { display: inline-block; width: 10px; height: 10px; margin-right: 6px; border-radius: 50%; }
 """
-MAX_NOTES = 8
+_NOTES_SHOWN = 8
 COLOURED_COLUMNS = ("mission", "servicer")
-_DETAILS_SHOWN = 3
-_LIST = '<ul style="margin:0;padding-left:18px">'
+CHOICES = {
+    "objective": {
+        **{"cost": "Least cost", "dv": "Least Δv", "value": "Most value", "fuel": "Least fuel"},
+        **{"propellant": "Least propellant", "launch_mass": "Least launch mass"},
+    }
+}
+"""How menus name the values of some settings."""
 _SYMBOLS = {"dv": "Δv", "raan": "RAAN", "90": "at 90 %"}
 _UNITS = {
     "m_s": "m/s",
@@ -48,45 +56,66 @@ _UNITS = {
 }
 
 
+def tag(name: str, *children: str, **attributes: object) -> str:
+    """An element, whose children are HTML. An attribute that is None or False is left out."""
+    written = "".join(
+        f" {key.rstrip('_').replace('_', '-')}" + ("" if value is True else f'="{escape(str(value))}"')
+        for key, value in attributes.items()
+        if value is not None and value is not False and (value != "" or key == "value")
+    )
+    return f"<{name}{written}>" + ("" if name == "input" else f"{''.join(children)}</{name}>")
+
+
 def column_title(name: str) -> str:
-    """`estimated_dv_m_s` as "Estimated Δv (m/s)"."""
+    """`estimated_dv_m_s` as "Estimated Δv (m/s)". A title stays as it is."""
+    if not name.islower() or " " in name or name == "e":
+        return name
     suffix = next((suffix for suffix in _UNITS if name.endswith(f"_{suffix}")), "")
     words = name.removesuffix(f"_{suffix}").capitalize().split("_")
     title = " ".join(_SYMBOLS.get(word.lower(), word) for word in words)
     return f"{title} ({_UNITS[suffix]})" if suffix else title
 
 
+def worded(text: object) -> str:
+    """A message as HTML, with the labels of the page's controls."""
+    return escape(for_the_page(text))
+
+
 def note(text: str, tone: str = "info") -> str:
     """A sentence in a box. `tone` is info, warning or error."""
-    return f'<div class="note {tone}" role="{"alert" if tone == "error" else "note"}">{_worded(text)}</div>'
+    return digest(text, (), tone)
 
 
-def notes(texts: Iterable[object], tone: str, shown: int = MAX_NOTES) -> str:
+def notes(texts: Iterable[object], tone: str) -> str:
     """The first few in boxes, and the rest folded away."""
     boxes = [note(str(text), tone) for text in texts]
-    first, rest = "".join(boxes[:shown]), boxes[shown:]
-    return first + (f"<details><summary>{len(rest)} more</summary>{''.join(rest)}</details>" if rest else "")
+    return "".join(boxes[:_NOTES_SHOWN]) + _folded(boxes[_NOTES_SHOWN:], "div")
 
 
 def help_text(text: str) -> str:
-    return f'<div class="help">{_worded(text)}</div>'
+    return tag("div", worded(text), class_="help")
 
 
-def digest(lead: str, details: Iterable[object], tone: str = "") -> str:
+def heading(title: str, explanation: str = "") -> str:
+    return tag("h3", escape(title)) + help_text(explanation) * bool(explanation)
+
+
+def swatch(shade: str) -> str:
+    return tag("span", class_="swatch", style=f"background:{shade}")
+
+
+def digest(lead: str, details: Iterable[object], tone: str = "", shown: int = 3) -> str:
     """One box: a sentence, the first few details, and the rest folded away. Details make it a warning."""
-    items = [f"<li>{_worded(str(text))}</li>" for text in details]
-    first, rest = "".join(items[:_DETAILS_SHOWN]), items[_DETAILS_SHOWN:]
-    more = (
-        f"<details><summary>{len(rest)} more</summary>{_LIST}{''.join(rest)}</ul></details>" if rest else ""
-    )
+    items = [tag("li", worded(text)) for text in details]
     tone = tone or ("warning" if items else "info")
-    role = "alert" if tone == "error" else "note"
-    shown = f"{_LIST}{first}</ul>" if items else ""
-    return f'<div class="note {tone}" role="{role}">{_worded(lead)}{shown}{more}</div>'
+    listed = tag("ul", *items[:shown]) + _folded(items[shown:], "ul") if items else ""
+    return tag(
+        "div", worded(lead), listed, class_=f"note {tone}", role="alert" if tone == "error" else "note"
+    )
 
 
-def _worded(text: str) -> str:
-    return escape(for_the_page(text))
+def _folded(items: list[str], container: str) -> str:
+    return tag("details", tag("summary", f"{len(items)} more"), tag(container, *items)) if items else ""
 
 
 def tiles(result: Result) -> str:
@@ -101,7 +130,7 @@ def tiles(result: Result) -> str:
         f"<span>{escape(figure.label)}</span><b>{escape(figure.text)}</b></div>"
         for key, figure in figures.items()
     )
-    return f'<div class="tiles">{"".join(cells)}</div>'
+    return tag("div", *cells, class_="tiles" + " many" * (len(figures) > 6))
 
 
 def account(result: Result) -> str:
@@ -115,28 +144,28 @@ def account(result: Result) -> str:
 
 def table(frame: pd.DataFrame, height: int | None = None) -> str:
     """A table with readable titles, rounded numbers, and each mission or servicer in its colour."""
-    kinds = [' class="number"' if _is_figure(frame, name) else "" for name in frame]
+    kinds = [' class="number"' if is_figure(frame, name) else "" for name in frame]
     head = "".join(
         f"<th{kind}>{escape(column_title(name))}</th>" for name, kind in zip(frame, kinds, strict=True)
     )
     columns = [
-        [f"<td{kind}>{_cell(name, value)}</td>" for value in frame[name].tolist()]
+        [f"<td{kind}>{cell(name, value)}</td>" for value in frame[name].tolist()]
         for name, kind in zip(frame, kinds, strict=True)
     ]
     body = "".join(f"<tr>{''.join(row)}</tr>" for row in zip(*columns, strict=True))
-    box = "overflow:auto" + (f";max-height:{height}px" if height else "")
-    return f'<div style="{box}"><table class="figures"><thead><tr>{head}</tr></thead>{body}</table></div>'
+    whole = tag("table", tag("thead", tag("tr", head)), tag("tbody", body), class_="figures")
+    return tag("div", whole, class_="scrolls", style=height and f"max-height:{height / 16}rem")
 
 
-def _is_figure(frame: pd.DataFrame, name: str) -> bool:
+def is_figure(frame: pd.DataFrame, name: str) -> bool:
     return name not in COLOURED_COLUMNS and frame[name].dtype.kind in "fiu"
 
 
-def _cell(name: str, value: object) -> str:
+def cell(name: str, value: object) -> str:
     if isinstance(value, float):
         if name.endswith("_deg") and not pd.isna(value):
             return f"{value:z,.2f}"
         return "" if pd.isna(value) else f"{value:z,.1f}" if abs(value) < 1e9 else f"{value:.3g}"
     if name in COLOURED_COLUMNS and isinstance(value, int):
-        return f'<span class="swatch" style="background:{colour(value)}"></span>{value}'
+        return f"{swatch(colour(value))}{value}"
     return escape(str(value))

@@ -18,10 +18,19 @@ class ProblemPage:
     opening_scenario: str
     references: Mapping[str, str]
     """Labels of built-in plans, by key. A scenario opens with the first that fits it."""
+    flown_references: Mapping[str, str]
+    """The same for those that are slow to judge, and are loaded when they are chosen."""
+    question: Sequence[Sequence[str]]
+    """The rules that are always in view, row by row."""
     rule_groups: Mapping[str, Sequence[str]]
-    """The rules that are not essential, by the title of their fold. Any others get a fold of their own."""
-    solver_titles: Mapping[str, str]
-    """Names for menus, by key. A solver without one is listed by its key."""
+    """The other rules, by the title of their fold. Any that are not named get a fold of their own."""
+    solver_groups: Mapping[str, Mapping[str, str]]
+    """By the title of each group in the menu, its solvers' names by key.
+
+    Any others are a group of their own.
+    """
+    first_sweeps: Mapping[str, Mapping[str, str]]
+    """By solver, the form that its study opens with, where varying its first two settings shows nothing."""
     views: Mapping[str, Callable[[Any], Any]]
     """By title, functions of the `ProblemState` that build a view when it is first opened."""
     actions: Mapping[str, Callable[[Any], object]]
@@ -36,9 +45,14 @@ PROBLEMS: dict[str, ProblemPage] = {}
 """By problem. `views/tabs.py` fills it when the package is imported."""
 
 
-def solver_menu(problem: str) -> dict[str, str]:
-    """The key of each of the problem's solvers, by its name in menus."""
-    return {PROBLEMS[problem].solver_titles.get(key, key): key for key in solver_types(problem)}
+def solver_menu(problem: str, chosen: str) -> dict[str, Mapping[str, str]]:
+    groups = dict(PROBLEMS[problem].solver_groups)
+    others = {
+        key: key
+        for key in (*solver_types(problem), chosen)
+        if not any(key in group for group in groups.values())
+    }
+    return groups | ({"Your own": others} if others else {})
 
 
 def short_table(result: Result) -> pd.DataFrame:

@@ -10,7 +10,8 @@ from bokeh.resources import Resources
 from orbitour import Result, Settings, question, source, visited_objects
 from orbitour_dashboard import markup
 from orbitour_dashboard.assumptions import assumptions, shown
-from orbitour_dashboard.plots.rendering import chart_of, to_figure
+from orbitour_dashboard.plots.chart import chart_of
+from orbitour_dashboard.plots.figure import bokeh_figure
 from orbitour_dashboard.plots.search import convergence
 from orbitour_dashboard.registry import PROBLEMS
 from orbitour_dashboard.state.builtin import known_costs
@@ -40,7 +41,10 @@ def report(result: Result, title: str = "") -> str:
     plots = [chart_of(plot, result) for plot in PROBLEMS[scenario.problem].summary_plots]
     if result.history.sizes["step"]:
         plots.append(chart_of(convergence, result, known_costs(scenario)))
-    script, divs = components([to_figure(plot, 340) for plot in plots])
+    figures = [bokeh_figure(plot) for plot in plots]
+    for figure in figures:
+        figure.update(height=340, sizing_mode="stretch_width")
+    script, divs = components(figures)
     settings = pd.DataFrame(
         {"setting": list(result.settings), "value": [str(value) for value in result.settings.values()]}
     )

@@ -13,42 +13,21 @@ from panel.io.state import set_curdoc
 from panel.util import edit_readonly
 from panel_material_ui.base import BASE_TEMPLATE
 
-from orbitour_dashboard import reconnection
+from orbitour_dashboard import markup
 from orbitour_dashboard.assets import asset
 from orbitour_dashboard.embedding import embedded_material
+from orbitour_dashboard.jobs import failure_text
 from orbitour_dashboard.state import Session
-from orbitour_dashboard.state.link import follow_link, keep_link
-from orbitour_dashboard.views.layout import TAB_STYLE, later, stack
-from orbitour_dashboard.views.sharing import HeaderButtons
-from orbitour_dashboard.views.storage import TabStorage
-from orbitour_dashboard.views.tabs import TABS
-from orbitour_dashboard.views.text import MessageArea
+from orbitour_dashboard.views.browser import BrowserTab, follow_address
+from orbitour_dashboard.views.layout import stack
+from orbitour_dashboard.views.toolbar import Toolbar
 from orbitour_dashboard.workbench import Workbench
 
-_SHARED = {
-    "typography": {"button": {"textTransform": "none", "fontSize": "0.9rem"}},
-    "shape": {"borderRadius": 6},
-    "components": {
-        "MuiFormHelperText": {"styleOverrides": {"root": {"margin": "3px 2px 0", "lineHeight": 1.3}}}
-    },
-}
 THEME = {
-    "light": {"palette": {"primary": {"main": "#1b5a96"}}, **_SHARED},
-    "dark": {"palette": {"primary": {"main": "#6fb1ec"}}, **_SHARED},
+    "light": {"palette": {"primary": {"main": "#1b5a96"}}},
+    "dark": {"palette": {"primary": {"main": "#6fb1ec"}}},
 }
-_TWO_ROWS = "@media (max-width: 1080px)"
-_HEADER_TABS = {
-    **TAB_STYLE,
-    "& .MuiTab-root": {
-        **TAB_STYLE["& .MuiTab-root"],
-        "color": "#ffffffc0",
-        "fontSize": "1rem",
-        "minHeight": 40,
-        "@media (max-width: 560px)": {"fontSize": 13, "px": 0.25, "letterSpacing": 0, "flexGrow": 1},
-    },
-    "& .MuiTab-root.Mui-selected": {"color": "#fff", "borderBottomColor": "#fff"},
-}
-_HEADER_MENU = f":host {{ min-width: 0; }} {_TWO_ROWS} {{ :host {{ order: 9; flex: 0 0 100% !important; }} }}"
+_TWO_ROWS = "@media (max-width: 1180px)"
 _PAGE = {
     "height": "100dvh",
     "flexDirection": "column",
@@ -63,7 +42,7 @@ _PAGE = {
     "& .header .title": {"fontSize": 22},
     "& .MuiAppBar-root .MuiSvgIcon-root": {"color": "#fff"},
 }
-_FRONTEND = ("page.html", "patches.js", "reconnection.js")
+_FRONTEND = ("page.html", "patches.js")
 
 DOWNLOAD_SECONDS = 0.3
 """How long a deferred page leaves the server free to send the browser its scripts."""
@@ -91,7 +70,6 @@ def page(*, defer: bool = False) -> pmui.Page:
     document = pn.state.curdoc
     on_a_server = document is not None and document.session_context is not None
     if on_a_server:
-        reconnection.install()
         # A slow browser's session is made anew when it connects, and would take its styles from Panel's site.
         document.template_variables.setdefault("dist_url", get_dist_path())
         document.template_variables["material_bundle"] = pmui.Page._render_esm(server=True)
@@ -114,38 +92,33 @@ async def _fill_after_download(served: pmui.Page, document: Document) -> None:
     await asyncio.sleep(DOWNLOAD_SECONDS)
     pn.state._connected[document] = True  # Or Panel would make the models later, when the lock is gone.
     try:
-        with set_curdoc(document), document.models.freeze():
+        with set_curdoc(document), document.models.freeze(), pn.io.hold(document):
             _fill(served)
+            document.callbacks._held_events.clear()  # The browser has yet to ask for the whole document.
     finally:
         del pn.state._connected[document]
 
 
 def _fill(served: pmui.Page) -> None:
-    message = MessageArea()
     try:
-        _fill_with_workbench(served, message)
+        _fill_with_workbench(served)
     except Exception as error:  # Or the visitor would wait for ever at an empty page.
         logging.getLogger(__name__).exception("The page could not be built")
-        message.show(f"The page could not be built: {type(error).__name__}: {error}")
-        served.main = [message.pane]
+        served.main = [pn.pane.HTML(markup.note(failure_text(error), "error"), stylesheets=[markup.STYLE])]
 
 
-def _fill_with_workbench(served: pmui.Page, message: MessageArea) -> None:
-    session, query = Session(), _query()
-    with message.catching():
-        follow_link(session, query, TABS)
-    session.param.watch(lambda event: message.show(event.new), "fault")
-    workbench = Workbench(session)
-    workbench.tabs.menu.param.update(sx=_HEADER_TABS, stylesheets=[_HEADER_MENU], align="center")
-    storage = later(lambda: TabStorage(session, message, query))
-    served.param.update(
-        header=[workbench.tabs.menu, HeaderButtons(session)],
-        main=[stack(message, workbench.tabs.body, storage, styles={"padding": "4px 8px"})],
+def _fill_with_workbench(served: pmui.Page) -> None:
+    session = Session()
+    follow_address(session, _query())
+    session.undoable.clear()
+    tabs, toolbar = Workbench(session).tabs, Toolbar(session, served=True)
+    tabs.menu.param.update(css_classes=["header", "tabs"], margin=0, align="center")
+    main = stack(
+        toolbar.floating, tabs.body, BrowserTab(session), grows=False, styles={"padding": "4px 6px 0"}
     )
-    session.dark = served.dark_theme
+    served.param.update(header=[tabs.menu, toolbar.buttons], main=[main], dark_theme=session.dark)
     served.param.watch(lambda event: session.param.update(dark=event.new), "dark_theme")
-    if pn.state.location is not None:
-        keep_link(session, pn.state.location)
+    session.param.watch(lambda event: served.param.update(dark_theme=event.new), "dark")
 
 
 def _query() -> dict[str, str]:

@@ -1,11 +1,13 @@
 """The server behind `orbitour serve`."""
 
+import ctypes
 import errno
 import gc
 import logging
 import os
 import secrets
 import signal
+import sys
 import threading
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,12 +15,11 @@ from typing import Any
 
 import panel as pn
 from bokeh.settings import settings
-from panel.io.server import get_server
+from panel.io import server as panel_server
 from tornado.websocket import WebSocketClosedError
 
 from orbitour import InputError, Stop, solve
-from orbitour_dashboard.jobs.caps import Caps
-from orbitour_dashboard.memory import MemoryReleaser
+from orbitour_dashboard.jobs import Caps
 from orbitour_dashboard.registry import PROBLEMS
 from orbitour_dashboard.served import page
 from orbitour_dashboard.state import builtin
@@ -27,7 +28,8 @@ GRACE_MS = 8000
 """How long a session outlives its tab, and how long a new one waits for its browser to connect."""
 
 _WARM_AFTER_SECONDS = 3.0
-_releaser = MemoryReleaser()
+_RELEASE_AFTER_SECONDS = 2.0  # A session's runs have paused by then, and one pass serves a class that leaves.
+_release_is_due = threading.Lock()
 
 
 def serve(port: int, address: str, origins: Sequence[str], show: bool = False, **login: Any) -> None:
@@ -43,7 +45,7 @@ def serve(port: int, address: str, origins: Sequence[str], show: bool = False, *
     _skip_unused_work()
     host = "localhost" if address in ("0.0.0.0", "::") else address
     try:
-        server = get_server(
+        server = panel_server.get_server(
             {"/": _visit},
             port=port,
             address=address,
@@ -95,8 +97,21 @@ def _encrypt_tokens(key: str | bytes) -> None:
 
 
 def _visit() -> Any:
-    pn.state.on_session_destroyed(_releaser.release_soon)
+    pn.state.on_session_destroyed(_release_memory_soon)
     return page(defer=True)
+
+
+def _release_memory_soon(_: object) -> None:
+    """Panel collects garbage only once sessions stop ending, and glibc keeps freed pages until asked."""
+
+    def release() -> None:
+        _release_is_due.release()
+        gc.collect()
+        if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+            trim(0)
+
+    if _release_is_due.acquire(blocking=False):
+        threading.Timer(_RELEASE_AFTER_SECONDS, release).start()
 
 
 def _skip_unused_work() -> None:
@@ -104,6 +119,15 @@ def _skip_unused_work() -> None:
     pn.config.browser_info = False
     settings.perform_document_validation.set_value(False)
     settings.perform_error_diagnostics.set_value(False)
+    # Every page needs the same scripts, and Panel takes a fifth of a visit to list them.
+    bundles, bundle = dict[object, Any](), panel_server.bundle_resources
+
+    def bundle_once(roots: Any, resources: Any, *more: Any, **options: Any) -> Any:
+        if (key := (resources.mode, resources.root_url, bool(roots), *more, *options.items())) not in bundles:
+            bundles[key] = bundle(roots, resources, *more, **options)
+        return bundles[key]
+
+    panel_server.bundle_resources = bundle_once
 
 
 def _report_unless_closed(loop: Any, context: dict[str, Any]) -> None:
@@ -116,6 +140,6 @@ def _warm() -> None:
     """Load or compile the default solvers while the first visitor is still reading the page."""
     for problem, declared in PROBLEMS.items():
         try:
-            solve(builtin.scenario(problem, declared.opening_scenario), stop=Stop(seconds=0.05))
+            solve(builtin.shared_scenario(problem, declared.opening_scenario).copy(), stop=Stop(seconds=0.05))
         except InputError as error:  # So short a run may end without a plan; its kernels are loaded anyway.
             logging.getLogger(__name__).debug("Warming %s: %s", problem, error)

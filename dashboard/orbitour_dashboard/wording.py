@@ -64,6 +64,14 @@ _OPTIONS = {
     "Open it as a plan (`orbitour check`)": "Upload it under Files",
     " (or give --column frame=J2000)": "",
     "(--join FILE)": "(Join a table, under Objects)",
+    ", as in --remove 10": "",
+    "give it as --catalog": "upload it under Objects",
+    "Name one as the start (--start PLAN).": "Run another solver first.",
+    " Choose a longer step (--step).": "",
+    "Name a file that `orbitour solve` wrote.": "Choose one that Orbitour saved.",
+    " as `orbitour solve` writes them": " as Orbitour saves them",
+    "Fly it first: `orbitour fly PLAN --out flown.json`.": "Press Fly.",
+    " (with a decimal point)": "",
     "(--catalog FILE)": "(Upload a catalogue, under Objects)",
 }
 

@@ -1,15 +1,30 @@
 """The whole workbench, for a notebook cell or a served page."""
 
-from functools import cache, partial
+from functools import partial, wraps
+from pathlib import Path
 from typing import Any
 
 from panel.viewable import Viewer
 
-from orbitour import Result, unknown
+from orbitour import InputError, Result, replacing, unknown
 from orbitour.search import Scenario
-from orbitour_dashboard.state import ProblemState, Session
-from orbitour_dashboard.views.layout import LazyTabs, stack
+from orbitour_dashboard.registry import PROBLEMS
+from orbitour_dashboard.state import ProblemState, Session, archive, uploads
+from orbitour_dashboard.views.headline import headline
+from orbitour_dashboard.views.layout import LazyTabs, beside, stack
+from orbitour_dashboard.views.setup import setup_panes
 from orbitour_dashboard.views.tabs import TABS
+from orbitour_dashboard.views.toolbar import Toolbar
+
+
+class _OfClassOrObject:
+    """A method that, called on the class, works on a new object."""
+
+    def __init__(self, method: Any) -> None:
+        self._method = method
+
+    def __get__(self, instance: Any, kind: type) -> Any:
+        return wraps(self._method)(lambda path: self._method(instance or kind(), path))
 
 
 class Workbench(Viewer):
@@ -25,11 +40,12 @@ class Workbench(Viewer):
         super().__init__()
         self.session = session = session or Session()
         keys = {tab.title: key for key, tab in TABS.items()}
-        self._tab = cache(lambda key: TABS[key].build(session))
-        builders = {title: partial(self._tab, key) for title, key in keys.items()}
-        self.tabs = LazyTabs(builders, TABS[session.tab].title)
-        self.tabs.param.watch(lambda event: session.param.update(tab=keys[event.new]), "active")
-        session.param.watch(lambda event: self.tabs.param.update(active=TABS[event.new].title), "tab")
+        self.tabs = LazyTabs(
+            session,
+            {tab.title: partial(tab.build, session) for tab in TABS.values()},
+            lambda: TABS.get(session.tab, TABS[session.problem]).title,
+            lambda title: session.param.update(tab=keys[title]),
+        )
 
     @property
     def state(self) -> ProblemState:
@@ -71,6 +87,36 @@ class Workbench(Viewer):
         self.scenario = result.scenario
         self.session.show(self.session.keep(result, label))
 
+    def save(self, path: str | Path) -> None:
+        """Write the workspace as one zip file: the setups, the uploads, every result and what is on show.
+
+        Parameters
+        ----------
+        path : str or Path
+            It is replaced whole or not at all.
+        """
+        with replacing(path) as scratch:
+            scratch.write_bytes(archive.to_zip(self.session.workspace, self.session.contents))
+
+    @_OfClassOrObject
+    def open(self, path: str | Path) -> "Workbench":
+        """Take up a saved workspace, and return the workbench. Its results are added to those kept here.
+
+        `Workbench.open(path)`, on the class, opens it in a new workbench.
+
+        Parameters
+        ----------
+        path : str or Path
+            A file that `save` wrote, or that Save workspace gave.
+        """
+        try:
+            data = Path(path).read_bytes()
+        except OSError as error:
+            raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+        with self.session.doing("Open"):
+            uploads.take_workspace(self.session, uploads.read_workspace(self.session, str(path), data))
+        return self
+
     def view(self, title: str) -> Any:
         """One view alone, which stays in step with the rest.
 
@@ -79,11 +125,21 @@ class Workbench(Viewer):
         title : str
             Its title on the page, or "Setup" for the run buttons, or "Headline" for the figures.
         """
-        tabs = {tab.title: partial(tab.build, self.session) for tab in TABS.values()}
-        builders = {**self._tab(self.session.problem).parts, **tabs}
+        own = {
+            "Setup": lambda state: stack(*setup_panes(state)),
+            "Headline": headline,
+            **PROBLEMS[self.state.problem].views,
+        }
+        builders = {name: partial(build, self.state) for name, build in own.items()}
+        builders |= {tab.title: partial(tab.build, self.session) for tab in TABS.values()}
         if title not in builders:
             raise unknown("view", title, builders)
         return builders[title]()
 
     def __panel__(self) -> Any:
-        return stack(self.tabs.menu, self.tabs.body)
+        toolbar = Toolbar(self.session, served=False)
+        return stack(
+            beside(self.tabs.menu, toolbar.buttons, shares=(3, 2), grows=False),
+            toolbar.floating,
+            self.tabs.body,
+        )

@@ -14,6 +14,6 @@ from orbitour.replanning import Rescored, rescore
 from orbitour.search.progress import Progress
 from orbitour.search.result import Result
 from orbitour.search.solver import Control, Stop
-from orbitour.settings import Date, Quantity, Settings, parse_value
+from orbitour.settings import Date, Quantity, Settings, expectation, parse_value
 from orbitour.summary import is_worth_listing, question, source, visited_ids, visited_objects
-from orbitour.writing import DATA
+from orbitour.writing import DATA, replacing

@@ -29,15 +29,19 @@ class Quantity(param.Number):
         None makes the setting optional.
     unit : str
         Shown beside the value, such as "kg".
+    automatic : float, optional
+        The value that leaves the choice to the solver. A page shows it as "automatic".
     **options
         As for `param.Number`: `bounds`, `label` and `doc`.
     """
 
-    __slots__ = ["unit"]
-    _slot_defaults = {**param.Number._slot_defaults, "unit": ""}
+    __slots__ = ["automatic", "unit"]
+    _slot_defaults = {**param.Number._slot_defaults, "unit": "", "automatic": None}
 
-    def __init__(self, default: Any = Undefined, *, unit: Any = Undefined, **options: Any) -> None:
-        self.unit = unit
+    def __init__(
+        self, default: Any = Undefined, *, unit: Any = Undefined, automatic: Any = Undefined, **options: Any
+    ) -> None:
+        self.unit, self.automatic = unit, automatic
         super().__init__(default, **options)
 
     def _validate_value(self, value: Any, allow_none: bool) -> None:

@@ -12,10 +12,10 @@ import pytest
 from benchmarks.browsing import LAPTOP, chromium, served, wait_until_drawn
 from playwright.sync_api import Error, expect, sync_playwright
 
-PATIENCE_MS = 90_000  # The first run of a solver compiles it.
+PATIENCE_MS = int(os.environ.get("PATIENCE_MS", 90_000))  # The first run of a solver compiles it.
 expect.set_options(timeout=PATIENCE_MS)
 
-RED = ".note.error, .MuiFormHelperText-root.Mui-error, .error-wrapper"
+RED = ".note.error, .error-wrapper"
 # Every widget has a shadow root of its own, which an observer of the document does not see into.
 REPORT_RED = f"""{{
     const attach = Element.prototype.attachShadow, reported = new WeakMap()

@@ -10,14 +10,14 @@ class Relay:
         self.target = None
         self._listener = socket.create_server(("127.0.0.1", 0))
         self.port = self._listener.getsockname()[1]
-        self._sockets, self._down, self._muted = [], False, set()
+        self._sockets, self._down = [], False
         threading.Thread(target=self._accept, daemon=True).start()
 
-    def cut(self, silently=False):
-        """Lose every connection, and take no new one. A silent loss swallows the data and closes nothing."""
+    def cut(self):
+        """Lose every connection, and take no new one."""
         self._down = True
         for end in list(self._sockets):
-            self._muted.add(end) if silently else _shut(end)
+            _shut(end)
 
     def mend(self):
         self._down = False
@@ -44,10 +44,8 @@ class Relay:
     def _copy(self, source, sink):
         with suppress(OSError):
             while data := source.recv(65536):
-                if source not in self._muted:
-                    sink.sendall(data)
-        if source not in self._muted:
-            _shut(sink)
+                sink.sendall(data)
+        _shut(sink)
 
 
 def _shut(end):

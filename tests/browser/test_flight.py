@@ -1,19 +1,26 @@
 import zipfile
 
 import pytest
-from tests.browser.steps import button, download, open_tab, shown, until
+from tests.browser.steps import (
+    chosen,
+    download,
+    open_tab,
+    press,
+    shown,
+    until,
+)
 
 
 @pytest.mark.parametrize("device", [{"viewport": {"width": 390, "height": 844}}])
-def test_the_lesson_flies_a_mission_whose_burns_can_be_seen_and_taken_away(visit):
+def test_the_lesson_shows_a_flown_mission_whose_burns_can_be_seen_and_taken_away(visit):
     page = visit()
     open_tab(page, "Lessons")
     page.locator("button:visible", has_text="Demonstrate").last.click()
     shown(page, "Flown J")
-    shown(page, "Mission 1, leg 23 → 55")
+    chosen(page, "Leg").to_have_text("Mission 1, leg 23 → 55")
     until(page, "['Flown and', 'Altitude', 'Plane gap', 'Phase gap'].every(title => figures(title).length)")
-    button(page, "Next").click()
-    shown(page, "Mission 1, leg 55 → 79")
+    press(page, "Next")
+    chosen(page, "Leg").to_have_text("Mission 1, leg 55 → 79")
     open_tab(page, "Files")
     shown(page, "ESA's problem needs ESA's table")
     archive = zipfile.ZipFile(download(page, "ESA's submission files (zip)"))

@@ -2,7 +2,15 @@
 
 import numpy as np
 from playwright.sync_api import expect
-from tests.browser.steps import download, shown, type_into, upload
+from tests.browser.steps import (
+    choose,
+    download,
+    field,
+    press,
+    shown,
+    type_into,
+    upload,
+)
 
 from orbitour import load_scenario
 from orbitour.catalog.dataset import TEMPLATE
@@ -29,7 +37,7 @@ def open_objects(visit):
     page = visit()
     page.get_by_role("tab", name="Objects").click()
     expect_selected(page, 123, 123)
-    page.locator(".tabulator-row:visible").first.wait_for()
+    page.locator(".grid tbody tr:visible").first.wait_for()
     return page
 
 
@@ -61,43 +69,41 @@ def test_every_way_of_picking_stays_in_step(visit):
     low, steep = widest_gap(a), widest_gap(i)
     drag(page, "Semi-major axis (km)", (-4, low), (364, low), (364, a.min() - 4), (-4, a.min() - 4))
     expect_selected(page, (a < low).sum(), 123)
-    page.get_by_role("button", name="Box").click()
-    page.get_by_role("button", name="Add", exact=True).click()
+    press(page, "Box")
+    press(page, "Add")
     type_into(page, "Selected ids", "0")
     expect_selected(page, 1, 123)
     drag(page, "Inclination (deg)", (-4, steep), (364, i.max() + 0.07))
     expect_selected(page, 1 + (i[1:] > steep).sum(), 123)
 
     type_into(page, "Selected ids", "002 1, 20 - 25")
-    expect(page.locator(".tabulator-selected")).to_have_count(2)
-    page.locator(".tabulator-row input").nth(3).click()
+    expect(page.locator("tr.chosen")).to_have_count(2)
+    field(page, "Select 3").click()
     expect(page.get_by_label("Selected ids")).to_have_value("1-3, 20-25")
 
-    page.get_by_role("button", name="Select", exact=True).click()
-    type_into(page, "Min inclination", "99")
+    press(page, "Select")
+    type_into(page, "Min inclination (°)", "99")
     expect_selected(page, (i >= 99).sum(), 123)
-    page.get_by_role("combobox", name="Preset").click()
-    page.get_by_role("menuitem", name="JPL's mission 1", exact=True).click()
+    choose(page, "Preset", "JPL's mission 1")
     expect_selected(page, 14, 123)
     expect(page.get_by_label("Min inclination")).to_have_value("")
 
 
-def test_an_upload_changes_the_work_only_when_it_is_good(visit, refused, expected_errors, tmp_path):
+def test_an_upload_changes_the_work_only_when_it_is_good(visit, refused, tmp_path):
     page, file = open_objects(visit), tmp_path / "<i>mine.csv"
     assert [download(page, "Template").read_text() for _ in range(2)] == [TEMPLATE] * 2
 
     with file.open("wb") as large:
         large.truncate(MAX_BYTES + 1)
-    expected_errors.append("^Upload error")  # The widget's own word on the size.
     upload(page, "Upload a catalogue", file)
     refused("The file was not sent")
     faulty = TEMPLATE.replace("7150.0", "high").replace("Example stage", "<b>x</b>")
     upload(page, "Upload a catalogue", file, faulty)
     refused("<i>mine.csv has 1 bad record: line 3")
     expect_selected(page, 123, 123)
-    page.get_by_role("button", name="Go on without the bad records").click()
+    press(page, "Go on without the bad records")
     expect_selected(page, 2, 2)
-    expect(page.locator(".tabulator-row:visible").first).to_contain_text("<b>x</b>")
+    expect(page.locator(".grid tbody tr:visible").first).to_contain_text("<b>x</b>")
 
     upload(page, "Upload a catalogue", file, "")
     refused("empty")

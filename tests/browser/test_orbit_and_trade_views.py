@@ -3,7 +3,17 @@
 import re
 
 from playwright.sync_api import expect
-from tests.browser.steps import button, open_tab, shown, type_into, until
+from tests.browser.steps import (
+    button,
+    chosen,
+    field,
+    open_tab,
+    press,
+    reload,
+    shown,
+    type_into,
+    until,
+)
 
 PICTURE = "canvas => canvas.toDataURL()"
 LOADED = "() => [...Bokeh.documents[0].all_models].some(model => model.data?.scene)"
@@ -74,12 +84,12 @@ def test_fingers_turn_and_zoom_the_belt_on_a_phone(visit, page):
 
 def test_a_point_of_a_trade_curve_opens_and_an_object_can_be_excluded(visit):
     page = visit("scenario=geo14&rule.refuel=3&solver=exact&view=Trade-offs")
-    type_into(page, "Points", "1 6 9")
+    type_into(page, "Points (optional)", "1,6,9")
     type_into(page, "Seconds a point", "60")
-    button(page, "Work it out").click()
+    press(page, "Work it out")
     shown(page, "Pumping alone takes")
     until(page, "figures('Trade curve')[0]?.renderers[1].data_source.get_length() === 2")
-    expect(button(page, "Work it out")).to_be_visible()
+    expect(button(page, "Work it out")).to_be_enabled()
     until(page, "figures('Trade curve')[0].x_range.end > 9 && figures('Trade curve')[0].y_range.start < 400")
     x, y = page.evaluate("""() => {
         const view = [...Bokeh.index.all_views()].find(view => view.model.title?.text === "Trade curve")
@@ -87,13 +97,38 @@ def test_a_point_of_a_trade_curve_opens_and_an_object_can_be_excluded(visit):
         return [corner.x + view.frame.x_scale.compute(x[1]), corner.y + view.frame.y_scale.compute(y[1])]
     }""")
     page.mouse.click(x, y)
-    shown(page, "Campaign deadline (d): 9")
+    chosen(page, "On show").to_have_text("Campaign deadline (d): 9")
     open_tab(page, "Trade-offs")
-    button(page, "Open").click()
-    shown(page, "Campaign deadline (d): 6")
+    page.locator(".figures").get_by_role("button", name="Open").first.click()
+    chosen(page, "On show").to_have_text("Campaign deadline (d): 6")
     open_tab(page, "Trade-offs")
     page.set_viewport_size({"width": 390, "height": 844})
-    button(page, "Open").scroll_into_view_if_needed()
-    button(page, "Exclude and run").click()
+    press(page, "Exclude and run")
     assert page.get_by_role("table").last.bounding_box()["width"] < 390
     expect(page.locator(".tiles:visible")).to_contain_text("3 of 13")
+    expect(field(page, "Campaign deadline (d)")).to_have_value("6")
+    reload(page, server_forgets=True)
+    shown(page, "Excluded:")
+    until(page, "figures('Trade curve')[0]?.renderers[1].data_source.get_length() === 2")
+
+
+def test_a_servicer_stays_in_the_frame_on_its_widest_phasing_orbit(visit):
+    page = visit("tab=refuelling&view=Orbits")
+    page.evaluate("""() => {
+        const {closePath, lineTo} = CanvasRenderingContext2D.prototype
+        window.outside = []
+        Object.assign(CanvasRenderingContext2D.prototype, {
+            lineTo(x, y) { this.last = [x, y]; lineTo.call(this, x, y) },
+            closePath() {  // Only a servicer's diamond is a closed path.
+                const [x, y] = this.last, {clientWidth, clientHeight} = this.canvas
+                outside.push(x < 0 || y < 0 || x > clientWidth || y > clientHeight)
+                closePath.call(this)
+            },
+        })
+    }""")
+    orbit_canvas(page).click()
+    for _ in range(12):  # Seen from above, the belt alone fills the frame.
+        page.keyboard.press("ArrowDown")
+    page.get_by_label("Speed").select_option("3")
+    until(page, "outside.length > 150")
+    assert not page.evaluate("outside.includes(true)")

@@ -2,7 +2,18 @@
 
 import pytest
 from playwright.sync_api import expect
-from tests.browser.steps import button, choose, download, open_tab, shown, type_into, upload
+from tests.browser.steps import (
+    choose,
+    download,
+    field,
+    open_tab,
+    press,
+    reload,
+    shown,
+    type_into,
+    unfold,
+    upload,
+)
 
 PHONE, LAPTOP = {"width": 390, "height": 844}, {"width": 1366, "height": 768}
 HEADER = "Nr;name;designator;epoch;Orbit height;i_deg;raan_deg"
@@ -31,24 +42,26 @@ def test_a_table_is_corrected_joined_planned_reported_and_checked_again(
     refused(r"under Columns: Semi-major axis \(km\)")
     choose(page, "Orbit height", "Altitude (km)")
     shown(page, "Read 6 objects. The orbits come from ours.csv, with the epoch 2030-01-01.")
+    unfold(page, "Columns of ours.csv")
     choose(page, "Nr", "Catalogue number")
     expect(page.get_by_label("Selected ids")).to_have_value("33771-33776")
-    assert page.get_by_role("combobox", name="Nr").bounding_box()["width"] > 100
+    assert field(page, "Nr").bounding_box()["width"] > 100
 
     type_into(page, "Name contains", "SL-16 R/B")
     shown(page, "2 of 6 selected.")
-    button(page, "Add").click()
+    press(page, "Add")
     type_into(page, "Name contains", "SL-8 R/B, Ariane")
     expect(page.get_by_label("Selected ids")).to_have_value("33771-33774")
 
     send("Join a table", "masses.csv", "norad,mass_kg", "33771,9000", "33773,1400")
     shown(page, "masses.csv gave mass_kg to 2 of the 6 objects.")
-    expect(page.locator(".tabulator-row:visible").first).to_contain_text("9,000")
+    expect(page.locator(".grid tbody tr:visible").first).to_contain_text("1,400")
     expect(page.get_by_label("Selected ids")).to_have_value("33771-33774")
+    expect(field(page, "Name contains")).to_have_value("SL-8 R/B, Ariane")
 
-    button(page, "Run").click()
+    press(page, "Run")
     shown(page, "marks the 4 in the plan")
-    assert not clipped(page.locator(".tabulator-row:visible .tabulator-cell"))
+    assert not clipped(page.locator(".grid td:visible"))
 
     open_tab(page, "Files")
     file = download(page, "Report (HTML)")
@@ -65,5 +78,6 @@ def test_a_table_is_corrected_joined_planned_reported_and_checked_again(
     send("Check on a newer catalogue", "newer.csv", newer, *ROWS[1:])
     shown(page, "The plan no longer holds as it is.")
     expect(page.get_by_role("row", name="33771").first).to_contain_text("not in the catalogue")
-    button(page, "Repair the plan").click()
+    reload(page, server_forgets=True)
+    press(page, "Repair the plan")
     shown(page, "The start plan was repaired without objects that have gone: 33771.")

@@ -1,18 +1,22 @@
 """Breaks in the connection, made by a relay between the browser and a server of its own."""
 
-import time
 from urllib.parse import urlsplit
 
 import pytest
 from benchmarks.browsing import SERVE, served, wait_until_drawn
 from playwright.sync_api import expect
 from tests.browser.relay import Relay
-from tests.browser.steps import button, shown, type_into
+from tests.browser.steps import chosen, press, reload, shown, type_into
+
+STORED_RUNS = """new Promise(done => indexedDB.open("orbitour").onsuccess = ({target}) => {
+    const keys = target.result.transaction("index").objectStore("index").getAllKeys()
+    keys.onsuccess = () => done(keys.result.filter(key => key.startsWith("run-")).length)
+})"""
 
 
 @pytest.fixture
 def expected_errors():
-    return ["^WebSocket connection to"]
+    return ["^WebSocket connection to", "^Failed to load resource", "websocket"]
 
 
 @pytest.fixture
@@ -22,39 +26,33 @@ def relay():
     relay.close()
 
 
-def test_a_run_outlasts_breaks_of_10_ms_and_12_s_and_a_restart_reopens_the_page(relay, page, tmp_path):
+def test_a_run_outlasts_a_reload_and_a_break_and_a_restart_keeps_its_best_plan(relay, page, tmp_path):
     command = [*SERVE, "--address", "127.0.0.1", "--allow-websocket-origin", f"127.0.0.1:{relay.port}"]
-    notice = page.locator("#connection")
     with (tmp_path / "log").open("w") as log, served(command, log) as server:
         relay.target = urlsplit(server.url).port
-        page.goto(f"http://127.0.0.1:{relay.port}/?scenario=gtoc9-m1&seconds=3")
+        page.goto(f"http://127.0.0.1:{relay.port}/?scenario=gtoc9-m1&solver=aco&seconds=600")
         wait_until_drawn(page)
-        page.evaluate("window.firstLoad = true")
-        button(page, "Run").click()
+        press(page, "Run")
         shown(page, "Running ·")
+        reload(page)
+        type_into(page, "β, visibility", "2")
         relay.cut()
-        time.sleep(0.01)
-        relay.mend()
-        expect(notice).to_contain_text("The connection is back")
-        shown(page, "Finished · 3.")
-
-        button(page, "Run").click()
+        shown(page, "The connection is lost")
+        with page.expect_navigation():
+            relay.mend()
+        wait_until_drawn(page)
         shown(page, "Running ·")
-        relay.cut(silently=True)
-        back = time.monotonic() + 12  # Longer than a session without a connection would live.
-        type_into(page, "Seed", "7")  # Swallowed by the relay, so it has to be sent again.
-        expect(notice).to_contain_text("The connection is lost")
-        time.sleep(max(back - time.monotonic(), 0))
-        relay.mend()
-        shown(page, "Finished · 3.")
-        page.wait_for_url(lambda url: "seed=7" in url)
-        expect(page.locator(".tiles")).to_contain_text("14 of 14")
-        expect(notice).to_be_hidden()
-        assert page.evaluate("window.firstLoad")
+        press(page, "Stop")
+        chosen(page, "On show").to_have_text("Run 1 · aco · β → 2")
+
+        press(page, "Run")
+        page.wait_for_function(
+            STORED_RUNS + " .then(count => window.runs = count) && window.runs == 2", polling=200
+        )
     assert "Traceback" not in (tmp_path / "log").read_text()
 
     with served(command) as server:
         relay.target = urlsplit(server.url).port
-        expect(notice).to_contain_text("the page was opened again")
-        shown(page, "Run 2 ·")
+        shown(page, "ended by a lost connection")
+        expect(page.locator(".tiles")).to_contain_text("14 of 14")
         page.goto("about:blank")

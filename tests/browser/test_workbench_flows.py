@@ -10,12 +10,27 @@ import pandas as pd
 import pytest
 from benchmarks.browsing import LAPTOP, served, wait_until_drawn
 from playwright.sync_api import expect
-from tests.browser.steps import FIGURE, button, download, open_tab, retype, shown, type_into, until, upload
+from tests.browser.steps import (
+    FIGURE,
+    button,
+    choose,
+    chosen,
+    download,
+    field,
+    open_tab,
+    press,
+    reload,
+    retype,
+    run,
+    shown,
+    type_into,
+    until,
+    upload,
+)
 
 import orbitour
 from orbitour_dashboard.registry import PROBLEMS
 
-KEPT_RUNS = "Object.keys(sessionStorage).filter(key => key.includes('run-')).length"
 SETTLED = """[...Bokeh.index.all_views()]
     .filter(view => view.model.type == "Figure" && view.el.checkVisibility())
     .every(view => view.has_finished() && view.frame.bbox.width > 50 && view.frame.bbox.height > 50)"""
@@ -32,15 +47,14 @@ def test_it_opens_on_a_reference_plan_and_a_run_gives_the_engines_table(visit):
         page, "figures('Convergence')[0].renderers.some(r => r.data_source.data.text?.[0]?.includes('731'))"
     )
 
-    button(page, "Run").click()
-    shown(page, "Finished ·")
+    run(page)
     missions = orbitour.solve("gtoc9", stop=orbitour.Stop(iterations=300_000), seed=1).tables()["missions"]
     expect(page.locator(".figures td:last-child")).to_have_text(missions["sequence"].tolist())
     masses = [f"{mass:,.1f}" for mass in missions["launch_mass_kg"]]
     expect(page.locator(".figures td:nth-child(4)")).to_have_text(masses)
 
     open_tab(page, "Legs")
-    page.locator(".tabulator-row").nth(1).click()
+    page.locator(".grid tbody tr:visible").nth(1).click()
     for title in ("Orbit planes", "Δv by leg", "Mass along"):
         until(
             page,
@@ -53,9 +67,9 @@ def test_it_opens_on_a_reference_plan_and_a_run_gives_the_engines_table(visit):
 def test_a_colony_is_tuned_paused_stepped_and_stopped_with_the_zoom_kept(visit):
     page = visit("scenario=gtoc9-m12&solver=aco&seconds=300&view=Search")
     for count in ("1 iteration", "2 iterations"):
-        button(page, "Step").click()
+        press(page, "Step")
         shown(page, re.compile(f"Paused · .* · {count}$"))
-    button(page, "Resume").click()
+    press(page, "Resume")
     shown(page, "Running ·")
     until(page, "figures('Pheromone').length && figures('Concentration').length")
     box = page.locator(".bk-Figure:visible").first.bounding_box()
@@ -66,38 +80,40 @@ def test_a_colony_is_tuned_paused_stepped_and_stopped_with_the_zoom_kept(visit):
     until(page, "figures('Convergence')[0].x_range.have_updated_interactively")
     span = page.evaluate(f"({FIGURE})('Convergence')[0].x_range.end")
 
-    beta = page.locator(".MuiFormControl-root", has_text="β").locator("input[type=text]").first
-    retype(beta, "1.5")
-    page.keyboard.press("Enter")
+    retype(field(page, "β, visibility"), "2\n")
+    type_into(page, "β, visibility", "1.5")
     until(
         page,
-        "figures('Convergence')[0].renderers.some(r => r.data_source.data.text?.includes('beta = 1.5 '))",
+        "figures('Convergence')[0].renderers.some(r => r.data_source.data.text?.includes('β = 1.5 '))",
     )
     assert page.evaluate(f"({FIGURE})('Convergence')[0].x_range.end") == span
     expect(page).to_have_url(re.compile(r"solver\.beta=1\.5"))
 
-    button(page, "Pause").click()
+    field(page, "Slide β, visibility").press("ArrowRight")
+    expect(field(page, "β, visibility")).to_have_value("1.6")
+
+    press(page, "Pause")
     shown(page, "Paused ·")
-    button(page, "Stop").click()
+    press(page, "Stop")
     shown(page, "Finished ·")
 
 
 def test_edits_are_checked_flagged_and_carried_by_the_link(visit, refused):
     page = visit(GREEDY + "&rule.isp_s=fast")
     refused("Part of this link was left out.* must be a number")
-    button(page, "Objective and rules").click()
     type_into(page, "Objects to remove", "many")
     refused("must be a whole number")
     type_into(page, "Objects to remove", "5")
-    shown(page, "What differs: Objects, Objects to remove")
+    expect(page.locator(".note.error")).to_have_count(0)
     type_into(page, "Window closes", "2064-07-05")
-    button(page, "Run").click()
+    press(page, "Run")
     refused("window")
-    type_into(page, "Window closes", "2070-01-01")
+    type_into(page, "Window closes", "2070-01-01", "Tab")
+    expect(page.locator(".note.error")).to_have_count(0)
     expect(page).to_have_url(re.compile("rule.remove=5&rule.end_mjd2000=25568"))
 
     page = visit(page.url.partition("?")[2])
-    button(page, "Run").click()
+    press(page, "Run")
     expect(page.locator(".tiles")).to_contain_text("5 of 26")
 
 
@@ -105,56 +121,53 @@ def test_an_idea_is_scored_and_used_as_a_start_and_the_cube_shows_its_pair(visit
     page = visit("scenario=gtoc9-m1&ids=23,55,79&solver=greedy&view=Your+idea")
     editor = page.locator("textarea:visible").first
     retype(editor, "23 55 999")
-    button(page, "Re-time and score").click()
+    press(page, "Re-time and score")
     refused("Line 1: the scenario has no object 999")
     retype(editor, "23 55\n79")
-    button(page, "Re-time and score").click()
+    press(page, "Re-time and score")
     scenario = orbitour.load_scenario("gtoc9-m1").select("23 55 79")
     cost = scenario.judge(orbitour.removal.retime(scenario, [["23", "55"], ["79"]])).cost
     expect(page.locator(".tiles")).to_contain_text(f"{cost:.2f} MEUR")
+    shown(page, "Finished ·")
     for number, action in enumerate(["Use as the start", "Re-time", "Continue from best"], 2):
-        shown(page, "Finished ·")
-        button(page, action).click()
-        shown(page, f"Run {number} ·")
+        run(page, action)
+        chosen(page, "On show").to_contain_text(f"Run {number} ·")
 
     open_tab(page, "Cost cube")
-    shown(page, "Leaving when the window opens costs an estimated")
+    type_into(page, "To object", "55", "Tab")
+    shown(page, "From 23 to 55, leaving when the window opens costs an estimated")
     type_into(page, "Departure", "2066-01-01")
     until(page, "figures('All pairs on 2066-01-01').length && figures('By departure and duration').length")
 
 
 def test_runs_are_compared_raced_renamed_and_kept_over_a_reload(visit):
     page = visit(GREEDY)
-    button(page, "Run").click()
-    shown(page, "Finished ·")
+    run(page)
     type_into(page, "Seed", "7")
-    button(page, "Run").click()
-    shown(page, "Run 2 ·")
-    shown(page, "Finished ·")
+    run(page)
     open_tab(page, "Compare")
     expect(page.locator(".figures tr:visible", has_text=re.compile(r"^Seed"))).to_have_text("Seed17")
     expect(page.locator(".runs td:first-child")).to_have_text(["Run 1 · greedy", "Run 2 · greedy · Seed = 7"])
-    until(page, "figures('All runs').length")
     until(
         page,
         "figures('Orbit').length == 3 && new Set(figures('Orbit').map(f => f.x_range)).size == 2",
     )
-    name = page.get_by_label("Name").locator("visible=true").last
-    retype(name, "typed, then raced")
-    button(page, "Race these two").click()
-    expect(page.locator(".runs td:first-child").nth(1)).to_have_text("typed, then raced")
-    expect(name).to_have_value("Run 4 · greedy · Seed = 7")
+    names = expect(page.locator(".runs td:first-child"))
+    retype(field(page, "Name"), "typed, then raced")
+    press(page, "Race these two")
+    expect(field(page, "Name")).to_have_value("Run 4 · greedy · Seed = 7")
     type_into(page, "Name", "<b>x</b>")
-    shown(page, "<b>x</b>")
-    until(page, f"{KEPT_RUNS} == 4")
-    button(page, "Delete").click()
-    until(page, f"{KEPT_RUNS} == 3")
+    expect(button(page, "Stop both")).to_be_disabled()
+    button(page, "Delete").dblclick()
+    names.to_have_text(["Run 1 · greedy", "typed, then raced", "<b>x</b>"])
+    press(page, "Undo")
+    choose(page, "Left", "Orbitour's best flown campaign")
+    shown(page, "Flown J")
 
-    page.reload()
-    wait_until_drawn(page)
-    open_tab(page, "Debris removal")
-    page.locator("[role=combobox]:visible", has_text="<b>x</b>").last.click()
-    expect(page.get_by_role("menuitem").filter(has_text=re.compile("Run|<b>|typed"))).to_have_count(3)
+    reload(page, server_forgets=True)
+    names.to_have_count(4)
+    chosen(page, "Left").to_have_text("Orbitour's best flown campaign")
+    chosen(page, "Right").to_have_text("<b>x</b>")
 
 
 def test_files_go_out_and_come_back_with_odd_names_as_text(visit, refused, tmp_path):
@@ -188,20 +201,20 @@ def test_every_view_can_be_left_resized_and_opened_again(visit, problem):
     for width in (LAPTOP["width"], 1100):
         page.set_viewport_size(LAPTOP | {"width": width})
         for view in [*views[1:], views[0]]:
-            page.get_by_role("tab", name=view, exact=True).click()
+            open_tab(page, view)
             page.wait_for_url(lambda url, view=view: urlencode({"view": view}) in url)
             until(page, SETTLED)
 
 
 def test_the_demonstrations_start_with_one_click(visit):
     page = visit("tab=lessons&theme=dark")
-    for number, sign in enumerate(["The nodes align on", "Running ·", "Gap to the proven bound"]):
+    for number, sign in enumerate(["The nodes align on", "Running ·", "Running ·"]):
         open_tab(page, "Lessons")
         page.locator("button:visible", has_text="Demonstrate").nth(number).click()
         shown(page, sign)
         shown(page, "For the class:")
         if sign == "Running ·":
-            button(page, "Stop").click()
+            press(page, "Stop")
 
 
 @pytest.mark.parametrize("processes", [1, 2])
@@ -214,7 +227,7 @@ def test_panel_serve_opens_the_same_page(page, processes):
         page.goto(server.url + "planner")
         wait_until_drawn(page)
         expect(page.locator(".tiles")).to_contain_text("123 of 123")
-        shown(page, "Start temperature")
+        shown(page, "Mission rebuilding")
         page.goto("about:blank")  # Or it would report the server's end.
     # A second process cannot serve these before it has had a visitor.
     assert any("extensions/panel-material-ui/" in url for url in fetched) == (processes == 1)

@@ -17,6 +17,7 @@ CELLS = [
     "workbench = Workbench()\nworkbench.scenario = orbitour.load_scenario('gtoc9-m1')\nworkbench",
     "plots.raan(workbench.result)",
     "print('Python sees', workbench.result.evaluation.removed, 'removed')",
+    "workbench.scenario.dv_margin = 0.25\n"
     "workbench.show(orbitour.solve(workbench.scenario.copy(remove=9), 'greedy'))",
 ]
 
@@ -63,10 +64,10 @@ def test_the_workbench_runs_live_in_a_cell_and_trades_results_with_python(lab, p
     expect(page.get_by_text("| Idle")).to_be_visible()
     run_cell(0)
     run_cell(1)
-    page.locator(".MuiButton-root", has_text="Run").click()
+    page.locator("button[data-key=Run]").click()
     expect(page.locator(".tiles")).to_contain_text("14 of 14")
     expect(page.get_by_text("Running ·")).to_be_visible()
-    page.locator(".MuiButton-root", has_text="Stop").click()
+    page.locator("button[data-key=Stop]").click()
     expect(page.get_by_text("Finished ·")).to_be_visible()
     run_cell(2)
     expect(page.locator(".jp-Cell").nth(2).locator("canvas").first).to_be_visible()
@@ -74,6 +75,9 @@ def test_the_workbench_runs_live_in_a_cell_and_trades_results_with_python(lab, p
     expect(page.get_by_text("Python sees 14 removed")).to_be_visible()
     expect(page.get_by_text("Finished ·")).to_be_visible()
     page.locator("[role=tab]", has_text="Legs").click()
-    expect(page.locator(".tabulator-row").first).to_be_visible()
+    expect(page.locator(".grid tbody tr").first).to_be_visible()
     run_cell(4)
     expect(page.locator(".tiles")).to_contain_text("9 of 14")
+    expect(page.get_by_label("Δv margin", exact=True)).to_have_value("0.25")
+    page.locator("button[data-key=Undo]").click()
+    expect(page.get_by_label("Objects to remove", exact=True)).to_have_value("")

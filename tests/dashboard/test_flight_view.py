@@ -1,28 +1,22 @@
 import io
 import zipfile
 
-import panel_material_ui as pmui
 import pytest
 
 from orbitour import InputError, RemovalPlan, Result, load_result
 from orbitour_dashboard import Workbench, plots
-from orbitour_dashboard.plots.rendering import chart_of
+from orbitour_dashboard.plots.chart import chart_of
 from orbitour_dashboard.reporting import report
-from orbitour_dashboard.state.flying import fly
-from orbitour_dashboard.views.exports import export_section
-
-
-def downloads(result):
-    return {
-        widget.label: widget.callback for widget in export_section(result, "plan").select(pmui.FileDownload)
-    }
+from orbitour_dashboard.views.files import exports_of, zipped
+from orbitour_dashboard.views.removal.flight import fly
 
 
 def test_a_flight_is_a_run_that_is_drawn_reported_and_repeated_as_flown():
     best, workbench = load_result("gtoc9-best"), Workbench()
     plan = RemovalPlan(tuple(mission[:3] for mission in best.plan.missions[:2]))
     state = workbench.state
-    fly(state, Result(best.scenario.select([id_ for ids in plan.sequences for id_ in ids]), plan))
+    workbench.show(Result(best.scenario.select([id_ for ids in plan.sequences for id_ in ids]), plan))
+    fly(state)
     assert state.latest.job.wait(300)
     workbench.session.poll()
     flown, leg = state.result, state.result.evaluation.legs[2]
@@ -32,7 +26,7 @@ def test_a_flight_is_a_run_that_is_drawn_reported_and_repeated_as_flown():
         days = chart_of(plot, flown, 4).layers[-2].columns["x"]
         assert days + leg.origin.depart == pytest.approx([burn.mjd2000 for burn in leg.burns])
     assert "Flown J (MEUR)" in report(flown)
-    archive = zipfile.ZipFile(downloads(flown)["Manoeuvres, OPM (zip)"]())
+    archive = zipfile.ZipFile(io.BytesIO(zipped(flown, "opm")))
     assert len(archive.namelist()) == 4
     again = workbench.session.repeat(state.shown)
     assert again.job.wait(300)
@@ -42,12 +36,10 @@ def test_a_flight_is_a_run_that_is_drawn_reported_and_repeated_as_flown():
 
 def test_only_what_a_result_can_give_is_offered():
     estimate = load_result("gtoc9-best")
-    assert (
-        list(downloads(estimate))
-        == list(downloads(load_result("geo14-published-optimum")))
-        == ["Workbook (xlsx)"]
-    )
-    ephemeris = downloads(load_result("geo14-optimum"))["Ephemeris, OEM (zip)"]()
-    assert zipfile.ZipFile(io.BytesIO(ephemeris.read())).namelist() == ["servicer-01.oem"]
+    for result in (estimate, load_result("geo14-published-optimum")):
+        assert exports_of(result)[1:3] == ([], {}) and exports_of(result).notes
+    optimum = load_result("geo14-optimum")
+    assert exports_of(optimum)[1:3] == (["opm"], {"1": "Servicer 1", "2": "Servicer 2"})
+    assert zipfile.ZipFile(io.BytesIO(zipped(optimum, "oem", 1))).namelist() == ["servicer-01.oem"]
     with pytest.raises(InputError, match="Fly it first"):
         plots.flown_dv(estimate)

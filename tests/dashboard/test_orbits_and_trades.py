@@ -1,21 +1,22 @@
 """The numbers behind the orbit view, the labels of the polar plots, and the view of trade-offs."""
 
-import time
+import re
 
 import numpy as np
 import pytest
+from tests.dashboard.using import finish, text, use
 
 from orbitour import RefuellingPlan, RemovalPlan, Result, load_result, load_scenario
 from orbitour.refuelling import generate_fleet
-from orbitour.trades import exclude, pin, trade_curve
-from orbitour_dashboard.jobs.caps import Caps
+from orbitour.trades import trade_curve
+from orbitour_dashboard import Workbench
+from orbitour_dashboard.jobs import Caps
 from orbitour_dashboard.plots import refuelling as plots
 from orbitour_dashboard.plots import trade
+from orbitour_dashboard.plots.chart import chart_of
 from orbitour_dashboard.plots.orbit_scene import MOST_UNVISITED, orbit_scene
-from orbitour_dashboard.plots.rendering import chart_of
 from orbitour_dashboard.state import Session
-from orbitour_dashboard.views.pinning import Pinning
-from orbitour_dashboard.views.trades import TradeView
+from orbitour_dashboard.views.kept import content_on_show
 
 
 def test_the_scene_of_a_removal_has_the_published_drift():
@@ -56,12 +57,8 @@ def state():
     state = Session().state("refuelling")
     state.scenario = state.scenario.select("1-5").copy(refuel=2)
     state.choose_solver("exact")
+    state.session.tab = "refuelling"
     return state
-
-
-def finish(view):
-    while view.work.poll():
-        time.sleep(0.02)
 
 
 def test_a_curve_frames_its_points_although_some_have_no_plan(state):
@@ -71,14 +68,15 @@ def test_a_curve_frames_its_points_although_some_have_no_plan(state):
 
 
 def test_a_point_opens_once_as_a_run(state):
-    view = TradeView(state)
-    view.question.value, view.seconds.value = "sets", "60"
-    view.start_or_stop()
-    finish(view)
+    view = Workbench(state.session).view("Trade-offs")
+    use(view, "Question", "sets")
+    use(view, "Seconds a point", "60")
+    use(view, "Work it out")
+    finish(state.session)
     entries = len(state.session.entries)
-    for row in (2, 2, 99):
-        view.open(row)
-    assert state.result is view.work.outcome[3] and state.view == "Plan"
+    for _ in range(2):
+        use(view, "open 2")
+    assert state.result is content_on_show(state.session, "trade", "refuelling")[3] and state.view == "Plan"
     assert len(state.session.entries) == entries + 1
 
 
@@ -86,27 +84,26 @@ def test_a_point_opens_once_as_a_run(state):
 def test_a_trade_ends_with(state, ending):
     state.choose_solver("alns")
     state.session.caps = Caps(max_seconds=1 if ending == "the cap" else 600)
-    view = TradeView(state)
-    view.values.value = " ".join(map(str, range(10, 100)))
-    view.start_or_stop()
+    view = Workbench(state.session).view("Trade-offs")
+    use(view, "points", " ".join(map(str, range(10, 100))))
+    use(view, "Work it out")
     if ending == "the session":
         state.session.close()
-    finish(view)
-    assert len(view.work.outcome.points) < 3 and ("stopped after 1 s" in view.work.remark) == (
-        ending == "the cap"
-    )
+    finish(state.session)
+    assert text(view).count("objects in") < 3
+    assert ("stopped after 1 s" in text(view)) == (ending == "the cap")
 
 
 def test_pinning_and_excluding_run_again_and_can_be_undone(state):
-    pinning = Pinning(state, TradeView(state).work)
-    for how, id_ in ((pin, "2"), (exclude, "1")):
-        pinning.object.value = id_
-        pinning.change(how, "Done")
-        state.latest.job.wait()
-        state.session.poll()
+    view = Workbench(state.session).view("Trade-offs")
+    for action, id_ in (("Pin and run", "2"), ("Exclude and run", "1")):
+        use(view, "Object", id_)
+        use(view, action)
+        finish(state.session)
     visited = set(np.concatenate(state.result.plan.sequences))
     assert "2" in visited and "1" not in state.result.scenario.ids
-    pinning.undo()
+    assert set(re.findall(r"(\d+) \S+ \(in the plan\)", text(view))) == visited
+    state.session.undo()
     assert "1" in state.scenario.ids and state.scenario.required == ["2"]
-    pinning.undo()
+    state.session.undo()
     assert state.scenario.required == []

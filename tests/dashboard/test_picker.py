@@ -1,12 +1,11 @@
-import panel as pn
-import panel_material_ui as pmui
+import numpy as np
 import pytest
+from tests.dashboard.using import text, use, value
 
 from orbitour import load_scenario
-from orbitour.catalog import parse_catalog
-from orbitour.catalog.dataset import TEMPLATE
-from orbitour_dashboard.views.file_input import FileInput
+from orbitour.catalog import TEMPLATE, parse_catalog
 from orbitour_dashboard.views.picker import ObjectPicker
+from orbitour_dashboard.views.picker.maps import inside
 from orbitour_dashboard.views.picker.presets import presets
 from orbitour_dashboard.wording import for_the_page
 
@@ -14,45 +13,38 @@ GTOC9 = load_scenario("gtoc9").objects
 MINE = parse_catalog(TEMPLATE.encode(), "template")
 
 
-def field(picker, label):
-    return next(w for w in pn.panel(picker).select(pmui.TextInput) if w.label.startswith(label))
-
-
-def table(picker):
-    return pn.panel(picker).select(pn.widgets.Tabulator)[0]
-
-
 def test_filters_show_and_select_until_the_catalogue_changes():
     picker = ObjectPicker(catalog=MINE)
-    field(picker, "Min altitude").value = "780"
+    use(picker, "Min altitude (km)", "780")
     assert picker.selected == ["1", "3"]
-    assert table(picker).value["Name"].tolist() == ["Example stage", "Example adapter"]
+    assert "Example stage" in text(picker) and "Example satellite" not in text(picker)
     picker.param.update(catalog=GTOC9, selected=["5"])
-    assert (field(picker, "Min altitude").value, table(picker).selection) == ("", [5])
+    assert (value(picker, "Min altitude (km)"), value(picker, "Selected ids")) == ("", "5")
 
 
 @pytest.mark.parametrize(
-    ("label", "text", "told"),
+    ("label", "typed", "told"),
     [
-        ("Min altitude", "high", "must be a number"),
-        ("Name", "envisat", "No object has"),
+        ("Min altitude (km)", "high", "not a number"),
+        ("Name contains", "envisat", "No object has"),
         ("Selected ids", "1 99", "no object with the id"),
-        ("RAAN on", "soon", "not a date"),
-        ("RAAN on", "1e9", "Give a date from"),
+        ("RAAN on (YYYY-MM-DD)", "soon", "not a date"),
+        ("RAAN on (YYYY-MM-DD)", "1e9", "Give a date from"),
     ],
 )
-def test_a_bad_entry_is_explained_and_changes_nothing(label, text, told):
+def test_a_bad_entry_is_explained_and_changes_nothing(label, typed, told):
     picker = ObjectPicker(catalog=MINE, selected=["2"])
-    field(picker, label).value = text
-    assert any(told in pane.object for pane in pn.panel(picker).select(pn.pane.HTML))
-    assert (picker.selected, picker.date) == (["2"], None)
+    use(picker, label, typed)
+    assert told in text(picker)
+    assert (picker.selected, picker.date, picker.filters) == (["2"], None, {})
 
 
 def test_nodes_are_those_of_the_chosen_date():
     """The first object is sun-synchronous, so its node turns by about 0.986° a day."""
     picker = ObjectPicker(catalog=MINE)
-    field(picker, "RAAN on").value = "2030-01-11"
-    assert table(picker).value["RAAN (deg)"][0] == pytest.approx(120 + 9.86, abs=0.15)
+    use(picker, "RAAN on (YYYY-MM-DD)", "2030-01-11")
+    assert picker.nodes[0] == pytest.approx(120 + 9.86, abs=0.15)
+    assert f"{picker.nodes[0]:.2f}" in text(picker)
 
 
 def test_jpls_missions_are_offered_for_gtoc9s_orbits_only():
@@ -61,29 +53,40 @@ def test_jpls_missions_are_offered_for_gtoc9s_orbits_only():
     assert "JPL's mission 3" not in presets(GTOC9.assign(a_km=GTOC9["a_km"] + 50), ids)
 
 
-def test_a_file_that_the_browser_holds_back_is_explained():
-    button = FileInput("Upload")
-    button._handle_msg({"status": "error", "error": "exceeds maximum file size"})
-    assert "50 MB" in button.refusal
-
-
 def test_add_adds_across_filters_and_a_narrower_filter_replaces_the_last():
     picker = ObjectPicker(catalog=MINE)
-    field(picker, "Name").value = "satellite"
+    use(picker, "Name contains", "satellite")
     picker.effect = "Add"
-    field(picker, "Name").value = "stage, adapter"
+    use(picker, "Name contains", "stage, adapter")
     assert picker.selected == ["1", "2", "3"]
-    field(picker, "Min altitude").value = "800"
+    use(picker, "Min altitude (km)", "800")
     assert (picker.selected, picker.shown_ids) == (["2", "3"], ["3"])
-    table(picker).selection = []
+    use(picker, "Select 3", False)
     assert (picker.selected, picker.shown_ids) == (["2"], ["3"])
+
+
+def test_the_headers_tick_box_acts_on_every_filtered_row_of_every_page():
+    picker, steep = ObjectPicker(catalog=GTOC9, effect="Add"), GTOC9["i_deg"].values >= 98
+    use(picker, "Min inclination (°)", "98")
+    use(picker, "Select all that pass the filters", False)
+    assert steep.sum() > 24 and picker.selected == GTOC9["id"].values[~steep].tolist()
 
 
 def test_the_plans_objects_lead_the_table_and_a_tick_finds_its_object():
     picker = ObjectPicker(catalog=MINE, selected=["1"], planned=["3", "1"])
-    assert (table(picker).value["Id"].tolist(), table(picker).selection) == ([3, 1, 2], [1])
-    table(picker).selection = [0]
-    assert picker.selected == ["3"]
+    assert sorted(["stage", "satellite", "adapter"], key=text(picker).index) == [
+        "adapter",
+        "stage",
+        "satellite",
+    ]
+    use(picker, "Select 3")
+    assert picker.selected == ["1", "3"]
+
+
+def test_a_lasso_catches_what_lies_within_it():
+    x, y = np.random.default_rng(1).uniform(-2, 2, (2, 2000))
+    diamond = {"type": "poly", "x": [1, 0, -1, 0], "y": [0, 1, 0, -1]}
+    assert (inside(diamond, x, y) == (abs(x) + abs(y) < 1)).all()
 
 
 @pytest.mark.parametrize(

@@ -5,11 +5,10 @@ import pytest
 from orbitour import RefuellingPlan, Result, Stop, load_result, load_scenario, make_solver, solve
 from orbitour.refuelling.solvers.alns.settings import OPERATORS
 from orbitour_dashboard.plots import refuelling as plots
-from orbitour_dashboard.plots.rendering import chart_of
+from orbitour_dashboard.plots.chart import chart_of
 from orbitour_dashboard.registry import PROBLEMS
 from orbitour_dashboard.state import Session
 from orbitour_dashboard.state.differences import differences
-from orbitour_dashboard.state.fleet import edit_targets
 
 
 @pytest.mark.parametrize("tours", [[], [["7 10 1 14 99"]]], ids=["empty", "dry"])
@@ -50,7 +49,7 @@ def test_operators_that_are_off_are_marked_and_have_no_share(key, settings, late
 
 def test_a_need_outlasts_a_change_of_the_selection():
     state = Session().state("refuelling")
-    edit_targets(state, {"7": {"need_kg": "80"}})
+    state.set_target("7", "need_kg", "80")
     state.select(["1"])
     state.select(["1", "7"])
     assert state.scenario.judge(RefuellingPlan.of([["1 7"]])).delivered_kg == 580

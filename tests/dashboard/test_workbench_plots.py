@@ -2,26 +2,22 @@
 
 import holoviews as hv
 import numpy as np
-import param
 import pytest
 import xarray as xr
 
 import orbitour
 from orbitour_dashboard import plots
+from orbitour_dashboard.plots.chart import chart_of
 from orbitour_dashboard.plots.nodes import wrap
-from orbitour_dashboard.plots.rendering import chart_of
 from orbitour_dashboard.registry import PROBLEMS
-from orbitour_dashboard.views.live import set_visible
-from orbitour_dashboard.views.plot import Plot
+from orbitour_dashboard.state import Session
+from orbitour_dashboard.views.live import seen_when
+from orbitour_dashboard.views.plot import of_result
 
 
 @pytest.fixture(scope="module")
 def jpl():
     return orbitour.load_result("gtoc9-jpl")
-
-
-class Shown(param.Parameterized):
-    result = param.Parameter()
 
 
 @pytest.mark.parametrize("plot", [*PROBLEMS["removal"].summary_plots, plots.convergence])
@@ -34,7 +30,7 @@ def test_each_plot_is_a_holoviews_object_even_of_an_empty_plan(jpl, plot):
 def test_visits_lie_on_their_objects_nodes(jpl):
     visits = jpl.tables()["visits"]
     nodes = jpl.scenario.ephemeris.raan_deg(visits["arrive_mjd2000"]).sel(id=visits["id"].tolist())
-    drawn = plots.raan(jpl, relative=False).Points.I["y"]
+    drawn = plots.raan(jpl, relative=False).Points.I["y"] % 360
     np.testing.assert_allclose(drawn, np.diag(nodes), atol=1e-6)
 
 
@@ -68,12 +64,39 @@ def test_thousands_of_candidates_are_drawn_from_a_sample(jpl):
 
 
 def test_a_live_plot_keeps_its_figure_and_waits_while_hidden(jpl):
-    shown = Shown(result=jpl)
-    plot = Plot(lambda: chart_of(plots.leg_dv, shown.result), shown.param.result)
-    figure, data = plot.figure, plot.figure.renderers[0].data_source
-    set_visible(plot.__panel__(), False)
-    shown.result = orbitour.Result(jpl.scenario, orbitour.RemovalPlan(jpl.plan.missions[:1]))
+    state = Session().state("removal")
+    with seen_when(lambda: state.view != "Files"):
+        place = of_result(state, plots.leg_dv)
+    figure, data = place[0].object, place[0].object.renderers[0].data_source
+    state.view = "Files"
+    state.shown = state.session.keep(
+        orbitour.Result(jpl.scenario, orbitour.RemovalPlan(jpl.plan.missions[:1]))
+    )
     assert len(data.data["top"]) == 123
-    set_visible(plot.__panel__(), True)
-    assert plot.figure is figure
+    state.view = "Plan"
+    assert place[0].object is figure
     np.testing.assert_allclose(data.data["top"][1:], jpl.evaluation.missions[0].legs_dv)
+
+
+@pytest.mark.parametrize("relative", [True, False])
+def test_a_mission_that_crosses_360_degrees_is_one_piece_within_the_frame(relative):
+    best = orbitour.load_result("gtoc9-best")
+    objects = best.scenario.objects
+    turned = best.scenario.copy(objects.assign(raan_deg=objects["raan_deg"] + 70))
+    chart = chart_of(plots.raan, orbitour.Result(turned, best.plan), relative)
+    path, (low, high) = chart.layers[2].columns, chart.frame[1]
+    ends = np.concatenate([path["y0"], path["y1"]])
+    assert (low < 0 or high > 360) and low <= ends.min() and ends.max() <= high
+    legs = slice(123, None)
+    arrivals, departures = set(path["y0"][:123].round(6)), set(path["y1"][:123].round(6))
+    assert set(path["y0"][legs].round(6)) <= departures and set(path["y1"][legs].round(6)) <= arrivals
+
+
+def test_costs_in_two_units_never_share_an_axis():
+    runs = {
+        name: orbitour.solve(orbitour.load_scenario("gtoc9-m1").copy(objective=name, missions=2), "greedy")
+        for name in ("cost", "dv")
+    }
+    chart = chart_of(plots.convergences, runs)
+    assert "m/s" in chart.ylabel and "MEUR" not in chart.ylabel and "1 with another objective" in chart.title
+    assert [layer.options["label"] for layer in chart.layers if layer.kind == "Curve"] == ["dv"]

@@ -17,6 +17,7 @@ import psutil
 import pytest
 from benchmarks.browsing import SERVE, served
 from benchmarks.classroom import Visitor
+from benchmarks.crowd import VIEWS
 from cryptography.fernet import Fernet
 from tornado.web import decode_signed_value
 
@@ -156,3 +157,32 @@ def test_a_malformed_encryption_key_is_refused(monkeypatch, capsys):
     monkeypatch.setattr(sys, "argv", ["serve", "--oauth-encryption-key", "short"])
     assert main() == 2
     assert "panel oauth-secret" in capsys.readouterr().err
+
+
+_COUNTING = """
+import gc, signal, sys
+from orbitour_dashboard.__main__ import main
+from orbitour_dashboard.views.browser import _sessions
+signal.signal(signal.SIGUSR1, lambda *_: (gc.collect(), print(len(_sessions), file=sys.stderr, flush=True)))
+main()
+"""
+
+
+def test_a_visitor_who_has_used_every_view_is_freed(tmp_path):
+    async def visit(server):
+        def alive():
+            psutil.Process(server.pid).send_signal(signal.SIGUSR1)
+            return (tmp_path / "log").read_text().split()[-1:]
+
+        visitor = await Visitor.arrive(server.url, "solver=aco&iterations=1")
+        for control in ("Run", *(f"to {view}" for view in VIEWS)):
+            visitor.press(control)
+        while alive() != ["1"] or not visitor.plotted:
+            await asyncio.sleep(0.3)
+        visitor.leave()
+        while alive() != ["0"]:
+            await asyncio.sleep(0.5)
+
+    command = [sys.executable, "-c", _COUNTING]
+    with (tmp_path / "log").open("w") as log, served(command, log) as server, ThreadPoolExecutor() as thread:
+        thread.submit(asyncio.run, asyncio.wait_for(visit(server), 120)).result()

@@ -18,7 +18,7 @@ from orbitour_dashboard.state.comparison import differing_settings, runs_table
 from orbitour_dashboard.state.differences import differences
 from orbitour_dashboard.state.lessons import LESSONS
 from orbitour_dashboard.state.link import follow_link, link_of
-from orbitour_dashboard.state.typed_order import parse_order
+from orbitour_dashboard.state.typed_order import TypedOrder, parse_order
 from orbitour_dashboard.views.tabs import TABS
 
 
@@ -123,7 +123,7 @@ def test_deleting_a_run_in_progress_frees_the_state(state):
     state.session.delete(entry)
     assert job.wait(300)
     assert not state.running
-    assert state.shown.reference
+    assert state.shown is None
 
 
 @pytest.mark.parametrize(
@@ -166,7 +166,7 @@ def test_runs_are_named_and_tabled_by_what_differs(state):
     third = finished(state.run())
     assert differing_settings(first, second) == [("Isp (s)", "340", "300")]
     assert [first.label, second.label] == ["Run 1 · greedy", "Run 2 · greedy · Isp = 300"]
-    assert third.label == "Run 3 · greedy · Seed = 7, Objects = 5, 1 more"
+    assert third.label == "Run 3 · greedy · 5 objects"
     table = runs_table([first, second, third])
     assert table[["Seed", "Objects", "Isp (s)"]].values.tolist() == [
         ["1", "14", "340"],
@@ -246,6 +246,30 @@ def test_a_typed_order_is_read_and_its_slips_named(state):
             parse_order(text, state.scenario)
 
 
+def test_a_start_is_among_the_settings_and_a_race_repeats_it_and_a_typed_order(state):
+    typed = finished(state.run(solver=TypedOrder(order="23 55\n79")))
+    assert finished(state.session.repeat(typed)).result.plan == typed.result.plan
+    state.choose_solver("aco")
+    state.limits.iterations = 2
+    fresh = finished(state.run())
+    continued = finished(state.run(fresh.result))
+    assert differing_settings(fresh, continued) == [("Start", "afresh", fresh.label)]
+    assert finished(state.session.repeat(continued)).result.plan == continued.result.plan
+
+
+def test_a_program_sets_and_watches_the_released_members(state):
+    session, seen = state.session, []
+    state.param.watch(lambda event: seen.append(event.name), ["edited", "result"])
+    state.scenario = mine = orbitour.load_scenario("gtoc9-m12").select("55 23")
+    mine.isp_s = 320
+    assert state.scenario is mine and mine.ids == ["55", "23"] and state.setup.rules == {"isp_s": 320}
+    entry = finished(state.run())
+    entry.label = "Mine"
+    session.tab = "refuelling"
+    assert (session.workspace.record(entry.id).name, session.problem) == ("Mine", "refuelling")
+    assert {"edited", "result"} == set(seen)
+
+
 def test_python_hands_a_result_to_the_workbench():
     result = orbitour.solve("gtoc9-m12", "greedy")
     workbench = Workbench()
@@ -256,20 +280,18 @@ def test_python_hands_a_result_to_the_workbench():
 
 def test_each_lesson_names_a_view_that_its_tab_has():
     workbench = Workbench()
-    for lesson in LESSONS:
+    for lesson in LESSONS.values():
         workbench.session.tab = lesson.problem
-        workbench.state.view = lesson.view
-        menus = workbench.tabs.body.select(type(workbench.tabs.menu))
-        assert lesson.view in [menu.items[menu.active] for menu in menus]
+        assert workbench.view(lesson.view) is not None
 
 
 def test_a_lesson_takes_over_from_a_run_in_progress():
     workbench = Workbench()
     job = workbench.state.run(solver=Endless()).job
-    for lesson in LESSONS:
+    for lesson in LESSONS.values():
         lesson.begin(workbench.session)
         assert workbench.state.source == lesson.scenario
-        assert workbench.state.running == bool(lesson.solver or lesson.flies)
+        assert workbench.state.running == bool(lesson.solver)
     assert job.wait(300)
     workbench.session.close()
     assert all(finished(entry).error == "" for entry in workbench.session.active)
@@ -286,7 +308,7 @@ def test_a_refused_run_leaves_the_plan_on_show(state):
 
 @pytest.mark.parametrize("setting", ["alpha", "beta"])
 def test_in_the_colonys_lesson_each_exponent_shows_in_the_ants_mean(setting):
-    lesson = next(lesson for lesson in LESSONS if "α" in lesson.title)
+    lesson = LESSONS["colony"]
     scenario = orbitour.load_scenario(lesson.scenario)
     solver = orbitour.make_solver(scenario, lesson.solver, **lesson.settings)
 

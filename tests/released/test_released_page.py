@@ -4,7 +4,9 @@
 that ended at the link "upload". `tests/browser/test_released_storage.py` opens that visit in a browser.
 """
 
+import base64
 import json
+import zlib
 from pathlib import Path
 from urllib.parse import parse_qsl
 
@@ -17,7 +19,7 @@ from orbitour.studies import best_result
 from orbitour_dashboard import Workbench
 from orbitour_dashboard.state import Session
 from orbitour_dashboard.state.link import follow_link
-from orbitour_dashboard.state.saving import SessionSaver
+from orbitour_dashboard.state.upgrading import take_up_older
 from orbitour_dashboard.views.tabs import TABS
 
 RELEASE = Path(__file__).parent / "95d7102"
@@ -28,10 +30,8 @@ def opened(link, storage=()):
     """The workbench of a tab that has this address and this storage. Only this function knows the inside."""
     session, query = Session(), dict(parse_qsl(LINKS[link]))
     follow_link(session, query, TABS)
-    stored = {key.removeprefix("orbitour:"): STORAGE[key] for key in storage}
-    SessionSaver(session, lambda *_: None, lambda warning: warning and pytest.fail(warning)).resume(
-        stored, query
-    )
+    take_up_older(session, {key: STORAGE[key] for key in storage})
+    assert not session.notice[0]
     return Workbench(session)
 
 
@@ -138,3 +138,12 @@ def test_the_study_comes_back_with_its_plans(reloaded):
     assert study["status"].values.tolist() == [["done"], ["done"]]
     assert study["cost"].values.ravel() == pytest.approx([3475.521259] * 2)
     assert best_result(study).cost == pytest.approx(3475.521259)
+
+
+def test_a_run_that_the_first_release_kept_comes_back_and_a_damaged_one_is_counted():
+    plan = (RELEASE.parent / "56ea28d" / "removal.json").read_text()
+    kept = base64.b64encode(zlib.compress(f'"Mine"\n{plan}'.encode())).decode()
+    take_up_older(
+        session := Session(), {"orbitour-run-1": kept, "orbitour:run-2": "?", "orbitour:study": "?"}
+    )
+    assert session.state("removal").shown.label == "Mine" and session.notice[0].startswith("2 of")

@@ -5,7 +5,7 @@ const SPACE = "#0b1320"
 const LOW_ALTITUDE_FACTOR = 3
 
 class Projection {
-  constructor(scene, camera, width, height) {
+  constructor(scene, now, camera, width, height) {
     const [azimuth, elevation] = [camera.azimuth + camera.followed, camera.elevation]
     const [cos, sin] = [Math.cos(azimuth), Math.sin(azimuth)]
     this.right = [-sin, cos, 0]
@@ -19,6 +19,16 @@ class Projection {
     const top = width < 700 ? 48 : 12 // On a narrow canvas the caption cannot stand beside the picture.
     this.scale = (camera.zoom * Math.min(width / wide, Math.max(height - top, 1) / high)) / (2 * reach)
     this.centre = [width / 2, (height + top) / 2]
+    // A phasing orbit reaches far beyond the belt. The view draws back for it, gently while the craft stays in frame.
+    const room = point => {
+      const [x, y] = this.project(point)
+      const shares = [(width / 2 - 14) / Math.abs(x - this.centre[0]), (height - this.centre[1] - 14) / Math.abs(y - this.centre[1])]
+      return Math.max(Math.min(1, camera.zoom * Math.min(...shares)), 0.05)
+    }
+    const ahead = now.crafts.flatMap(({ orbit }) => Array.from({ length: 24 }, (_, k) => room(pointAt(orbit, (k * TURN) / 24))))
+    const eased = camera.fit + 0.06 * (Math.min(1, ...ahead) - camera.fit)
+    camera.fit = Math.min(camera.moving ? eased : camera.fit, ...now.crafts.map(craft => room(craft.position)))
+    this.scale *= camera.fit
     this.limb = this.earth * this.scale
   }
 
@@ -193,7 +203,7 @@ function drawScene(canvas, scene, now, camera, fontSize) {
   context.setTransform(density, 0, 0, density, 0, 0)
   context.clearRect(0, 0, width, height)
   if (!now) return
-  const view = new Projection(scene, camera, width, height)
+  const view = new Projection(scene, now, camera, width, height)
   const role = roles(now)
   const lines = bundles(scene, view, now, role, now.belt && camera.following)
   for (const bundle of lines) strokeSide(context, bundle, false)

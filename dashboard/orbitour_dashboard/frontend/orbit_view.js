@@ -88,7 +88,7 @@ export function render({ model, el }) {
   el.append(root)
   const parts = ["button", "[type=range]", "select", "[type=checkbox]", "canvas", ".caption", ".help"]
   const [play, slider, speed, follow, canvas, caption, help] = parts.map(part => root.querySelector(part))
-  const camera = { azimuth: 0.45, elevation: 0.42, zoom: 1, followed: 0, following: false, lag: 0, subject: null }
+  const camera = { azimuth: 0.45, elevation: 0.42, zoom: 1, fit: 1, moving: false, followed: 0, following: false, lag: 0, subject: null }
   let scene = {}
   let share = 0 // of the campaign
   let playing = !matchMedia("(prefers-reduced-motion: reduce)").matches
@@ -107,6 +107,7 @@ export function render({ model, el }) {
     if (share === 1) playing = false
     const now = days ? snapshot(scene, Math.min(scene.start + share * days, scene.end)) : null
     if (now) aim(now, seconds)
+    camera.moving = playing
     drawScene(canvas, scene, now, camera, 0.8 * parseFloat(getComputedStyle(document.documentElement).fontSize))
     show(now ? captionLines(scene, now) : ["No plan yet."])
     if (visible && now && (playing || Math.abs(camera.lag) > 1e-3)) {
@@ -157,7 +158,7 @@ export function render({ model, el }) {
     redraw()
   }
   slider.oninput = () => {
-    ;[share, playing] = [Number(slider.value), false]
+    ;[share, playing, camera.fit] = [Number(slider.value), false, 1]
     redraw()
   }
   follow.onchange = () => {

@@ -1,8 +1,8 @@
 // Repairs to Panel and Bokeh in the browser, and work of theirs that this page does without. Each leans on
 // their internals. One that throws is left out and reported, which fails the browser tests.
 for (const patch of [
-  startMaterialEarly, useEmbeddedStyle, settleEachMessage, layOutOnceAFrame, skipCssVisuals, rewatchTableStyles,
-  clearWholeCanvas, scaleType, letFingersScroll, ignoreEarlyPointer,
+  startMaterialEarly, useEmbeddedStyle, layOutOnceAFrame, skipCssVisuals,
+  clearWholeCanvas, scaleType, keepLabelsReadable, letFingersScroll, ignoreEarlyPointer,
 ]) {
   try {
     patch()
@@ -46,18 +46,6 @@ function useEmbeddedStyle() {
   }
 }
 
-// A widget writes each value back once it has drawn it. If the server's next message came in between, that
-// would undo the message: Run could stay disabled after a run that ends at once.
-function settleEachMessage() {
-  if (!materialBundle()) return
-  const session = Bokeh.require("client/session").ClientSession.prototype
-  const handle = session.handle
-  addEventListener("DOMContentLoaded", () => setTimeout(async () => {
-    const {flushSync} = (await import(materialBundle())).default.react_dom
-    session.handle = function (message) { flushSync(() => handle.call(this, message)) }
-  }))
-}
-
 // The whole page, plots and all, is laid out again for each widget that appears and each change in a message.
 // CSS places the widgets anyway, so a widget may look after itself. The rest waits for the next frame in
 // which no widget is half drawn.
@@ -96,18 +84,6 @@ function skipCssVisuals() {
   Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => ""
 }
 
-// The theme replaces a table's style sheets. If they were still loading, the table would wait for them for
-// ever, in a busy loop, and never fit its columns again.
-function rewatchTableStyles() {
-  const table = viewOf("panel.models.tabulator.DataTabulator")
-  const update = table._update_stylesheets
-  if (String(update).includes("watch_stylesheets")) return // Mended in Panel 1.11.
-  table._update_stylesheets = function () {
-    update.call(this)
-    if (this.tabulator) this.watch_stylesheets()
-  }
-}
-
 // Bokeh clears a plot from half a pixel inside its edge. On a clear background, traces of old labels stay there.
 function clearWholeCanvas() {
   Bokeh.require("core/util/canvas").CanvasLayer.prototype.clear = function () {
@@ -125,7 +101,7 @@ function scaleType() {
     const font_size = visuals.font_size.replace(/^[\d.]+/, size => size * scale)
     set.call(this, scale == 1 ? visuals : {...visuals, font_size})
   }})
-  window.orbitour = {...window.orbitour, setTypeScale(wanted) {
+  window.orbitour = {unanswered: 0, setTypeScale(wanted) {
     if (wanted == scale) return
     scale = wanted
     document.documentElement.style.fontSize = `${100 * scale}%`
@@ -134,6 +110,39 @@ function scaleType() {
       if (view.model.type == "Figure") view.request_layout(true)
     }
   }}
+}
+
+// Labels lie over lines, and are placed for one size of plot and type. So each gets a rim in the page's colour,
+// grey ones are darkened or lightened to suit it, and one that would cover an earlier label is left out.
+function keepLabelsReadable() {
+  const text = viewOf("Text"), paint = text._paint
+  text._paint = function (context, indices, data) {
+    const {sx, sy, labels, anchor_} = {...this, ...data}, taken = []
+    const clear = indices.filter(index => {
+      if (!labels[index]) return false
+      const {width, height} = labels[index].size(), anchor = anchor_.get(index)
+      const [left, top] = [sx[index] - anchor.x * width, sy[index] - anchor.y * height]
+      const box = {left: left - 2, top: top + 2, right: left + width + 2, bottom: top + height - 2}
+      const isFree = taken.every(other => box.left > other.right || box.right < other.left || box.top > other.bottom || box.bottom < other.top)
+      return isFree && taken.push(box)
+    })
+    const isDark = getComputedStyle(document.body).color.match(/\d+/)[0] > 128
+    context.fillText = function (...place) {
+      this.save()
+      if (this.fillStyle != "#000000") {
+        Object.assign(this, {strokeStyle: isDark ? "#121212d0" : "#ffffffd0", lineWidth: 3, lineJoin: "round"})
+        this.strokeText(...place)
+      }
+      if (this.fillStyle == "#868e96") this.fillStyle = isDark ? "#c5cbd3" : "#495057"
+      Object.getPrototypeOf(this).fillText.apply(this, place)
+      this.restore()
+    }
+    try {
+      paint.call(this, context, clear, data)
+    } finally {
+      delete context.fillText
+    }
+  }
 }
 
 // On a phone the plots fill the width, and a finger on one would pan it and never scroll the page.

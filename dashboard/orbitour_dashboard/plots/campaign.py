@@ -7,9 +7,8 @@ import numpy as np
 
 from orbitour import Result
 from orbitour.orbits import to_datetime
-from orbitour_dashboard.plots.chart import Chart, Layer, boxes, points, segments
+from orbitour_dashboard.plots.chart import Chart, Layer, boxes, plot_function, points, segments
 from orbitour_dashboard.plots.palette import GREY, HIGHLIGHT, colour, colours
-from orbitour_dashboard.plots.rendering import plot_function
 from orbitour_dashboard.plots.visits import chosen, visit_columns
 
 _HALF_BAR = 0.38

@@ -1,16 +1,19 @@
 """A plot described as layers of plain columns, so that a live page can swap the numbers and nothing else.
 
-HoloViews needs a tenth of a second to redraw an overlay, too long for a class of thirty. So a plot is a
-function that returns a `Chart`, under `@rendering.plot_function`. Calling it gives an ordinary HoloViews
-overlay, while `views.plot.Plot` draws the chart once and then only replaces the columns, keeping the zoom.
+A plot is a function that returns a `Chart`, under `@plot_function`. Calling it gives an ordinary HoloViews
+overlay (`overlay.py`). The page and the report draw the chart with Bokeh alone (`figure.py`): HoloViews needs
+a tenth of a second for each redraw, too long for a class of thirty, and keeps its plots alive after a visit.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import wraps
+from importlib import import_module
+from typing import Any, ParamSpec
 
 import numpy as np
 
+P = ParamSpec("P")
 STYLE_COLUMNS = ("color", "alpha", "size")
 
 
@@ -77,8 +80,8 @@ class Chart:
     """Further HoloViews options for the overlay."""
     polar: bool = False
     """For a chart with a dial of its own: one scale for x and y, and neither axes nor grid."""
-    renderer: Literal["bokeh", "holoviews"] = "bokeh"
-    """What draws it on the page and in the report: see `rendering.py`."""
+    subject: object = None
+    """A chart of another subject is drawn afresh, so that a zoom does not outlive it."""
 
     @property
     def all_layers(self) -> list[Layer]:
@@ -89,8 +92,27 @@ class Chart:
         """All but the numbers. Charts of equal form can share one figure."""
         layers = [(layer.kind, layer.options, list(layer.columns), _grid(layer)) for layer in self.all_layers]
         axes = self.xlabel, self.ylabel, self.whole, self.polar
-        return self.title, axes, self.renderer, self.options, layers
+        return self.title, axes, self.subject, self.options, layers
+
+    def without_legend(self) -> "Chart":
+        return replace(self, options={**self.options, "show_legend": False})
 
 
 def _grid(layer: Layer) -> list[list[Any]]:
     return [layer.columns[axis].tolist() for axis in "xy"] if layer.kind == "Image" else []
+
+
+def plot_function(describe: Callable[P, Chart]) -> Callable[P, Any]:
+    """Make a function that describes a chart return it as a HoloViews overlay."""
+
+    @wraps(describe)
+    def draw(*args: P.args, **kwargs: P.kwargs) -> Any:
+        # Only now, since HoloViews would take a quarter of a server's start.
+        return import_module("orbitour_dashboard.plots.overlay").overlay(describe(*args, **kwargs))
+
+    return draw
+
+
+def chart_of(plot: Any, *args: Any, **kwargs: Any) -> Chart:
+    """The `Chart` of a `@plot_function`."""
+    return plot.__wrapped__(*args, **kwargs)

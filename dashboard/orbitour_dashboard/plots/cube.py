@@ -1,15 +1,15 @@
 """Slices of the cost cube. Each computes only what it shows, so any number of candidates will do."""
 
 import math
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from orbitour import RemovalScenario, cost_cube
 from orbitour.orbits import calendar_date, to_datetime
-from orbitour_dashboard.plots.chart import Chart, Layer, curve, image, labels, points, segments
-from orbitour_dashboard.plots.palette import HEAT, HIGHLIGHT, colour
-from orbitour_dashboard.plots.rendering import plot_function
+from orbitour_dashboard.plots.chart import Chart, Layer, curve, image, labels, plot_function, points, segments
+from orbitour_dashboard.plots.palette import GREY, HEAT, HIGHLIGHT, colour
 from orbitour_dashboard.plots.style import PairAxes
 
 MAX_DEPARTURES = 600
@@ -45,7 +45,7 @@ def pair_slice(scenario: RemovalScenario, origin: str, target: str) -> xr.DataAr
     return dv.where(dv < math.inf)  # An impossible transfer is left blank.
 
 
-def alignment(scenario: RemovalScenario, origin: str, target: str) -> tuple[float, float]:
+def alignment(scenario: Any, origin: str, target: str) -> tuple[float, float]:
     """The first date from the window's opening on at which two nodes coincide, and the Δv then."""
     return scenario.transfers.node_alignment(
         scenario.index[origin], scenario.index[target], scenario.window[0]
@@ -77,7 +77,6 @@ def pair_costs(scenario: RemovalScenario, origin: str, target: str) -> Chart:
         "Duration (d)",
         layers,
         options={"show_grid": False},
-        renderer="holoviews",
     )
 
 
@@ -105,7 +104,7 @@ def waiting(scenario: RemovalScenario, origin: str, target: str) -> Chart:
         curve(dates, least, color=colour(1), line_width=3),
         _aligned(scenario, origin, target, np.array([0, np.nanmax(least)])),
         points(dates[best], least[best], color=colour(1), size=9),
-        labels(dates[best], least[best], text, text_color=colour(1), text_align=side),
+        labels(dates[best], least[best], text, text_color=GREY, text_align=side, text_baseline="top"),
     ]
     return Chart("Cheapest transfer (dashed: the nodes align)", "Departure", "Estimated Δv (m/s)", layers)
 
@@ -141,7 +140,6 @@ def pair_matrix(scenario: RemovalScenario, date: float, around: str | None = Non
         "From",
         layers,
         options=options,
-        renderer="holoviews",
     )
 
 

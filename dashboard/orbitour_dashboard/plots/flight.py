@@ -8,9 +8,8 @@ import xarray as xr
 
 from orbitour import InputError, Result
 from orbitour.removal import FlownEvaluation, FlownLeg, leg_profile
-from orbitour_dashboard.plots.chart import Chart, Layer, boxes, curve, labels, points
+from orbitour_dashboard.plots.chart import Chart, Layer, boxes, curve, labels, plot_function, points
 from orbitour_dashboard.plots.palette import COLOURS, GREY, HIGHLIGHT, colours
-from orbitour_dashboard.plots.rendering import plot_function
 from orbitour_dashboard.plots.visits import chosen, visit_columns
 
 _DAYS = "Days since departure"

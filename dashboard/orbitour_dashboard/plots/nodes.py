@@ -6,10 +6,9 @@ import numpy as np
 
 from orbitour import Result
 from orbitour.orbits import Ephemeris, to_datetime
-from orbitour_dashboard.plots.chart import Chart, Layer, boxes, labels, points, segments
+from orbitour_dashboard.plots.chart import Chart, Layer, boxes, labels, plot_function, points, segments
 from orbitour_dashboard.plots.palette import GREY, HIGHLIGHT, colours
 from orbitour_dashboard.plots.placement import place_labels
-from orbitour_dashboard.plots.rendering import plot_function
 from orbitour_dashboard.plots.visits import Visits, chosen, visit_columns
 
 MAX_FAINT_LINES = 300
@@ -17,7 +16,8 @@ MAX_NAMED = 16
 NINETY_PER_CENT = 1.645  # Standard deviations either way.
 _CURVE_POINTS = 17
 _MOST_CROSSINGS = 400
-_USUAL_PIXELS = 520 + 200j
+_MOST_LABELLED = 300
+_USUAL_PIXELS, _LARGE_PIXELS = 520 + 200j, 900 + 350j
 
 
 @plot_function
@@ -45,26 +45,25 @@ def raan(result: Result, relative: bool = True, leg: int | None = None) -> Chart
     # A transfer goes the short way round from where its origin drifts to.
     drift = view.nodes(places[to - 1], visits.arrive[to]) - departure[to - 1]
     turn = drift + (arrival[to] - departure[to - 1] - drift + 180) % 360 - 180
-    rows = np.concatenate([np.arange(len(places)), to])
-    stays = [visits.arrive, arrival, visits.depart, departure]
-    path = np.hstack([stays, [visits.depart[to - 1], arrival[to] - turn, visits.arrive[to], arrival[to]]])
-    floor, heights = _framing(path)
-    pieces, owners = _wrap_above(floor, *path)
+    rows, stay = np.concatenate([np.arange(len(places)), to]), departure - arrival
+    nodes, floor, heights = _in_one_piece(visits, arrival, stay, turn)
+    stays = [visits.arrive, nodes, visits.depart, nodes + stay]
+    path = np.hstack([stays, [visits.depart[to - 1], nodes[to] - turn, visits.arrive[to], nodes[to]]])
 
-    dates, nodes = to_datetime(visits.arrive), (arrival - floor) % 360 + floor
-    picked, span = chosen(len(places), leg), (start - 0.1 * (end - start), end + 0.05 * (end - start))
+    dates, picked = to_datetime(visits.arrive), chosen(len(places), leg)
+    span = start - 0.1 * (end - start), end + 0.05 * (end - start)
     whole = min(scenario.window[0], start), max(scenario.window[1], end)
-    faint = _faint_objects(view, np.flatnonzero(~scenario.lost), *whole)
+    floors = floor + 360 * np.arange((heights[0] - floor) // 360, np.ceil((heights[1] - floor) / 360))
+    faint = _faint_objects(view, np.flatnonzero(~scenario.lost), *whole, copies=max(len(floors) // 3, 1))
     layers = [
-        _faint_lines(view, floor, faint, *whole),
-        *([_bands(view, floor, places, visits, span[0])] if ephemeris.uncertain else []),
-        _dated(pieces[:, picked[rows[owners]]], color=HIGHLIGHT, line_width=9, alpha=0.6),
-        _dated(pieces, color=colours(visits.mission[rows[owners]]), line_width=2.5),
+        _faint_lines(view, floors, faint, *whole),
+        *([_bands(view, nodes - arrival, places, visits, span[0])] if ephemeris.uncertain else []),
+        _dated(path[:, picked[rows]], color=HIGHLIGHT, line_width=9, alpha=0.6),
+        _dated(path, color=colours(visits.mission[rows]), line_width=2.5),
         points(dates, nodes, color=colours(visits.mission), size=6, tip=visits.tips),
         points(dates[picked], nodes[picked], color=HIGHLIGHT, size=20, fill_alpha=0, line_width=3),
-        _object_labels(visits, nodes, span, heights)
-        if 0 < len(places) <= MAX_NAMED
-        else _mission_labels(visits, nodes),
+        _mission_labels(visits, nodes),
+        (_object_labels if len(places) <= MAX_NAMED else _some_labels)(visits, nodes, span, heights),
     ]
     ylabel = "RAAN − mean precession (deg)" if relative else "RAAN (deg)"
     remarks = ["bands: 90 %"] * ephemeris.uncertain
@@ -84,21 +83,30 @@ class _View(NamedTuple):
         return np.degrees(self.ephemeris.elements(places, dates).raan - self.rate * (dates - self.since))
 
 
-def _framing(path: np.ndarray) -> tuple[float, list[float]]:
-    """Where the circle of nodes is cut, and what to show: all of it, unless the plan lies in a short arc."""
-    angles = np.sort(path[[1, 3]].ravel() % 360)
-    gaps = np.diff(angles, append=angles[:1] + 360)
-    if not len(gaps) or gaps.max() < 180 or np.abs(path[3] - path[1]).max() > 180:
-        return 0.0, [0.0, 360.0]
-    low, width = angles[(gaps.argmax() + 1) % len(angles)], 360 - gaps.max()
-    margin = max(0.2 * width, 1.0)
-    return low + width / 2 - 180, [low - margin, low + width + margin]
+def _in_one_piece(
+    visits: Visits, arrival: np.ndarray, stay: np.ndarray, turn: np.ndarray
+) -> tuple[np.ndarray, float, list[float]]:
+    """Each visit's node along its mission's unbroken path; where the circle is cut; and the angles to show.
 
-
-def _wrap_above(floor: float, *line: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    pieces, owners = wrap(line[0], line[1] - floor, line[2], line[3] - floor)
-    pieces[[1, 3]] += floor
-    return pieces, owners
+    A mission that crosses the cut goes on beyond it. A plan in a short arc is shown closer.
+    """
+    if not len(arrival):
+        return arrival, 0.0, [0.0, 360.0]
+    steps, mission = np.zeros(len(arrival)), np.cumsum(~visits.has_leg) - 1
+    steps[visits.has_leg] = stay[np.flatnonzero(visits.has_leg) - 1] + turn
+    climbed = np.cumsum(steps)
+    nodes = climbed + (arrival - climbed)[~visits.has_leg][mission]
+    middles = np.bincount(mission, nodes) / np.bincount(mission)
+    angles = np.sort(middles % 360)
+    gaps = np.diff(angles, append=angles[0] + 360)
+    floor = (angles[gaps.argmax()] + gaps.max() / 2) % 360 if gaps.max() > 180 else 0.0
+    floor -= 360 * (((middles - floor) % 360 + floor).mean() >= 360)
+    nodes += ((middles - floor) % 360 + floor - middles)[mission]
+    low, high = (extreme([nodes, nodes + stay]) for extreme in (np.min, np.max))
+    if gaps.max() <= 180:
+        return nodes, floor, [min(low, 0.0), max(high, 360.0)]
+    margin = max(0.15 * (high - low), 1.0)
+    return nodes, floor, [low - margin, high + margin]
 
 
 def wrap(t0: np.ndarray, y0: np.ndarray, t1: np.ndarray, y1: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -117,7 +125,9 @@ def wrap(t0: np.ndarray, y0: np.ndarray, t1: np.ndarray, y1: np.ndarray) -> tupl
 
 
 def _mission_labels(visits: Visits, nodes: np.ndarray) -> Layer:
-    first = ~visits.has_leg & (visits.mission.max(initial=0) <= MAX_NAMED)  # More would run together.
+    first = ~visits.has_leg & (
+        visits.mission.max(initial=0) <= MAX_NAMED < len(nodes)
+    )  # More would run together.
     names, dates = [f"M{number}  " for number in visits.mission[first]], to_datetime(visits.arrive[first])
     return labels(dates, nodes[first], names, text_color=GREY, text_align="right", text_font_style="bold")
 
@@ -131,7 +141,7 @@ def _object_labels(
         _USUAL_PIXELS.imag / (heights[1] - heights[0]),
     )
     at = (visits.arrive - span[0]) * across + 1j * (nodes - heights[0]) * up
-    around = np.pad(nodes, 1, mode="edge")
+    around = np.pad(nodes, 1, mode="edge" if len(nodes) else "constant")
     outwards = np.where(2 * nodes >= around[:-2] + around[2:], 1j, -1j)
     placed = place_labels(at, visits.id, outwards, 1.0, (0j, _USUAL_PIXELS))
     spots = np.array([centre for centre, _ in placed.values()], complex)
@@ -139,21 +149,49 @@ def _object_labels(
     return labels(dates, heights[0] + spots.imag / up, names, text_color=GREY, text_font_size="11px")
 
 
-def _faint_objects(view: _View, in_orbit: np.ndarray, opens: float, closes: float) -> np.ndarray:
+def _some_labels(visits: Visits, nodes: np.ndarray, span: tuple[float, float], heights: list[float]) -> Layer:
+    """For a long plan: the ids that have room above their points on a large plot.
+
+    A smaller one shows fewer.
+    """
+    x = (visits.arrive - span[0]) * _LARGE_PIXELS.real / max(span[1] - span[0], 1e-3)
+    y, kept = nodes * _LARGE_PIXELS.imag / (heights[1] - heights[0]), np.zeros(len(nodes), bool)
+    for row in range(len(nodes) * (len(nodes) <= _MOST_LABELLED)):
+        across, width = np.abs(x - x[row]), 7 * len(visits.id[row]) + 4
+        covers_point = (across < width / 2) & (np.abs(y - y[row] - 11) < 7)
+        kept[row] = not (covers_point | (kept & (across < width) & (np.abs(y - y[row]) < 12))).any()
+    names = np.array(visits.id, object)[kept]
+    return labels(
+        to_datetime(visits.arrive[kept]),
+        nodes[kept],
+        names,
+        text_color=GREY,
+        text_font_size="11px",
+        text_baseline="bottom",
+        y_offset=-4,
+    )
+
+
+def _faint_objects(view: _View, in_orbit: np.ndarray, opens: float, closes: float, copies: int) -> np.ndarray:
     """An even sample of the objects, the fewer the more often their lines would cross the plot."""
     turns = np.abs(view.nodes(in_orbit, np.array(closes)) - view.nodes(in_orbit, np.array(opens))) / 360
-    count = min(len(in_orbit), MAX_FAINT_LINES, int(_MOST_CROSSINGS * len(turns) / (turns.sum() + 1e-9)))
+    count = (
+        min(len(in_orbit), MAX_FAINT_LINES, int(_MOST_CROSSINGS * len(turns) / (turns.sum() + 1e-9)))
+        // copies
+    )
     return in_orbit[np.linspace(0, len(in_orbit) - 1, count).round().astype(int)]
 
 
-def _faint_lines(view: _View, floor: float, some: np.ndarray, opens: float, closes: float) -> Layer:
+def _faint_lines(view: _View, floors: np.ndarray, some: np.ndarray, opens: float, closes: float) -> Layer:
     dates = np.tile(np.linspace(opens, closes, 2 if view.ephemeris.steady else _CURVE_POINTS), (len(some), 1))
     nodes = view.nodes(some[:, None], dates)
-    ends = dates[:, :-1], nodes[:, :-1], dates[:, 1:], nodes[:, 1:]
-    return _dated(_wrap_above(floor, *map(np.ravel, ends))[0], color=GREY, alpha=0.18, line_width=1)
+    ends = dates[:, :-1], nodes[:, :-1] - floors[0], dates[:, 1:], nodes[:, 1:] - floors[0]
+    pieces = wrap(*map(np.ravel, ends))[0]
+    copies = np.hstack([pieces + floor * np.array([[0], [1], [0], [1]]) for floor in floors])
+    return _dated(copies, color=GREY, alpha=0.18, line_width=1)
 
 
-def _bands(view: _View, floor: float, places: np.ndarray, visits: Visits, earliest: float) -> Layer:
+def _bands(view: _View, shifts: np.ndarray, places: np.ndarray, visits: Visits, earliest: float) -> Layer:
     """Where each visited node lies nine times in ten, from the visit before to its own departure."""
     since = np.where(visits.has_leg, np.roll(visits.arrive, 1), np.maximum(visits.arrive - 30, earliest))
     edges = np.linspace(since, visits.depart, _CURVE_POINTS, axis=1)
@@ -164,7 +202,7 @@ def _bands(view: _View, floor: float, places: np.ndarray, visits: Visits, earlie
         places[:: len(places) // 20 + 1, None, None], middle
     ).raan_shared.mean(axis=0)
     half = np.degrees(NINETY_PER_CENT * np.hypot(orbits.raan_spread, shared)).ravel()
-    nodes = (view.nodes(places[:, None], middle).ravel() - floor) % 360 + floor
+    nodes = (view.nodes(places[:, None], middle) + shifts[:, None]).ravel()
     left, right = to_datetime(edges[:, :-1].ravel()), to_datetime(edges[:, 1:].ravel())
     shades = colours(np.repeat(visits.mission, _CURVE_POINTS - 1))
     return boxes(left, nodes - half, right, nodes + half, color=shades, alpha=0.18)

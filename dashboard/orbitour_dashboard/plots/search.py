@@ -8,11 +8,10 @@ from typing import Self
 import numpy as np
 import xarray as xr
 
-from orbitour import Result
+from orbitour import Result, solver_types
 from orbitour.search import Change, History, Scenario
-from orbitour_dashboard.plots.chart import Chart, Layer, curve, image, labels, points, segments
+from orbitour_dashboard.plots.chart import Chart, Layer, curve, image, labels, plot_function, points, segments
 from orbitour_dashboard.plots.palette import GREY, HEAT, HIGHLIGHT, colour
-from orbitour_dashboard.plots.rendering import plot_function
 from orbitour_dashboard.plots.style import PairAxes
 
 MAX_POINTS = 400
@@ -85,6 +84,8 @@ def convergences(
 ) -> Chart:
     """The best legal cost of several runs, by label, on one pair of axes.
 
+    An axis has one unit, so runs with another objective than the last one's are left out. The title says so.
+
     Parameters
     ----------
     runs : mapping of str to Result or SearchHistory
@@ -92,18 +93,18 @@ def convergences(
     marks : mapping of str to float, optional
         Known costs to draw as lines, by label, in the unit of the scenario's cost.
     """
+    shades = {label: colour(number) for number, label in enumerate(runs, 1)}
+    objective = [run.scenario.cost_label for run in runs.values()][-1:]
+    runs = {label: run for label, run in runs.items() if run.scenario.cost_label in objective}
     lines = {label: _legal_best(run) for label, run in runs.items()}
-    layers = [
-        curve(*line, label=label, color=colour(number), line_width=3)
-        for number, (label, line) in enumerate(lines.items(), 1)
-    ]
-    layers += [
-        points(seconds[-1:], best[-1:], color=colour(number), size=8)
-        for number, (seconds, best) in enumerate(lines.values(), 1)
-    ]
+    layers = [curve(*line, label=label, color=shades[label], line_width=3) for label, line in lines.items()]
+    layers += [points(x[-1:], y[-1:], color=shades[label], size=8) for label, (x, y) in lines.items()]
+    title = "Convergence" + f" ({len(shades) - len(runs)} with another objective left out)" * (
+        len(runs) < len(shades)
+    )
     frame = _frame([line[0] for line in lines.values()], [line[1] for line in lines.values()], marks or {})
     ylabel = " / ".join(dict.fromkeys(_cost_label(run) for run in runs.values()))
-    return Chart("Convergence", TIME_LABEL, ylabel, [*layers, *_levels(marks or {}, frame[0])], frame)
+    return Chart(title, TIME_LABEL, ylabel, [*layers, *_levels(marks or {}, frame[0])], frame)
 
 
 def _legal_best(run: Result | SearchHistory) -> tuple[np.ndarray, np.ndarray]:
@@ -156,7 +157,14 @@ def _changes(run: Result | SearchHistory, levels: list[float]) -> list[Layer]:
     seconds = np.array([change.seconds for change in kept], float)
     low, high = (np.full(len(kept), level) for level in levels)
     heights = low + (high - low) * (0.65 - 0.07 * (np.arange(len(kept)) % 5))
-    texts = [f"{change.setting} = {change.value} " for change in kept]
+    known = {
+        key: one.label
+        for kind in solver_types(run.scenario.problem).values()
+        for key, one in kind.declared().items()
+    }
+    texts = [
+        f"{known.get(one.setting, one.setting).partition(',')[0]} = {_value(one.value)} " for one in kept
+    ]
     return [
         segments(seconds, low, seconds, high, color=HIGHLIGHT, line_dash="dotted", line_width=1.5),
         labels(seconds, heights, texts, text_color=HIGHLIGHT, text_align="right"),
@@ -186,7 +194,6 @@ def pheromone(run: Result | SearchHistory) -> Chart:
         "From",
         [layer],
         options=options,
-        renderer="holoviews",
     )
 
 
@@ -205,3 +212,13 @@ def concentration(run: Result | SearchHistory) -> Chart:
 
 def _cost_label(run: Result | SearchHistory) -> str:
     return run.cost_label or run.scenario.cost_label
+
+
+def _value(value: object) -> str:
+    return (
+        ("on" if value else "off")
+        if isinstance(value, bool)
+        else f"{value:g}"
+        if isinstance(value, float)
+        else str(value)
+    )

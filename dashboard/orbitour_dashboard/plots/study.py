@@ -3,21 +3,23 @@
 In a study over the objective, a plot shows the cases of the first objective: one axis has one unit.
 """
 
+import re
+
 import numpy as np
 import pandas as pd
 import xarray as xr
 from bokeh.palettes import Viridis256
 
 from orbitour.studies import as_text, comparable, varied
-from orbitour_dashboard.plots.chart import Chart, boxes, curve, labels, points, segments
+from orbitour_dashboard.plots.chart import Chart, boxes, curve, labels, plot_function, points, segments
 from orbitour_dashboard.plots.palette import GREY, HIGHLIGHT, colour
-from orbitour_dashboard.plots.rendering import plot_function
 
 MAX_BOXES = 16
 MAX_BANDS = 4
 MAX_LEVELS = 8
 _BINS = 4
 _LONGEST_LABEL = 36
+_SETTING = re.compile(r"([^,=]+)= ?")
 _HALF = 0.3
 _LIGHT_SHADES = Viridis256[120:]  # Black figures can be read on all of them. The best is yellow.
 
@@ -60,8 +62,9 @@ def study_boxes(results: xr.Dataset) -> Chart:
         keys.append("◆ published")
     part = f" (best {MAX_BOXES} cases)" if results.sizes["case"] > MAX_BOXES else ""
     xlabel = f"{_cost_label(results)}: {', '.join(keys)}"
-    ticks = [(int(row), _short(case)) for row, case in zip(rows, costs.index, strict=True)]
-    return Chart(f"Spread between seeds{part}", xlabel, "", layers, options={"yticks": ticks})
+    names, ylabel = _case_names(shown)
+    ticks = [(int(row), name) for row, name in zip(rows, names, strict=True)]
+    return Chart(f"Spread between seeds{part}", xlabel, ylabel, layers, options={"yticks": ticks})
 
 
 @plot_function
@@ -79,6 +82,7 @@ def study_heat_map(results: xr.Dataset, x: str | None = None, y: str | None = No
     """
     results = comparable(results)
     x, y = x or varied(results)[0], y or varied(results)[1]
+    xlabel, ylabel = (results[path].attrs.get("long_name", path) for path in (x, y))
     (columns, xticks), (rows, yticks) = _levels(results[x].values), _levels(results[y].values)
     seeds = results.sizes["seed"]
     runs = pd.DataFrame(
@@ -92,7 +96,7 @@ def study_heat_map(results: xr.Dataset, x: str | None = None, y: str | None = No
         f"{m:,.{decimals}f}" + (f"\n± {s:,.{decimals}f}" if n > 1 else "") for m, s, n in cells.values[:, 2:]
     ]
     tips = [
-        f"{x} {xticks[int(i)]}, {y} {yticks[int(j)]}: {n} runs"
+        f"{xlabel} {xticks[int(i)]}, {ylabel} {yticks[int(j)]}: {n} runs"
         for i, j, n in zip(across, up, cells["count"], strict=True)
     ]
     fill = np.array(_LIGHT_SHADES, object)[(merit * (len(_LIGHT_SHADES) - 1)).astype(int)]
@@ -102,7 +106,7 @@ def study_heat_map(results: xr.Dataset, x: str | None = None, y: str | None = No
     ]
     options = {"xticks": list(enumerate(xticks)), "yticks": list(enumerate(yticks))}
     frame = ([-0.5, len(xticks) - 0.5], [-0.5, len(yticks) - 0.5])
-    return Chart(f"{_cost_label(results)}: mean ± deviation", x, y, layers, frame, options=options)
+    return Chart(f"{_cost_label(results)}: mean ± deviation", xlabel, ylabel, layers, frame, options=options)
 
 
 @plot_function
@@ -121,13 +125,22 @@ def study_bands(results: xr.Dataset) -> Chart:
     layers, later = [], []
     for number, case in enumerate(picked, 1):
         low, median, high = pd.DataFrame(results["curve"].values[case]).quantile([0, 0.5, 1]).to_numpy()
-        label = _short(results["case"].values[case])
+        label = _case_names(results)[0][case]
         layers.append(boxes(percent[:-1], low[1:], percent[1:], high[1:], color=colour(number), alpha=0.18))
         layers.append(curve(percent, median, color=colour(number), line_width=2, label=label))
         later += [*low[5:], *high[5:]]  # The first tenth of a search would flatten the rest.
     known = [cost for cost in later if np.isfinite(cost)] or [0.0, 1.0]
     frame = ([0, 100], [min(known), max(known) + 0.5 * (max(known) - min(known))])
     return Chart("Convergence: median and range", "Share of the run (%)", _cost_label(results), layers, frame)
+
+
+def _case_names(results: xr.Dataset) -> tuple[list[str], str]:
+    """Where the cases' labels are too long, their values alone; and then the names of the settings."""
+    cases = [str(case) for case in results["case"].values]
+    if max(map(len, cases)) <= _LONGEST_LABEL:
+        return cases, ""
+    settings = dict.fromkeys(name.strip() for case in cases for name in _SETTING.findall(case))
+    return [_short(_SETTING.sub(" ", case).strip()) for case in cases], ", ".join(settings)
 
 
 def _ranked(results: xr.Dataset) -> np.ndarray:

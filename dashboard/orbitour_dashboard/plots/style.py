@@ -32,6 +32,9 @@ class FigureStyle:
                 axis_label_text_font_size="13px",
                 major_label_text_font_size="12px",
                 minor_tick_line_alpha=0,
+                axis_label_standoff=3,
+                major_label_standoff=2,
+                major_tick_out=3,
             )
         for legend in figure.legend:
             legend.update(
@@ -64,3 +67,16 @@ class PairAxes:
         name = CustomJSHover(args=args, code="return ids[Math.round(value)] ?? ''")
         tooltips = [("From", "$y{id}"), ("To", "$x{id}"), (self.value, "@image{0,0}")]
         figure.add_tools(HoverTool(tooltips=tooltips, formatters={"$x": name, "$y": name}, visible=False))
+
+
+def curve_tips(xlabel: str, ylabel: str, is_dated: bool, **options: Any) -> HoverTool:
+    """The values of a curve's nearest point, under the pointer."""
+    tooltips = [(xlabel, "@x{%F}" if is_dated else "@x{0,0.[00]}"), (ylabel, "@y{0,0.[00]} $name")]
+    return HoverTool(
+        tooltips=tooltips,
+        formatters={"@x": "datetime"} if is_dated else {},
+        line_policy="nearest",
+        limit=1,
+        visible=False,
+        **options,
+    )

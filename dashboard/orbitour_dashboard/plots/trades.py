@@ -3,9 +3,8 @@
 import numpy as np
 
 from orbitour.trades import Trade, cost_decimals
-from orbitour_dashboard.plots.chart import Chart, curve, labels, points
+from orbitour_dashboard.plots.chart import Chart, curve, labels, plot_function, points
 from orbitour_dashboard.plots.palette import GREY, colour
-from orbitour_dashboard.plots.rendering import plot_function
 
 _MOST_LABELS = 10
 

@@ -1,7 +1,7 @@
-"""What a visitor has chosen and run, as `param` objects. Views draw these and call their methods.
+"""What a visitor has chosen and made. Views draw it, and ask for edits.
 
-A `Session` keeps every run as an `Entry`, and has one `ProblemState` for each problem: its scenario, its
-solver and the entry on show.
+A `Session` holds one `Workspace`, which is a frozen value. It shows each run as an `Entry`, and each
+problem's scenario, solver and entry on show as a `ProblemState`.
 """
 
 from orbitour_dashboard.state.entry import Entry

@@ -4,6 +4,9 @@ A visitor names these only by key, so that no path of theirs is ever opened.
 """
 
 from functools import cache
+from typing import Any
+
+import xarray as xr
 
 from orbitour import Result, load_result, load_scenario, unknown
 from orbitour.files import builtin_scenarios, read_scenario_file
@@ -13,54 +16,67 @@ from orbitour_dashboard.state.differences import differences
 
 JPL_COST_MEUR = 731.28
 _JPLS_PROBLEM = ("gtoc9", "gtoc9-contest")
+_file, _scenario = cache(read_scenario_file), cache(load_scenario)
+_references: dict[str, Result] = {}
 
 
 @cache
 def scenario_titles(problem: str) -> dict[str, str]:
     """The title of each built-in scenario that has objects of its own, by key."""
-    files = {key: read_scenario_file(key) for key in builtin_scenarios()}
+    files = {key: _file(key) for key in builtin_scenarios()}
     return {key: file.title for key, file in files.items() if file.problem == problem and file.catalog}
 
 
 @cache
-def rule_set_titles(problem: str) -> dict[str, str]:
-    """The title of each built-in scenario that is for any catalogue, by key."""
-    files = {
-        key: read_scenario_file(key) for key in sorted(builtin_scenarios(), key=lambda key: key != problem)
-    }
+def spacecraft_titles(problem: str) -> dict[str, str]:
+    """The title of each built-in scenario that describes a spacecraft for any catalogue, by key."""
+    files = {key: _file(key) for key in builtin_scenarios() if key != problem}
     return {key: file.title for key, file in files.items() if file.problem == problem and not file.catalog}
 
 
-def scenario(problem: str, key: str) -> Scenario:
-    """A built-in scenario, free to edit."""
+def spacecraft(problem: str, key: str) -> tuple[str, dict[str, Any]]:
+    """Its title and its rules. How the objects move is for their own scenario to say."""
+    if key not in spacecraft_titles(problem):
+        raise unknown("spacecraft", key, spacecraft_titles(problem))
+    return _file(key).title, {
+        name: value for name, value in _file(key).rules.items() if name != "orbit_model"
+    }
+
+
+def for_any_catalogue(problem: str, catalog: xr.Dataset) -> Any:
+    """The objects under the problem's rules for real catalogues."""
+    return _file(problem).scenario(catalog)
+
+
+def shared_scenario(problem: str, key: str) -> Scenario:
     if key not in scenario_titles(problem):
         raise unknown("built-in scenario", key, scenario_titles(problem))
-    return _scenario(key).copy()
+    return _scenario(key)
 
 
-@cache
-def _scenario(key: str) -> Scenario:
-    return load_scenario(key)
+def reference(key: str) -> Result:
+    """A built-in plan, judged. That takes seconds for a flown one, so those are loaded only when chosen."""
+    if key not in _references:
+        result = load_result(key)
+        _references.setdefault(key, result)
+    return _references[key]
 
 
-@cache
-def references() -> dict[str, Result]:
-    """The built-in plans that the pages name, by label. A flown one is too slow to judge at every start."""
-    return {label: load_result(key) for page in PROBLEMS.values() for key, label in page.references.items()}
-
-
-def key_of(wanted: Scenario) -> str:
-    """The key of the built-in scenario that is the same as this one, or else empty."""
-    return next(
-        (key for key in scenario_titles(wanted.problem) if not differences(wanted, _scenario(key))), ""
-    )
+def loaded_references() -> dict[str, tuple[str, Result]]:
+    """The label and the result of each reference plan that is ready to be shown, by key."""
+    return {
+        key: (label, reference(key))
+        for page in PROBLEMS.values()
+        for key, label in {**page.references, **page.flown_references}.items()
+        if key in page.references or key in _references
+    }
 
 
 def known_costs(shown: Scenario) -> dict[str, float]:
     """Known costs to draw across the convergence plot of this scenario, by label."""
     if shown.problem == "removal" and not all(differences(shown, _scenario(key)) for key in _JPLS_PROBLEM):
-        return {"JPL 731 (flown in full dynamics)": JPL_COST_MEUR}
-    for known in references().values():
-        if known.bound and known.scenario.problem == shown.problem and not differences(shown, known.scenario):
+        return {"JPL 731 (flown)": JPL_COST_MEUR}
+    for known in map(reference, PROBLEMS[shown.problem].references):
+        if known.bound and not differences(shown, known.scenario):
             return {"Proven bound": known.bound}
     return {}

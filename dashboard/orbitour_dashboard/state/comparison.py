@@ -7,7 +7,8 @@ import pandas as pd
 from orbitour_dashboard.state.differences import differing, same_objects, short_label
 from orbitour_dashboard.state.entry import Entry
 
-_NAMED = 2
+_LONGEST_WORDS = 26
+_SHORT = {"Objects to remove": "K", "Targets to refuel": "K"}
 CHANGED = "Changed during the run"
 
 
@@ -25,15 +26,19 @@ def differing_settings(left: Entry, right: Entry) -> list[tuple[str, str, str]]:
 
 
 def distinction(entry: Entry, earlier: Sequence[Entry]) -> str:
-    """In a few words, how a run differs from the first with its solver, or else from the first of all."""
+    """In a few words, how a run differs from the last with its solver, or else from the last of all."""
     same = [other for other in earlier if other.settings["Solver"] == entry.settings["Solver"]]
     if not earlier:
         return ""
-    first, own = _with_objects([(same or earlier)[0], entry])
+    last, own = _with_objects([(same or earlier)[-1], entry])
     # Another solver has other settings and limits, and its name says enough of those.
-    labels = [label for label in differing([first, own]) if same or label in entry.rule_labels]
-    words = [_setting(label, own) for label in labels[:_NAMED]]
-    return ", ".join(words + [f"{len(labels) - _NAMED} more"] * (len(labels) > _NAMED))
+    labels = [label for label in differing([last, own]) if same or label in entry.rule_labels]
+    if "Objects" in labels:  # They bring rules of their own.
+        count = entry.settings["Objects"]
+        return f"{count} objects" if count != last["Objects"] else "other objects"
+    words = [_setting(label, own) for label in labels if own[label] != "afresh"]
+    shown = words[:2] if len(", ".join(words[:2])) <= _LONGEST_WORDS else words[:1]
+    return ", ".join(shown) + " …" * (len(words) > len(shown))
 
 
 def runs_table(entries: Sequence[Entry]) -> pd.DataFrame:
@@ -65,7 +70,9 @@ def _cost(entry: Entry) -> str:
 
 
 def _setting(label: str, settings: Mapping[str, str]) -> str:
-    return f"{short_label(label)} = {settings[label]}"
+    if label == "Start":
+        return f"from {settings[label].partition(' · ')[0][:_LONGEST_WORDS]}"
+    return f"{_SHORT.get(label) or short_label(label)} = {settings[label][:_LONGEST_WORDS]}"
 
 
 def _with_objects(entries: Sequence[Entry]) -> list[dict[str, str]]:

@@ -11,24 +11,31 @@ from orbitour import Date, RefuellingScenario, Stop, solver_types
 from orbitour.catalog import join_ids
 from orbitour.orbits import calendar_date
 from orbitour.search import Change, Scenario
-from orbitour_dashboard.state.limits import RunLimits
+
+GIVEN = "none: a given plan"
 
 
 def differences(one: Scenario, other: Scenario) -> list[str]:
     """The labels of the rules in which two scenarios of one problem differ, and "Objects" if those do."""
     declared, theirs = one.declared(), other.as_dict()
-    rules = [declared[key].label for key, value in one.as_dict().items() if value != theirs[key]]
+    rules = [declared[key].label for key, value in one.as_dict().items() if value != theirs.get(key)]
     rules += [label for label, text in fleet_settings(one).items() if text != fleet_settings(other)[label]]
     return rules if same_objects(one.objects, other.objects) else ["Objects", *rules]
 
 
 def same_objects(one: xr.Dataset, other: xr.Dataset) -> bool:
     """Whether two catalogues are equal, but for the rounding that a change of units brings."""
+    if one is other:
+        return True
     ours, theirs = one.variables, other.variables
-    if ours.keys() != theirs.keys() or not np.array_equal(ours["id"], theirs["id"]):
+    if ours.keys() != theirs.keys() or one.sizes != other.sizes:
         return False
-    numbers = (name for name in ours if ours[name].dtype.kind == "f")
-    return all(np.allclose(ours[n].values, theirs[n].values, 1e-12, 0, equal_nan=True) for n in numbers)
+    return all(
+        np.allclose(ours[key].values, theirs[key].values, 1e-12, 0, equal_nan=True)
+        if ours[key].dtype.kind == "f"
+        else np.array_equal(ours[key].values, theirs[key].values)
+        for key in ours
+    )
 
 
 def fleet_settings(scenario: Scenario) -> dict[str, str]:
@@ -57,11 +64,11 @@ def run_settings(
     rules = _labelled(scenario.as_dict(), scenario.declared()) | fleet_settings(scenario)
     rules = {"Objects": f"{len(scenario.ids):,}", **rules}
     if not solver:
-        return {"Solver": "none: a given plan", **rules}
+        return {"Solver": GIVEN, **rules}
     known = solver_types(scenario.problem).get(solver)
     own = _labelled(settings, known.declared() if known else {})
-    limits = {"seconds": stop.seconds, "iterations": stop.iterations} if stop else {}
-    own |= _labelled({"seed": seed, **limits}, RunLimits.declared())
+    limits = {"Time limit (s)": stop.seconds, "Iteration limit": stop.iterations} if stop else {}
+    own |= _labelled({"Seed": seed, **limits}, {})
     return {"Solver": solver, **{key + " of the solver" * (key in rules): own[key] for key in own}, **rules}
 
 
@@ -90,8 +97,13 @@ def _labelled(values: Mapping[str, Any], declared: Mapping[str, Any]) -> dict[st
         if isinstance(parameter, Date):
             texts[parameter.label] = "–" if value is None else calendar_date(value)
         else:
-            unit = getattr(parameter, "unit", "")
-            texts[getattr(parameter, "label", key) + f" ({unit})" * bool(unit)] = _text(value)
+            unit, is_automatic = (
+                getattr(parameter, "unit", ""),
+                value is not None and value == getattr(parameter, "automatic", None),
+            )
+            texts[getattr(parameter, "label", key) + f" ({unit})" * bool(unit)] = (
+                "automatic" if is_automatic else _text(value)
+            )
     return texts
 
 

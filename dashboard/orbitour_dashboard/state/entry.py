@@ -2,15 +2,14 @@
 
 import time
 from dataclasses import replace
-from functools import cached_property
 
 import param
 
 from orbitour import Progress, Result, Stop
 from orbitour.search import Scenario
-from orbitour_dashboard.jobs.job import Job
+from orbitour_dashboard.jobs import RunJob
 from orbitour_dashboard.plots.search import SearchHistory
-from orbitour_dashboard.state.differences import changes_text, run_settings
+from orbitour_dashboard.state.differences import GIVEN, changes_text, run_settings
 
 
 class Entry(param.Parameterized):
@@ -32,7 +31,7 @@ class Entry(param.Parameterized):
     result = param.Parameter(doc="The best plan so far as a `Result`, or None. Changes only with the plan.")
     search = param.Parameter(doc="The search so far, as a `SearchHistory`. Changes at every poll.")
     progress = param.Parameter(Progress())
-    job = param.Parameter(doc="The `Job`, until it has ended.")
+    job = param.Parameter(doc="The `RunJob`, until it has ended.")
     error = param.String(doc="Why the run failed.")
 
     def __init__(
@@ -44,6 +43,11 @@ class Entry(param.Parameterized):
         self.reference = reference
         self.ended_by = ""
         """Which limit ended the run, or what else did."""
+        self.id = ""
+        """Its key in the workspace, which no renaming changes."""
+        self.started_from = self.shown_before = ""
+        """The name of the plan that it started from, and the id of the entry that it displaced."""
+        self._settings: dict[str, str] = {}
         self._seen, self._looked = self.progress, time.monotonic()
 
     @classmethod
@@ -56,14 +60,18 @@ class Entry(param.Parameterized):
     def problem(self) -> str:
         return self.scenario.problem
 
-    @cached_property
+    @property
     def settings(self) -> dict[str, str]:
         """All that went into the run at its start, as text by label."""
-        if job := self.job:
-            return run_settings(self.scenario, job.solver.key, job.first_settings, job.seed, self.stop)
-        result = self.result
-        solver = result.solver if result.iterations else ""
-        return run_settings(self.scenario, solver, result.settings, result.seed, self.stop)
+        if not self._settings:
+            job, result = self.job, self.result
+            if job:
+                how = job.solver.key, job.first_settings, job.seed
+            else:
+                how = result.solver if result.iterations else "", result.settings, result.seed
+            self._settings = run_settings(self.scenario, *how, self.stop)
+        is_run = self._settings["Solver"] != GIVEN
+        return self._settings | ({"Start": self.started_from or "afresh"} if is_run else {})
 
     @property
     def rule_labels(self) -> set[str]:
@@ -99,7 +107,7 @@ class Entry(param.Parameterized):
             self.ended_by = "an error"
             self.param.update(self._snapshot(job), error=job.error, job=None)
 
-    def _snapshot(self, job: Job) -> dict[str, object]:
+    def _snapshot(self, job: RunJob) -> dict[str, object]:
         progress, history = job.progress, job.history.to_dataset()
         self._seen = progress
         search = replace(self.search, history=history, changes=progress.changes, arrays=progress.arrays)

@@ -4,9 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from orbitour_dashboard.state.flying import fly_reference
-from orbitour_dashboard.state.session import Session
-
 
 @dataclass(frozen=True)
 class Lesson:
@@ -18,33 +15,30 @@ class Lesson:
     view: str
     solver: str = ""
     """The solver to start; empty for a lesson that needs no run."""
-    seconds: float | None = None
+    seconds: float = 0
     settings: Mapping[str, Any] = field(default_factory=dict)
-    flies: str = ""
-    """A built-in plan, whose missions to the scenario's objects are flown."""
+    plan: str = ""
+    """A flown reference plan to put on show."""
 
-    def begin(self, session: Session) -> None:
+    def begin(self, session: Any) -> None:
         state = session.state(self.problem)
-        if state.running:
-            state.latest.job.control.cancel()
-            state.latest = None
-        state.open(self.scenario)
-        if self.solver:
-            state.choose_solver(self.solver)
-            state.solver.apply(self.settings)
-            if self.seconds:
-                state.limits.param.update(
-                    seconds=min(self.seconds, session.caps.max_seconds), iterations=None
-                )
-            state.run()
-        if self.flies:
-            fly_reference(state, self.flies)
-        state.view = self.view
-        session.param.update(lesson=self, question=self.question, tab=self.problem)
+        with session.doing("Lesson"):
+            if state.running:
+                state.latest.job.control.cancel()
+                state.latest = None
+            state.open(self.scenario)
+            state.choose("run", self.plan or state.fitting_reference())
+            if self.solver:
+                state.choose_solver(self.solver)
+                state.set_settings(self.settings)
+                state.set_limits({"seconds": min(self.seconds, session.caps.max_seconds), "iterations": None})
+                state.run()
+            state.view = self.view
+            session.param.update(lesson=self, question=self.question, tab=self.problem)
 
 
-LESSONS = (
-    Lesson(
+LESSONS = {
+    "waiting": Lesson(
         "Why waiting for J2 is cheaper than turning",
         "Turning an orbit's plane by one degree takes some 130 m/s. The Earth's bulge turns every plane for "
         "nothing, each at its own rate. See what one transfer costs now, and once the two nodes have met.",
@@ -53,7 +47,7 @@ LESSONS = (
         "gtoc9",
         "Cost cube",
     ),
-    Lesson(
+    "colony": Lesson(
         "What α, β and evaporation do",
         "Ants choose their next object by pheromone (weighed by α) and by cheapness (weighed by β), and "
         "evaporation makes the colony forget. This is the plain colony, with nothing but its ants. Watch "
@@ -67,7 +61,7 @@ LESSONS = (
         # With α = 1 the trail soon hardens, and β no longer shows.
         {"alpha": 0.6, "beta": 2, "ants": 50, "minimise": "j", "reorder": False, "timing": "none"},
     ),
-    Lesson(
+    "alns": Lesson(
         "ALNS against the proven optimum",
         "Adaptive large neighbourhood search destroys part of a refuelling plan and repairs it, favouring "
         "operators that have paid. With 14 targets the optimum is proven, so the gap is known.",
@@ -78,7 +72,7 @@ LESSONS = (
         "alns",
         15,
     ),
-    Lesson(
+    "burns": Lesson(
         "From estimate to burns",
         "A solver only estimates each transfer. Here the first mission of JPL's campaign is flown: burns "
         "that meet every object within 100 m. The first burns enter a drift orbit, J2 closes the gap between "
@@ -88,6 +82,6 @@ LESSONS = (
         "removal",
         "gtoc9-m1",
         "Flight",
-        flies="gtoc9-jpl",
+        plan="gtoc9-m1-flown",
     ),
-)
+}

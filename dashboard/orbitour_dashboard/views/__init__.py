@@ -1,12 +1,10 @@
-"""The parts of the page, as Panel `Viewer`s. Each takes a `Session` or a `ProblemState` and displays alone.
+"""The parts of the page. Each is a function of a `Session` or a `ProblemState`, and displays alone.
 
-To add a tab, write a function of the session that returns a view, and list it in `tabs.TABS`. A problem
-declares its views, buttons and plots as a `ProblemPage`: see `removal/__init__.py`. The pieces to build from:
+A view keeps no choice of its own: it draws the workspace, and its controls ask for edits. To add a tab, list
+its function in `tabs.TABS`. A problem declares its views as a `ProblemPage`: see `removal/__init__.py`.
 
-    live.live            redraws when parameters change, but only while it can be seen
-    plot.Plot            a plot that follows parameters and keeps the zoom; `of_result`, `of_search`
-    text.Text, MessageArea   HTML that follows parameters; the place where an InputError is shown
-    legs.LegTable        a table whose chosen row is `state.leg`
-    forms.SettingsForm   widgets for any `Settings`
-    layout               `LazyTabs`, `Fold`, `later`, `beside`, `button`
+    pane.Pane            HTML with controls, written by a function that is given `controls.Controls`
+    plot.plot            a chart that keeps the zoom; `of_result` and `of_search` follow what is on show
+    grid.Grid            a long table with pages, sorting and chosen rows
+    layout               `stack`, `beside` and `LazyTabs`; `live` redraws only what can be seen
 """

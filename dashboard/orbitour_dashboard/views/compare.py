@@ -1,132 +1,234 @@
-"""All runs in a table, and two side by side, finished or racing."""
+"""All runs of a problem in a table, and two side by side, finished or racing."""
 
-from collections.abc import Callable
+from functools import partial
+from html import escape
 from typing import Any
 
 import pandas as pd
-from panel.viewable import Viewer
 
 from orbitour import InputError
+from orbitour.exporting import to_csv
 from orbitour_dashboard import markup, plots
-from orbitour_dashboard.plots.rendering import chart_of
-from orbitour_dashboard.registry import PROBLEMS
+from orbitour_dashboard.markup import tag
+from orbitour_dashboard.plots.chart import chart_of
+from orbitour_dashboard.plots.palette import colour
+from orbitour_dashboard.registry import PROBLEMS, short_table
 from orbitour_dashboard.state import Entry, Session, builtin
-from orbitour_dashboard.state.comparison import differing_settings
-from orbitour_dashboard.views.all_runs import AllRuns
-from orbitour_dashboard.views.compare_column import CompareColumn
-from orbitour_dashboard.views.layout import beside, button, line, stack
-from orbitour_dashboard.views.live import live
-from orbitour_dashboard.views.plot import Plot
-from orbitour_dashboard.views.runs import RunChoice
-from orbitour_dashboard.views.text import MessageArea, Text, heading
+from orbitour_dashboard.state.comparison import differing_settings, runs_table
+from orbitour_dashboard.views.controls import Controls, fold, row
+from orbitour_dashboard.views.headline import load_when_chosen, run_menu
+from orbitour_dashboard.views.layout import LazyTabs, beside, stack
+from orbitour_dashboard.views.pane import Pane
+from orbitour_dashboard.views.plot import NO_PLAN, plot
+from orbitour_dashboard.views.setup import status
 
+SIDES = ("left", "right")
 _DIFFERENCES_SHOWN = 8
+_HELP = "With every setting that is not the same in all of them. Each has its colour in the plot."
 
 
-class Compare(Viewer):
-    """Opens with the last two runs of the problem in hand, or with the last run and a reference."""
+def compare_tab(session: Session) -> Any:
+    problems = {f"{page.title} runs": problem for problem, page in PROBLEMS.items()}
+    tabs = LazyTabs(
+        session,
+        {title: partial(_comparison, session, problem) for title, problem in problems.items()},
+        lambda: f"{PROBLEMS[session.problem].title} runs",
+        lambda title: session.param.update(problem=problems[title]),
+    )
+    return stack(tabs.menu, tabs.body)
 
-    def __init__(self, session: Session) -> None:
-        super().__init__()
-        self._session, self._message, self._plots = session, MessageArea(), stack()
-        first = RunChoice(session, "Left", lambda: session.entries, None)
-        second = RunChoice(session, "Right", self._rivals(first), None, first.param.value)
-        self.left, self.right = CompareColumn(session, first), CompareColumn(session, second)
-        self._seen: list[Entry] = []
-        self._problem = ""
-        self._offer_newest()
-        session.param.watch(self._offer_newest, "tab")
-        sides = (self.left, self.right)
-        self._stop = button("Stop both", self._stop_both, align="start")
-        race = button("Race these two", self._message.guard(self._race), variant="contained")
-        searches = [side.param.search for side in sides]
-        settings = Text(self._differences, *(side.param.entry for side in sides), session.param.listed)
-        self._view = stack(
-            AllRuns(session),
-            heading("Two runs side by side"),
-            beside(*sides),
-            self._message,
-            beside(
-                Plot(self._convergence, *searches, session.param.listed, height=250),
-                stack(
-                    line(race, live(self._stop, self._enable_stop, session.param.listed, *searches)),
-                    settings,
-                ),
-            ),
-            live(self._plots, self._lay_out_plots, self.left.param.entry),
-            beside(*(side.table() for side in sides)),
+
+def pair(session: Session, problem: str) -> dict[str, str]:
+    """The ids of the two entries.
+
+    Unless others are chosen, they are the last two runs, or a reference and a run.
+    """
+    page, runs = PROBLEMS[problem], [record.id for record in session.workspace.records("run", problem)]
+    known, chosen = {*runs, *page.references, *page.flown_references}, {}
+    for side in SIDES:
+        if (id_ := session.choice(f"{problem}.{side}")) in known:
+            chosen[side] = id_
+    newest = [*reversed(runs), *(page.references if runs else reversed(list(page.references)))]
+    for side in reversed(SIDES):
+        chosen.setdefault(side, next(id_ for id_ in newest if id_ not in chosen.values()))
+    return chosen
+
+
+def race(session: Session, problem: str) -> None:
+    entries = [session.entry(pair(session, problem)[side]) for side in SIDES]
+    if not all(
+        entry and not entry.job and entry.result and entry.result.iterations and not entry.reference
+        for entry in entries
+    ):
+        raise InputError(
+            "A race repeats two finished runs at once, each with its own settings. Make two "
+            "runs, and choose them here."
+        )
+    for side, entry in zip(SIDES, entries, strict=True):
+        session.choose(f"{problem}.{side}", session.repeat(entry).id)  # type: ignore[arg-type]
+
+
+def _comparison(session: Session, problem: str) -> Any:
+    load_when_chosen(session, problem, *SIDES)
+
+    def entry(side: str) -> Any:
+        return session.entry(pair(session, problem)[side])
+
+    def result(side: str) -> Any:
+        return entry(side) and entry(side).result
+
+    def runs() -> list[Entry]:
+        return [one for one in session.entries_of(problem) if not one.reference]
+
+    def both() -> list[Entry]:
+        return list(filter(None, map(entry, SIDES)))
+
+    def linked(function: Any) -> Any:
+        def describe(side: str) -> Any:
+            return chart_of(function, result(side)) if result(side) else NO_PLAN
+
+        axes: dict[str, Any] = {}
+        return beside(
+            *(
+                plot(session, partial(describe, side), partial(lambda side: [result(side)], side), axes=axes)
+                for side in SIDES
+            )
         )
 
-    def _rivals(self, first: RunChoice) -> Callable[[], list[Entry]]:
-        return lambda: self._session.entries_of(first.value.problem) if first.value else []
+    def column(side: str) -> Pane:
+        return Pane(
+            session,
+            partial(_column, session, problem, side),
+            lambda: [session.revision, entry(side) and entry(side).search],
+        )
 
-    def _offer_newest(self, *_: Any) -> None:
-        """On coming to this tab with runs that it has not seen, put up the newest."""
-        entries = self._session.entries_of(self._session.problem)
-        if entries and (entries[-1] not in self._seen):
-            runs = [entry for entry in entries if not entry.reference]
-            self._choose(runs[-2] if len(runs) > 1 else entries[0], entries[-1])
+    def table(side: str) -> Pane:
+        return Pane(
+            session,
+            lambda _: markup.table(short_table(result(side))) if result(side) else "",
+            lambda: [result(side)],
+        )
 
-    def _choose(self, left: Entry, right: Entry) -> None:
-        self._seen = list(self._session.entries)
-        self.left.choice.value = left
-        self.right.choice.value = right
+    def names(entries: list[Entry]) -> list[object]:
+        return [part for one in entries for part in (one.label, one.search)]
 
-    def _race(self) -> None:
-        entries = [self.left.entry, self.right.entry]
-        if any(
-            entry is None or entry.job or not (entry.result and entry.result.iterations) for entry in entries
-        ):
-            raise InputError(
-                "A race repeats two finished runs at once, each with its own settings. "
-                "Make two runs, and choose them here."
+    return stack(
+        beside(
+            Pane(
+                session,
+                lambda ui: _all_runs(ui, runs()),
+                lambda: [*names(runs()), *(one.job for one in runs())],
+            ),
+            plot(session, lambda: _all_curves(runs()), lambda: names(runs()), 190),
+            shares=(3, 2),
+        ),
+        beside(*map(column, SIDES)),
+        beside(
+            plot(session, lambda: _two_curves(both()), lambda: names(both()), 190),
+            Pane(session, lambda ui: _race(ui, session, problem, both())),
+        ),
+        *map(linked, PROBLEMS[problem].summary_plots[:2]),
+        beside(*map(table, SIDES)),
+    )
+
+
+def _all_runs(ui: Controls, runs: list[Entry]) -> str:
+    if not runs:
+        return markup.heading("All runs", "There is no run yet. Press Run in the problem's tab.")
+    frame = runs_table(runs)
+    lines = (
+        tag(
+            "tr",
+            *(
+                tag("td", markup.swatch(colour(number)) * (not place), escape(text))
+                for place, text in enumerate(line)
+            ),
+        )
+        for number, line in enumerate(frame.itertuples(index=False), 1)
+    )
+    head = tag("thead", tag("tr", *(tag("th", escape(title)) for title in frame)))
+    table = tag(
+        "div",
+        tag("table", head, tag("tbody", *lines), class_="figures runs"),
+        class_="scrolls",
+        style="max-height:13rem",
+    )
+    return (
+        markup.heading("All runs", _HELP)
+        + table
+        + row(ui.download("All runs (CSV)", "runs.csv", partial(to_csv, frame)))
+    )
+
+
+def _all_curves(runs: list[Entry]) -> Any:
+    if not runs:
+        return "The runs' convergence is drawn here."
+    return chart_of(
+        plots.convergences, {entry.label: entry.search for entry in runs}
+    ).without_legend()  # The table is one.
+
+
+def _two_curves(entries: list[Entry]) -> Any:
+    searched = {one.label: one.search for one in entries if one.job or one.search.history.sizes["step"]}
+    if not searched:
+        return "Runs show their convergence here. A reference plan has none."
+    scenario = list(searched.values())[-1].scenario
+    given = (
+        one for one in entries if one.label not in searched and one.scenario.cost_label == scenario.cost_label
+    )
+    return chart_of(
+        plots.convergences,
+        searched,
+        {one.label: one.result.cost for one in given} or builtin.known_costs(scenario),
+    )
+
+
+def _column(session: Session, problem: str, side: str, ui: Controls) -> str:
+    id_ = pair(session, problem)[side]
+    entry, parts = (
+        session.entry(id_),
+        [
+            run_menu(
+                ui, session, problem, side.capitalize(), id_, partial(session.choose, f"{problem}.{side}")
             )
-        self._choose(*map(self._session.repeat, entries))
+        ],
+    )
+    if entry is None:
+        return row(*parts)
+    if not entry.reference:
+        parts.append(
+            ui.text(
+                "Name", entry.label, partial(session.rename, entry), f"name {id_}", width=12, maxlength=80
+            )
+        )
+        parts.append(ui.button("Delete", partial(session.delete, entry), "once", key=f"delete {id_}"))
+    figures = markup.tiles(entry.result) if entry.result else ""
+    return (
+        row(*parts) + figures + (status(entry) if entry.job or entry.error else markup.account(entry.result))
+    )
 
-    def _racing(self) -> list[Entry]:
-        return [side.entry for side in (self.left, self.right) if side.entry and side.entry.job]
 
-    def _enable_stop(self) -> None:
-        self._stop.disabled = not self._racing()
+def _race(ui: Controls, session: Session, problem: str, entries: list[Entry]) -> str:
+    def stop() -> None:
+        for entry in entries:
+            if entry.job:
+                entry.job.control.cancel()
+        session.hurry()
 
-    def _stop_both(self) -> None:
-        for entry in self._racing():
-            entry.job.control.cancel()
-        self._session.hurry()
-
-    def _lay_out_plots(self) -> None:
-        problem = self.left.entry.problem if self.left.entry else ""
-        if problem and problem != self._problem:
-            self._problem = problem
-            self._plots[:] = [self._linked_pair(plot) for plot in PROBLEMS[problem].summary_plots[:2]]
-
-    def _linked_pair(self, plot: Callable[..., Any]) -> Any:
-        axes: dict[str, Any] = {}
-        return beside(self.left.plot(plot, axes), self.right.plot(plot, axes))
-
-    def _convergence(self) -> Any:
-        entries = [side.entry for side in (self.left, self.right) if side.entry]
-        searched = {
-            entry.label: entry.search for entry in entries if entry.job or entry.search.history.sizes["step"]
-        }
-        given = {
-            entry.label: entry.result.cost
-            for entry in entries
-            if entry.result and entry.label not in searched
-        }
-        if not searched:
-            return "Runs show their convergence here. A reference plan has none."
-        return chart_of(plots.convergences, searched, given or builtin.known_costs(entries[0].scenario))
-
-    def _differences(self) -> str:
-        left, right = self.left.entry, self.right.entry
-        if not (left and right and left.problem == right.problem):
-            return ""
-        rows = pd.DataFrame(differing_settings(left, right), columns=["setting", "left", "right"])
-        title = f"<p><b>Settings that differ: {len(rows) or 'none'}</b></p>"
-        first, rest = rows[:_DIFFERENCES_SHOWN], rows[_DIFFERENCES_SHOWN:]
-        more = f"<details><summary>Show the other {len(rest)}</summary>{markup.table(rest)}</details>"
-        return title + markup.table(first) * (len(first) > 0) + more * (len(rest) > 0)
-
-    def __panel__(self) -> Any:
-        return self._view
+    racing = any(entry.job for entry in entries)
+    buttons = row(
+        ui.button("Race these two", partial(race, session, problem), "primary once", enabled=not racing),
+        ui.button("Stop both", stop, enabled=racing),
+    )
+    if len(entries) < 2:
+        return buttons
+    rows = pd.DataFrame(differing_settings(*entries), columns=["setting", "left", "right"])
+    first, rest = rows[:_DIFFERENCES_SHOWN], rows[_DIFFERENCES_SHOWN:]
+    more = fold(f"Show the other {len(rest)}", markup.table(rest)) * (len(rest) > 0)
+    return (
+        buttons
+        + ui.message()
+        + markup.heading(f"Settings that differ: {len(rows) or 'none'}")
+        + markup.table(first) * (len(first) > 0)
+        + more
+    )

@@ -1,86 +1,133 @@
 """Taking a result away, and bringing a plan back."""
 
+import io
 import re
-from typing import Any
+import zipfile
+from functools import partial
+from typing import Any, NamedTuple
 
-from panel.viewable import Viewer
-
-from orbitour.exporting import to_csv
-from orbitour.files import parse_result
+from orbitour import InputError, Note, Result
+from orbitour.exporting import Request, export_files, to_csv
 from orbitour_dashboard import markup
 from orbitour_dashboard.reporting import report
-from orbitour_dashboard.state import ProblemState
-from orbitour_dashboard.views.exports import export_section
-from orbitour_dashboard.views.file_input import FileInput
-from orbitour_dashboard.views.layout import button, download, line, stack
+from orbitour_dashboard.state import ProblemState, uploads
+from orbitour_dashboard.views.controls import Controls, row
 from orbitour_dashboard.views.live import live
-from orbitour_dashboard.views.sharing import link_section
-from orbitour_dashboard.views.text import MessageArea, heading, html
+from orbitour_dashboard.views.pane import Pane
 
-_BUTTON = {"variant": "outlined", "size": "small", "margin": 4}
+_LONGEST_EPHEMERIS_DAYS = 1000  # In low orbit, longer ones are more than a page can send.
+_FORMATS = {"gtoc9": "ESA's submission files", "opm": "Manoeuvres, OPM"}
 
 
-class Files(Viewer):
-    """Downloads of the result on show, and the upload of a plan file."""
+class Exports(NamedTuple):
+    """What a result can give: formats, the craft with an ephemeris by number, and why there is no more."""
 
-    def __init__(self, state: ProblemState) -> None:
-        super().__init__()
-        self._state, self._message = state, MessageArea()
-        self._downloads = line(styles={"flex-wrap": "wrap"})
-        self._exports = stack()
-        self._offered: object = None
-        self._upload = FileInput("Upload a plan", **_BUTTON)
-        self._upload.param.watch(lambda event: self._message.show(event.new), "refusal", onlychanged=False)
-        self._upload.param.watch(self._on_upload, "value")
-        downloads = live(self._downloads, self._offer, state.param.result, state.session.param.listed)
-        take_up = self._message.guard(lambda: state.take_up(state.plan_on_show()))
-        self._view = stack(
-            heading("Download the result on show", "The report is one page that opens without a network."),
-            downloads,
-            heading("Export it to other tools", "OEM and OPM are the CCSDS messages of flight dynamics."),
-            self._exports,
-            heading("Bring a plan back", "A plan file holds its scenario, and is scored afresh."),
-            line(
-                self._upload,
-                button("Take up the settings of the plan on show", take_up),
-                styles={"flex-wrap": "wrap"},
-            ),
-            self._message,
-            link_section(state.session),
+    result: Result
+    formats: list[str]
+    crafts: dict[str, str]
+    notes: list[str]
+
+
+def exports_of(result: Result) -> Exports:
+    formats, notes = [], list[str]()
+    try:
+        flights = Request(result, None, None, notes.append).crafts()
+    except InputError as error:
+        return Exports(result, [], {}, [str(error)])
+    for format_ in list(_FORMATS)[result.scenario.problem != "removal" :]:
+        try:
+            next(export_files(result, format_, on_note=notes.append))
+            formats.append(format_)
+        except InputError as error:
+            notes.append(str(error))
+    days = [craft.arcs[-1].end - craft.arcs[0].start for craft in flights]
+    crafts = {
+        str(n + 1): craft.name for n, craft in enumerate(flights) if 0 < days[n] <= _LONGEST_EPHEMERIS_DAYS
+    }
+    if max(days, default=0) > _LONGEST_EPHEMERIS_DAYS:
+        notes.append(
+            f"An ephemeris of over {_LONGEST_EPHEMERIS_DAYS:,} d is too long for the page. "
+            "Export it from the plan file."
         )
+    return Exports(result, formats, crafts, list(dict.fromkeys(notes)))
 
-    def _offer(self) -> None:
-        state = self._state
-        offered = state.result and (state.shown.label, state.shown.job is None and state.result)
-        if offered == self._offered:
-            return
-        self._offered = offered
-        if not offered:
-            self._downloads.clear()
-            self._exports.clear()
-            return
-        stem = re.sub(r"\W+", "-", state.shown.label).strip("-").lower() or "plan"
-        self._downloads[:] = [
-            download("Plan (JSON)", f"{stem}.json", lambda: state.result.to_json()),
-            *(self._table(stem, name) for name in state.result.tables()),
-            download("Report (HTML)", f"{stem}.html", lambda: report(state.result)),
+
+def zipped(result: Result, format_: str, only: int | None = None) -> bytes:
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, content in export_files(result, format_, only=only):
+            archive.writestr(name, content)
+    return file.getvalue()
+
+
+def files_view(state: ProblemState) -> Pane:
+    session, found = state.session, list[Exports]()
+
+    def finished() -> Any:
+        return state.result if state.shown and not state.shown.job else None
+
+    def look() -> None:
+        if finished():
+            session.later(
+                "_exports", partial(exports_of, finished()), lambda new: found.__setitem__(slice(None), [new])
+            )
+
+    def write(ui: Controls) -> str:
+        result, parts = state.result, []
+        if result is not None:
+            stem = re.sub(r"\W+", "-", state.shown.label).strip("-").lower() or "plan"
+            tables = (
+                ui.download(f"{name.capitalize()} (CSV)", f"{stem}-{name}.csv", partial(to_csv, table))
+                for name, table in result.tables().items()
+            )
+            exports = found[0] if found and found[0].result is finished() else None
+            waiting = markup.help_text(
+                "When the run has ended." if state.shown.job else "Looking at the plan…"
+            )
+            parts = [
+                markup.heading(
+                    "Download the result on show", "The report is one page that opens without a network."
+                ),
+                row(
+                    ui.download("Plan (JSON)", f"{stem}.json", result.to_json),
+                    *tables,
+                    ui.download("Report (HTML)", f"{stem}.html", partial(report, result)),
+                ),
+                markup.heading(
+                    "Export it to other tools", "OEM and OPM are the CCSDS messages of flight dynamics."
+                ),
+                _export_buttons(ui, state, exports, stem) if exports else waiting,
+            ]
+        take_up = ui.button(
+            "Take up the settings of the plan on show",
+            lambda: state.take_up(state.plan_on_show()),
+            enabled=result is not None,
+        )
+        parts += [
+            markup.heading("Bring a plan back", "A plan file holds its scenario, and is scored afresh."),
+            row(ui.upload("Upload a plan", partial(uploads.open_plan, session)), take_up),
         ]
-        waiting = html(markup.help_text("When the run has ended."))
-        self._exports[:] = [export_section(state.result, stem) if state.shown.job is None else waiting]
+        return "".join(parts)
 
-    def _table(self, stem: str, name: str) -> Any:
-        label = f"{name.capitalize()} (CSV)"
-        return download(label, f"{stem}-{name}.csv", lambda: to_csv(self._state.result.tables()[name]))
+    live(session, look, lambda: [finished()])
+    return Pane(session, write, lambda: [session.revision, state.result])
 
-    def _on_upload(self, event: Any) -> None:
-        if event.new is None:
-            return
-        session, name = self._state.session, str(self._upload.filename)
-        with self._message.catching():
-            entry = session.keep(parse_result(event.new, name), name.removesuffix(".json"))
-            session.state(entry.problem).adopt(entry.scenario)
-            session.show(entry)
-            self._message.show(f"{name} is on show, and its scenario is taken up.", "info")
 
-    def __panel__(self) -> Any:
-        return self._view
+def _export_buttons(ui: Controls, state: ProblemState, exports: Exports, stem: str) -> str:
+    result = exports.result
+    parts = [ui.download("Workbook (xlsx)", f"{stem}.xlsx", lambda: next(export_files(result, "xlsx"))[1])]
+    parts += [
+        ui.download(f"{_FORMATS[key]} (zip)", f"{stem}-{key}.zip", partial(zipped, result, key))
+        for key in exports.formats
+    ]
+    if exports.crafts:
+        chosen = (
+            state.choice("craft") if state.choice("craft") in exports.crafts else next(iter(exports.crafts))
+        )
+        parts.append(
+            ui.download(
+                "Ephemeris, OEM (zip)", f"{stem}-oem.zip", partial(zipped, result, "oem", int(chosen))
+            )
+        )
+        parts.append(ui.menu("Ephemeris of", exports.crafts, chosen, partial(state.choose, "craft")))
+    return row(*parts, style="loose") + markup.help_text(Note.joined(*exports.notes))

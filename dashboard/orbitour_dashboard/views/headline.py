@@ -1,81 +1,123 @@
 """Which result is on show, its main figures, and what the reader must know about it."""
 
+from collections.abc import Callable
 from functools import lru_cache
-from html import escape
 from typing import Any
 
-from panel.viewable import Viewer
-
-from orbitour import Note, Result
+from orbitour import InputError, Note, Result
+from orbitour.search import MAX_CANDIDATES
 from orbitour_dashboard import markup
-from orbitour_dashboard.state import ProblemState, builtin
+from orbitour_dashboard.markup import tag
+from orbitour_dashboard.registry import PROBLEMS
+from orbitour_dashboard.state import Entry, ProblemState, Session, link
 from orbitour_dashboard.state.differences import differences
-from orbitour_dashboard.views.layout import line, stack
-from orbitour_dashboard.views.live import tie
-from orbitour_dashboard.views.runs import RunChoice
-from orbitour_dashboard.views.text import Text
-from orbitour_dashboard.wording import for_the_page
-
-_OTHER = "The plan on show is for another scenario than the one chosen."
-_EDITED = "The scenario has been edited since the plan on show was made."
-_SMALLER_TILES = "<style>.tiles { column-gap: .9rem } .tile b { font-size: 1.1rem }</style>"
+from orbitour_dashboard.views.controls import Controls, row
+from orbitour_dashboard.views.live import live
+from orbitour_dashboard.views.pane import Pane
 
 
-class Headline(Viewer):
-    def __init__(self, state: ProblemState) -> None:
-        super().__init__()
-        self._state, session = state, state.session
-        self._plan_cautions = lru_cache(1)(lambda result: result.scenario.cautions_for(result.plan))
-        choice = RunChoice(session, "On show", lambda: session.entries_of(state.problem), state.shown)
-        tie(choice.param.value, state.param.shown)
-        self._view = stack(
-            line(
-                Text(
-                    self._figures,
-                    state.param.result,
-                    styles={"flex": "100 1 36rem", "min-width": "0", "min-height": "3rem"},
-                ),
-                stack(choice, styles={"flex": "1 0 16rem", "min-width": "0"}),
-                styles={"flex-wrap": "wrap"},
-            ),
-            Text(self._warnings, state.param.shown, state.param.edited, session.param.listed),
-            Text(self._remarks, state.param.result, session.param.listed),
+def run_menu(
+    ui: Controls, session: Session, problem: str, label: str, chosen: str, take: Callable[[str], object]
+) -> str:
+    """The problem's runs and reference plans. A flown reference is listed before it is loaded."""
+    page = PROBLEMS[problem]
+    runs = {entry.id: entry.label for entry in session.entries_of(problem) if not entry.reference}
+    references = {**page.references, **page.flown_references}
+    nothing = {} if chosen in runs | references else {chosen: "–"}
+    return ui.menu(label, {**nothing, "Your runs": runs, "References": references}, chosen, take, width=15)
+
+
+def load_when_chosen(session: Session, problem: str, *slots: str) -> None:
+    def chosen() -> list[str]:
+        return [session.choice(f"{problem}.{slot}") for slot in slots]
+
+    def load() -> None:
+        for key in PROBLEMS[problem].flown_references.keys() & set(chosen()):
+            session.load_reference(key)
+
+    live(session, load, chosen)
+
+
+def headline(state: ProblemState) -> Pane:
+    session = state.session
+    of_plan = lru_cache(1)(lambda result: result.scenario.cautions_for(result.plan))
+    of_scenario, changed = lru_cache(1)(_cautions), lru_cache(1)(differences)
+    load_when_chosen(session, state.problem, "run")
+
+    def write(ui: Controls) -> str:
+        shown, result = state.shown, state.result
+        figures = (
+            markup.tiles(result)
+            if result
+            else markup.help_text("Working…" if shown else "No plan yet. Press Run.")
         )
-
-    def _figures(self) -> str:
-        result = self._state.result
-        if result is None:
-            return markup.help_text("No plan yet. Press Run.")
-        return markup.tiles(result) + _SMALLER_TILES * (len(result.headline()) > 6)
-
-    @property
-    def _finished(self) -> Result | None:
-        """While a run goes on, its broken rules come and go, and listing them would shake the page."""
-        return None if self._state.shown is None or self._state.shown.job else self._state.result
-
-    def _warnings(self) -> str:
-        """One box, with the most pressing in view."""
-        state, result = self._state, self._finished
-        of_plan = self._plan_cautions(result) if result else []
-        of_scenario = state.scenario.cautions() if state.scenario.ids else []
-        warnings = list(dict.fromkeys([*(text for text in of_plan if text not in of_scenario), *of_scenario]))
-        if state.shown and (changed := differences(state.shown.scenario, state.scenario)):
-            stale = _OTHER if builtin.key_of(state.scenario) else _EDITED
-            warnings.insert(0, f"{stale} What differs: {', '.join(changed)}. Press Run for a new plan.")
-        if len(warnings) < 2:
-            return markup.notes(warnings, "warning")
-        first, *rest = (escape(for_the_page(text)) for text in warnings)
-        more = f"{len(rest)} more note" + "s" * (len(rest) > 1)
-        return (
-            f'<details class="note warning"><summary>{first} <b>({more})</b></summary>'
-            f"{''.join(f'<p>{text}</p>' for text in rest)}</details>"
+        menu = run_menu(
+            ui, session, state.problem, "On show", state.choice("run"), lambda id_: state.choose("run", id_)
         )
+        parts = [
+            markup.note(f"For the class: {session.question}") * bool(session.question),
+            row(tag("div", figures, style="flex: 100 1 24rem; min-height: 3rem"), menu),
+            _awaited(ui, state),
+        ]
+        # While a run goes on, its broken rules come and go, and listing them would shake the page.
+        finished: Result | None = None if shown is None or shown.job else result
+        cautions = of_plan(finished) if finished else []
+        labels = changed(shown.scenario, state.derived) if shown else []
+        if labels:
+            parts.append(_mismatch(ui, state, shown, labels))
+        elif shown:
+            cautions = [text for text in cautions if text not in of_scenario(state.derived)] + of_scenario(
+                state.derived
+            )
+        parts.append(_warnings(list(dict.fromkeys(cautions if shown else of_scenario(state.derived)))))
+        if finished:
+            parts.append(
+                markup.digest("", finished.evaluation.violations, "error", shown=2) * (not finished.legal)
+            )
+            parts.append(
+                markup.help_text(
+                    Note.joined(*(note for note in finished.notes if note not in of_plan(finished)))
+                )
+            )
+        return "".join(parts)
 
-    def _remarks(self) -> str:
-        if (result := self._finished) is None:
-            return ""
-        notes = Note.joined(*(note for note in result.notes if note not in self._plan_cautions(result)))
-        return markup.notes(result.evaluation.violations, "error", shown=3) + markup.help_text(notes)
+    return Pane(session, write, lambda: [session.revision, state.result])
 
-    def __panel__(self) -> Any:
-        return self._view
+
+def _cautions(scenario: Any) -> list[str]:
+    if (count := scenario.objects.sizes["id"]) > MAX_CANDIDATES:
+        return [f"A run takes at most {MAX_CANDIDATES:,} objects. Narrow the selection, under Objects."]
+    try:
+        return scenario.cautions() if count else []
+    except InputError as error:
+        return [str(error)]
+
+
+def _mismatch(ui: Controls, state: ProblemState, shown: Entry, labels: list[str]) -> str:
+    what = (
+        "other objects"
+        if "Objects" in labels
+        else f"other rules ({', '.join(labels[:4])}{', …' * (len(labels) > 4)})"
+    )
+    back = ui.button("go back to its question", lambda: state.adopt(shown.scenario), "plain")
+    text = markup.worded(f"The plan on show is for {what} than Run would use. Press Run, or")
+    return tag("div", text, back, class_="note warning", role="note", data_part="mismatch")
+
+
+def _awaited(ui: Controls, state: ProblemState) -> str:
+    if not state.setup.awaited:
+        return ""
+    names = " and ".join(link.missing_files(state))
+    text = f"This link was made with {names}, and a link cannot carry a file. "
+    text += "Upload the same under Objects to get the link's selection, or"
+    without = ui.button("go on with these objects", lambda: state.change(awaited={}), "plain")
+    return tag("div", markup.worded(text), without, class_="note warning", role="note", data_part="awaited")
+
+
+def _warnings(texts: list[str]) -> str:
+    """One box, with the most pressing in view."""
+    if len(texts) < 2:
+        return markup.notes(texts, "warning")
+    first, *rest = map(markup.worded, texts)
+    summary = tag("summary", first, f" <b>({len(rest)} more note{'s' * (len(rest) > 1)})</b>")
+    return tag("details", summary, *(tag("p", text) for text in rest), class_="note warning")

@@ -2,44 +2,39 @@
 
 from functools import partial
 from html import escape
-from typing import Any
-
-from panel.viewable import Viewer
 
 from orbitour_dashboard import markup
+from orbitour_dashboard.markup import tag
 from orbitour_dashboard.state import Session
-from orbitour_dashboard.state.lessons import LESSONS, Lesson
-from orbitour_dashboard.views.layout import beside, button, stack
-from orbitour_dashboard.views.sharing import link_section
-from orbitour_dashboard.views.text import MessageArea, heading, html
+from orbitour_dashboard.state.lessons import LESSONS
+from orbitour_dashboard.views.controls import Controls, row
+from orbitour_dashboard.views.pane import Pane
+from orbitour_dashboard.views.toolbar import question_field
 
-_CARD = {
-    "border": "1px solid #868e9660",
-    "border-radius": "8px",
-    "padding": "8px 14px 14px",
-    "margin-bottom": "12px",
-}
+_HELP = (
+    "Each takes under a minute, and sets the question and the solver in its tab. Undo brings your own back."
+)
+_LINK = (
+    "Your question stands above the results. Copy link, at the top of the page, hands it out with the set-up."
+)
 
 
-class Lessons(Viewer):
-    def __init__(self, session: Session) -> None:
-        super().__init__()
-        self._session, self._message = session, MessageArea()
-
-    def _card(self, lesson: Lesson) -> Any:
-        text = f"<h3>{escape(lesson.title)}</h3><p>{escape(lesson.story)}</p>"
-        question = markup.note(f"For the class: {lesson.question}")
-        begin = self._message.guard(partial(lesson.begin, self._session))
-        start = button("Demonstrate", begin, variant="contained", align="start", margin=(12, 6, 0, 6))
-        return stack(html(text + question, styles={"font-size": ".95rem"}), start, styles=_CARD)
-
-    def __panel__(self) -> Any:
-        explanation = (
-            "Each takes under a minute, and replaces the scenario and solver in its tab. Your runs are kept."
+def lessons_tab(session: Session) -> Pane:
+    def write(ui: Controls) -> str:
+        cards = (
+            tag(
+                "div",
+                markup.heading(lesson.title),
+                tag("p", escape(lesson.story)),
+                markup.note(f"For the class: {lesson.question}"),
+                row(ui.button("Demonstrate", partial(lesson.begin, session), "primary once", key=key)),
+                class_="card",
+            )
+            for key, lesson in LESSONS.items()
         )
-        return stack(
-            heading("Demonstrations", explanation),
-            beside(*map(self._card, LESSONS), least=300),
-            self._message,
-            link_section(self._session),
+        lessons = (
+            markup.heading("Demonstrations", _HELP) + tag("div", *cards, class_="columns") + ui.message()
         )
+        return lessons + markup.heading("Hand out a link", _LINK) + question_field(ui, session)
+
+    return Pane(session, write)

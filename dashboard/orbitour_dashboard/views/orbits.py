@@ -19,9 +19,10 @@ class OrbitCanvas(JSComponent):
 
 
 def orbit_view(state: ProblemState) -> Any:
-    canvas = OrbitCanvas(sizing_mode="stretch_width", margin=(6, 0))
+    canvas = OrbitCanvas(sizing_mode="stretch_width", margin=6)
 
     def refresh() -> None:
         canvas.scene = {} if state.result is None else orbit_scene(state.result)
 
-    return live(canvas, refresh, state.param.result)
+    live(state.session, refresh, lambda: [state.result])
+    return canvas

@@ -1,141 +1,253 @@
-"""The sidebar of a problem's tab: the run buttons, pinned above what to solve and with what."""
+"""The sidebar of a problem's tab: the question, then the run buttons, then the method."""
 
+from collections.abc import Iterable
+from contextlib import suppress
 from functools import partial
+from html import escape
 from typing import Any
 
-import panel_material_ui as pmui
-from panel.viewable import Viewer
-
+from orbitour import InputError, problem_of
+from orbitour.search import MAX_CANDIDATES
+from orbitour_dashboard import markup
+from orbitour_dashboard.markup import tag
 from orbitour_dashboard.registry import PROBLEMS, solver_menu
-from orbitour_dashboard.state import ProblemState, builtin
-from orbitour_dashboard.views.controls import RunControls
-from orbitour_dashboard.views.forms import FIELD, SettingsForm, other_keys
-from orbitour_dashboard.views.layout import NARROW, Fold, button, later, line, stack
-from orbitour_dashboard.views.live import live
-from orbitour_dashboard.views.text import MessageArea
+from orbitour_dashboard.state import Entry, ProblemState, builtin
+from orbitour_dashboard.state.workspace import Objects
+from orbitour_dashboard.views.controls import Controls, fold, row
+from orbitour_dashboard.views.pane import Pane
 
-OWN_SCENARIO = "Your own objects"
-_SETTINGS = "Scenario, solver and sliders"
-_PINNED = {
-    "position": "sticky",
-    "top": "0",
-    "z-index": "2",
-    "background": "var(--mui-palette-background-paper)",
-}
-_FOLDED_WHEN_NARROW = f"{NARROW} {{ :host(:not(.unfolded)) {{ display: none !important; }} }}"
-_ONLY_WHEN_NARROW = (
-    f":host {{ display: none !important; }} {NARROW} {{ :host {{ display: flex !important; }} }}"
-)
-_SMALL_FIELD = {
-    "& .MuiInputBase-root, & .MuiInputLabel-root": {"fontSize": ".875rem"},
-    "& input": {"px": 1.2},
-}
+_WHEN_EMPTY = {"remove": "all", "refuel": "all", "missions": "any", "revolutions": "automatic"}
 
 
-class SetupColumn(Viewer):
-    def __init__(self, state: ProblemState) -> None:
-        super().__init__()
-        self._state, self._message = state, MessageArea()
-        self._scenario = pmui.Select(label="Scenario", **FIELD)
-        self._solver = pmui.Select(label="Solver", options=solver_menu(state.problem), **FIELD)
-        limits = SettingsForm(state.limits, state.limits.essential, helped=False).fields
-        for field, share in zip(limits.values(), (7, 7, 4), strict=True):
-            field.widget.param.update(
-                styles={"flex": f"{share} 1 0", "min-width": "0"}, sx=_SMALL_FIELD, margin=(10, 4, 4, 4)
-            )
-        controls = RunControls(state)
-        self._settings = stack(
-            controls.further,
-            live(self._scenario, self._show_scenario, state.param.source, state.param.scenario),
-            self._message,
-            Fold("Objective and rules", self._rules),
-            self._solver,
-            line(*(field.view for field in limits.values()), margin=(0, 2)),
-            later(self._tuning),
-            stylesheets=[_FOLDED_WHEN_NARROW],
+def setup_panes(state: ProblemState) -> list[Pane]:
+    session = state.session
+
+    def progress() -> list[object]:
+        return [session.revision, state.latest and state.latest.progress, state.result is None]
+
+    return [
+        Pane(session, partial(_question, state), lambda: [state.setup, session.workspace.catalogues]),
+        Pane(session, partial(_run_buttons, state), progress, css_classes=["run"]),
+        Pane(session, partial(_method, state), lambda: [state.setup, repr(_automatic(state))]),
+    ]
+
+
+def rule_fields(ui: Controls, state: ProblemState, keys: Iterable[str]) -> list[str]:
+    """An empty field shows, faintly, what it comes to. One that overrides the preset is marked."""
+    scenario, preset, declared, in_force = state.derived, state.preset, state.derived.declared(), {}
+    if 0 < scenario.objects.sizes["id"] <= MAX_CANDIDATES:
+        with suppress(InputError):
+            in_force = problem_of(scenario).derived_settings(scenario.frozen())
+    return [
+        ui.setting(
+            declared[key],
+            getattr(scenario, key),
+            lambda value, key=key: state.set_rules({key: value}),  # type: ignore[misc]
+            in_force=round(in_force[key], 2) if key in in_force else _WHEN_EMPTY.get(key),
+            usual=partial(getattr, preset, key) if key in state.setup.rules else None,
+            ids=state.catalog.indexes["id"],
         )
-        self._unfold = button(f"▸ {_SETTINGS}", self._toggle, variant="text", margin=0, align="start")
-        only_narrow = stack(self._unfold, stylesheets=[_ONLY_WHEN_NARROW])
-        self._view = stack(stack(controls, only_narrow, styles=_PINNED), self._settings)
-        self._show_solver()
-        state.param.watch(self._show_solver, "solver")
-        self._scenario.param.watch(self._on_scenario, "value")
-        self._solver.param.watch(self._on_solver, "value")
+        for key in keys
+    ]
 
-    def _toggle(self) -> None:
-        folded = bool(self._settings.css_classes)
-        self._settings.css_classes = [] if folded else ["unfolded"]
-        self._unfold.label = f"{'▸' if folded else '▾'} {_SETTINGS}"
 
-    def _on_scenario(self, event: Any) -> None:
-        state, session = self._state, self._state.session
-        if not event.new or event.new == self._scenario_key:
-            return
+def solver_fields(ui: Controls, state: ProblemState, keys: Iterable[str]) -> list[str]:
+    solver, automatic = state.solver, _automatic(state)
+    return [
+        ui.setting(
+            solver.declared()[key],
+            getattr(solver, key),
+            lambda value, key=key: state.set_settings({key: value}),  # type: ignore[misc]
+            f"{solver.key}.{key}",
+            slider=True,
+            in_force=automatic.get(key),
+        )
+        for key in keys
+    ]
+
+
+def catalogue_name(objects: Objects, problem: str) -> str:
+    name = objects.file.name if objects.file else builtin.scenario_titles(problem)[objects.builtin]
+    return " + ".join([name, *(file.name for file in objects.joins)])
+
+
+def _question(state: ProblemState, ui: Controls) -> str:
+    setup, page, titles = state.setup, PROBLEMS[state.problem], builtin.scenario_titles(state.problem)
+    known = {
+        one.origin: one
+        for one in (*state.session.workspace.all_objects(), setup.objects)
+        if one.file or one.builtin in titles
+    }
+    own = {origin: catalogue_name(one, state.problem) for origin, one in known.items() if one.files}
+
+    def choose_objects(origin: str) -> None:
+        session = state.session
         if session.lesson and session.question == session.lesson.question:
             session.param.update(lesson=None, question="")
-        with self._message.catching():
-            (state.open if event.new in builtin.scenario_titles(state.problem) else state.use_rules)(
-                event.new
-            )
-        self._show_scenario()
+        state.use_objects(known.get(origin) or Objects(origin))
 
-    @property
-    def _scenario_key(self) -> str:
-        """Of the built-in scenario, or of the rules that the user's own objects have; else empty."""
-        state = self._state
-        titles = builtin.rule_set_titles(state.problem)
-        return state.source or next((key for key in titles if titles[key] == state.scenario.title), "")
+    count = f"{state.derived.objects.sizes['id']:,} of {state.catalog.sizes['id']:,} objects selected. "
+    parts = [
+        ui.menu("Objects", {"Your own": own, "Built in": titles}, setup.objects.origin, choose_objects),
+        tag(
+            "div",
+            count,
+            ui.button("Choose or upload", lambda: state.choose("view", "Objects"), "plain"),
+            class_="help",
+        ),
+    ]
+    first, *rows = ([*rule_fields(ui, state, keys)] for keys in page.question)
+    if crafts := builtin.spacecraft_titles(state.problem):
+        take = lambda key: state.change(spacecraft=key, title="")  # noqa: E731
+        first.insert(0, ui.menu("Spacecraft", {"": "The scenario's own", **crafts}, setup.spacecraft, take))
+    parts += [row(*fields) for fields in (first, *rows)]
+    named = {key for keys in (*page.question, *page.rule_groups.values()) for key in keys}
+    groups = {
+        **page.rule_groups,
+        "Other rules": [key for key in state.derived.declared() if key not in named],
+    }
+    folds = [
+        fold(title, *rule_fields(ui, state, keys), note=_changed(set(keys) & set(setup.rules)))
+        for title, keys in groups.items()
+        if keys
+    ]
+    reset = ui.button(
+        "Reset all rules",
+        lambda: state.change(rules={}, fleet=None),
+        enabled=bool(setup.rules or setup.fleet),
+    )
+    hidden = set(setup.rules) - {key for keys in page.question for key in keys}
+    return "".join(parts) + fold("More rules", *folds, row(reset), note=_changed(hidden))
 
-    def _on_solver(self, event: Any) -> None:
-        if event.new != self._state.solver.key:
-            self._state.choose_solver(event.new)
 
-    def _show_scenario(self) -> None:
-        state = self._state
-        options = {title: key for key, title in builtin.scenario_titles(state.problem).items()}
-        selected = f"{len(state.scenario.ids):,} of {state.catalog.sizes['id']:,} objects selected."
-        if not state.source:
-            own = {
-                f"Your objects: {title}": key for key, title in builtin.rule_set_titles(state.problem).items()
-            }
-            options = ({} if self._scenario_key else {OWN_SCENARIO: ""}) | own | options
-        name = state.source or state.catalog.attrs.get("source")
-        self._scenario.param.update(
-            options=options, value=self._scenario_key, helper_text=f"{name}: {selected}" if name else selected
+def _changed(keys: set[str]) -> str:
+    return f" ({len(keys)} changed)" if keys else ""
+
+
+def _run_buttons(state: ProblemState, ui: Controls) -> str:
+    entry, running = state.latest, state.running
+    control: Any = entry.job.control if running else None
+
+    def acting(action: Any) -> Any:
+        def act() -> None:
+            action()
+            state.session.hurry()
+            state.session.announce()
+
+        return act
+
+    paused = running and control.paused
+    main = row(
+        ui.button("Run", state.run, "primary once", enabled=not running),
+        ui.button(
+            "Resume" if paused else "Pause",
+            acting(running and (control.resume if paused else control.pause)),
+            key="Pause",
+            enabled=running,
+        ),
+        ui.button("Step", acting(control.step if running else partial(state.run, step=True))),
+        ui.button("Stop", acting(running and control.cancel), enabled=running),
+        style="even",
+    )
+    further = {
+        "Continue from best": lambda state: state.run(state.plan_on_show()),
+        **PROBLEMS[state.problem].actions,
+    }
+    ready = not running and state.result is not None
+    buttons = (
+        ui.button(label, partial(action, state), "once", enabled=ready) for label, action in further.items()
+    )
+    failure = state.session.failure("run", state.problem)
+    told = ui.message() or (markup.note(failure, "error") if failure else "")
+    is_kept = entry is not None and entry in state.session.entries
+    return (
+        main
+        + tag("div", told or (status(entry) if is_kept else bar(0, "Ready.")), class_="status")
+        + row(*buttons, style="even")
+    )
+
+
+def _automatic(state: ProblemState) -> dict[str, float]:
+    """What the last run made of the solver's automatic settings, unless they were moved during it."""
+    entry, solver = state.latest, state.solver
+    if entry is None or not (entry.job or entry.result) or entry.settings["Solver"] != solver.key:
+        return {}
+    began, moved = (
+        entry.job.first_settings if entry.job else entry.result.settings,
+        {one.setting for one in entry.search.changes},
+    )
+    values = solver.automatic_values(entry.search.history)
+    return {
+        key: round(value, 6)
+        for key, value in values.items()
+        if key not in moved and began.get(key) == getattr(solver, key)
+    }
+
+
+def _method(state: ProblemState, ui: Controls) -> str:
+    solver, limits = state.solver, state.limits
+    summary = (type(solver).__doc__ or "").strip().partition("\n")[0]
+    tip = f"{summary} Its name in commands and links is {solver.key}."
+    budget = (
+        {}
+        if limits.seconds or limits.iterations
+        else {"seconds": solver.budget.seconds, "iterations": solver.budget.iterations}
+    )
+    fields = [
+        ui.setting(
+            limits.declared()[key],
+            getattr(limits, key),
+            lambda value, key=key: state.set_limits({key: value}),  # type: ignore[misc]
+            in_force=budget.get(key) or "none",
+            width=width,
         )
+        for key, width in zip(limits.essential, (5.5, 5.5, 2.5), strict=True)
+    ]
+    more = [key for key in solver.declared() if key not in solver.essential]
+    return "".join(
+        [
+            tag("label", tag("input", type="checkbox"), "Solver and sliders", class_="unfold"),
+            ui.menu(
+                "Solver",
+                solver_menu(state.problem, solver.key),
+                solver.key,
+                lambda key: state.change(solver=key),
+                tip=tip,
+            ),
+            row(*fields),
+            *solver_fields(ui, state, solver.essential),
+            fold("More solver settings", *solver_fields(ui, state, more)) * bool(more),
+        ]
+    )
 
-    def _show_solver(self, *_: Any) -> None:
-        solver = self._state.solver
-        summary = (type(solver).__doc__ or "").strip().partition("\n")[0]
-        self._solver.param.update(
-            value=solver.key, description=f"{summary} Its name in commands and links is {solver.key}."
+
+def status(entry: Entry) -> str:
+    """A bar and a line on how a run is doing."""
+    progress, job = entry.progress, entry.job
+    if entry.error:
+        return markup.note(entry.error, "error")
+    if job is None:
+        ended = entry.result or progress
+        return bar(
+            1, f"Finished · {ended.seconds:,.1f} s · {_count(ended.iterations)} · ended by {entry.ended_by}"
         )
+    if job.control.cancelled:
+        return bar(progress.fraction, "Stopping…")
+    if progress.compiling:
+        return bar(0, "Compiling the solver: only the first time, up to a minute…")
+    held = job.control.holds(progress)
+    if not (progress.iterations or held):
+        return bar(0, f"Starting · {progress.seconds:.0f} s" if progress.seconds >= 1 else "Starting…")
+    return bar(
+        progress.fraction,
+        f"{'Paused' if held else 'Running'} · {progress.seconds:,.1f} s · {_count(progress.iterations)}",
+    )
 
-    def _tuning(self) -> Any:
-        state, place = self._state, stack()
 
-        def rest() -> Any:
-            solver = state.solver
-            return SettingsForm(solver, other_keys(solver, solver.essential), sliders=True)
+def _count(number: int) -> str:
+    figure = f"{number:,}" if number < 1e7 else f"{number / 1e6:,.0f} million"
+    return f"{figure} iteration{'s' * (number != 1)}"
 
-        def show() -> None:
-            essentials = SettingsForm(state.solver, state.solver.essential, sliders=True)
-            more = other_keys(state.solver, state.solver.essential)
-            place[:] = [essentials, *[Fold("More solver settings", rest)] * bool(more)]
 
-        return live(place, show, state.param.solver)
-
-    def _rules(self) -> Any:
-        scenario, groups = self._state.scenario, dict(PROBLEMS[self._state.problem].rule_groups)
-        grouped = [*scenario.essential, *(key for keys in groups.values() for key in keys)]
-        groups["Other rules"] = other_keys(scenario, grouped)
-        folds = (Fold(title, partial(self._form, list(keys))) for title, keys in groups.items() if keys)
-        return stack(self._form(list(scenario.essential)), stack(*folds, margin=(0, 0, 0, 12)))
-
-    def _form(self, keys: list[str]) -> Any:
-        state = self._state
-        form = SettingsForm(state.scenario, keys)
-        return live(form, lambda: form.param.update(settings=state.scenario), state.param.scenario)
-
-    def __panel__(self) -> Any:
-        return self._view
+def bar(fraction: float, text: str) -> str:
+    return tag("div", class_="bar", style=f"--done:{fraction:.1%}") + tag("div", escape(text), role="status")

@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 from orbitour_dashboard.registry import PROBLEMS
 from orbitour_dashboard.state import Session
 from orbitour_dashboard.views import refuelling, removal
-from orbitour_dashboard.views.compare import Compare
-from orbitour_dashboard.views.frame import ProblemTab
-from orbitour_dashboard.views.lessons import Lessons
+from orbitour_dashboard.views.compare import compare_tab
+from orbitour_dashboard.views.headline import headline
+from orbitour_dashboard.views.layout import choice_tabs, with_sidebar
+from orbitour_dashboard.views.lessons import lessons_tab
+from orbitour_dashboard.views.setup import setup_panes
 from orbitour_dashboard.views.studies import studies_tab
 
 
@@ -18,12 +20,19 @@ class Tab(NamedTuple):
     build: Callable[[Session], Any]
 
 
+def problem_tab(problem: str, session: Session) -> Any:
+    """The setup at the left, and the headline figures over the views that the problem declares."""
+    state = session.state(problem)
+    views = {title: partial(build, state) for title, build in PROBLEMS[problem].views.items()}
+    return with_sidebar(setup_panes(state), [headline(state), *choice_tabs(state, "view", views)])
+
+
 PROBLEMS.update({page.problem: page for page in (removal.PAGE, refuelling.PAGE)})
 
 TABS = {
-    **{problem: Tab(page.title, partial(ProblemTab, problem)) for problem, page in PROBLEMS.items()},
-    "compare": Tab("Compare", Compare),
+    **{problem: Tab(page.title, partial(problem_tab, problem)) for problem, page in PROBLEMS.items()},
+    "compare": Tab("Compare", compare_tab),
     "studies": Tab("Studies", studies_tab),
-    "lessons": Tab("Lessons", Lessons),
+    "lessons": Tab("Lessons", lessons_tab),
 }
 """By the key that stands in the page's address. A problem's tab has the problem's name for its key."""

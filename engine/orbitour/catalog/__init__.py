@@ -21,6 +21,7 @@ from orbitour.catalog.reading import (
 )
 from orbitour.catalog.records import BadRecordsError
 from orbitour.catalog.selection import (
+    degrees_east,
     format_ids,
     join_ids,
     longitudes_deg,

@@ -233,14 +233,14 @@ def name_matches(objects: xr.Dataset, part: str) -> np.ndarray:
 def _containing(texts: list[np.ndarray], parts: list[str]) -> np.ndarray:
     patterns = (translate(f"*{part.replace('[', '[[]')}*") for part in parts)
     pattern = re.compile("|".join(patterns), re.IGNORECASE)
-    return np.array([any(map(pattern.match, row)) for row in zip(*texts, strict=True)], dtype=bool)
+    return np.any([np.fromiter(map(bool, map(pattern.match, column)), bool) for column in texts], axis=0)
 
 
 def _between_meridians(east: np.ndarray, wanted: Range) -> np.ndarray:
     try:
         start, end = _split(wanted) if isinstance(wanted, str) else wanted
-        west_end = -180.0 if start is None else _east(start)
-        east_end = 180.0 if end is None else _east(end)
+        west_end = -180.0 if start is None else degrees_east(start)
+        east_end = 180.0 if end is None else degrees_east(end)
     except (TypeError, ValueError):
         west_end = east_end = math.nan
     if not (abs(west_end) <= 360 and abs(east_end) <= 360):
@@ -258,7 +258,7 @@ def _between_meridians(east: np.ndarray, wanted: Range) -> np.ndarray:
     return inside
 
 
-def _east(end: str | float) -> float:
+def degrees_east(end: str | float) -> float:
     """A longitude as a number, or as text such as 75W."""
     text = str(end).upper().replace("°", "").strip()
     return -float(text[:-1]) if text.endswith("W") else float(text.removesuffix("E"))

@@ -54,7 +54,10 @@ def load_result(source: str | Path, scenario: Scenario | None = None) -> Result:
 
 def parse_result(data: bytes, name: str, scenario: Scenario | None = None) -> Result:
     """As `load_result`, for a file's bytes; `name` is for messages. It opens no file that a plan names."""
-    content = parse_json(decode(data, name), name)
+    return result_from_dict(parse_json(decode(data, name), name), name, scenario)
+
+
+def result_from_dict(content: Any, name: str, scenario: Scenario | None = None) -> Result:
     with naming(name):
         _check_outline(content)
         if "scenario" in content or scenario is None:

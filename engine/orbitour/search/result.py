@@ -142,6 +142,11 @@ class Result:
 
     def to_json(self) -> str:
         """The text of a self-contained plan file."""
+        lines = [f" {json.dumps(k)}: {json.dumps(v, ensure_ascii=False)}" for k, v in self.to_dict().items()]
+        return "{\n" + ",\n".join(lines) + "\n}\n"
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of a plan file."""
         history = {
             str(key): [value if math.isfinite(value) else None for value in variable.values.tolist()]
             for key, variable in self.history.variables.items()
@@ -151,7 +156,7 @@ class Result:
             "proof": {"bound": self.bound, "scope": self.proof_scope},
             "bound_fingerprint": self.bound_fingerprint,
         }
-        content = {
+        return {
             "format": FORMAT,
             **{
                 key: getattr(self, key)
@@ -168,10 +173,6 @@ class Result:
             "scenario": self.scenario.to_dict(),
             "history": history,
         }
-        lines = [
-            f" {json.dumps(key)}: {json.dumps(value, ensure_ascii=False)}" for key, value in content.items()
-        ]
-        return "{\n" + ",\n".join(lines) + "\n}\n"
 
     def save(self, path: str | Path) -> None:
         """Write a self-contained plan file, which `load_result` reads.

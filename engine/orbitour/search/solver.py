@@ -193,6 +193,16 @@ class Solver(Settings):
     keeps_start: ClassVar[bool] = True
     """Whether the start is the result unless a better plan is found."""
 
+    def automatic_values(self, history: xr.Dataset) -> dict[str, float]:
+        """The values that a run has given to the settings that were left automatic.
+
+        Parameters
+        ----------
+        history : xarray.Dataset
+            Of that run, so far.
+        """
+        return {}
+
     def search(self, run: Run) -> Iterator[Step]:
         """Yield steps until `run.stopping`, or until there is nothing left to try.
 

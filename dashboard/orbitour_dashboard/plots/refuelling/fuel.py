@@ -5,11 +5,10 @@ import xarray as xr
 
 from orbitour import Result
 from orbitour.orbits import calendar_date
-from orbitour_dashboard.plots.chart import Chart, boxes, curve, labels, points, segments
+from orbitour_dashboard.plots.chart import Chart, boxes, curve, labels, plot_function, points, segments
 from orbitour_dashboard.plots.palette import GREY, HIGHLIGHT, colour, colours
 from orbitour_dashboard.plots.refuelling.log import RING, log_of, row_at
 from orbitour_dashboard.plots.refuelling.polar import MOST_LABELS
-from orbitour_dashboard.plots.rendering import plot_function
 
 _HALF_BAR = 0.3
 _LEGEND_ON_TOP = {"legend_position": "top_left", "legend_opts": {"orientation": "horizontal"}}

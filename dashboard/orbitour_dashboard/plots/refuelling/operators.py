@@ -4,9 +4,8 @@ import numpy as np
 
 from orbitour import Result
 from orbitour.refuelling.solvers.alns import DESTROYERS, OPERATORS, AlnsSettings
-from orbitour_dashboard.plots.chart import Chart, boxes, curve, labels, points
+from orbitour_dashboard.plots.chart import Chart, boxes, curve, labels, plot_function, points
 from orbitour_dashboard.plots.palette import GREY, colour
-from orbitour_dashboard.plots.rendering import plot_function
 from orbitour_dashboard.plots.search import TIME_LABEL, SearchHistory, series
 
 _SPANS = 30

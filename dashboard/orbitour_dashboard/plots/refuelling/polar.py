@@ -6,12 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from orbitour import Result
-from orbitour_dashboard.plots.chart import Chart, Layer, curve, labels, points, segments
+from orbitour_dashboard.plots.chart import Chart, Layer, curve, labels, plot_function, points, segments
 from orbitour_dashboard.plots.naming import short_name
 from orbitour_dashboard.plots.palette import GREY, HIGHLIGHT, colours
 from orbitour_dashboard.plots.placement import place_labels
 from orbitour_dashboard.plots.refuelling.log import RING, log_of, row_at
-from orbitour_dashboard.plots.rendering import plot_function
 
 MOST_LABELS = 40
 _SMALLEST_PLOT = 300 + 270j  # pixels; labels that fit here fit on any larger one.

@@ -1,92 +1,84 @@
-"""a, i and e against RAAN, with a lasso and a box to pick by."""
+"""a, i and e against RAAN, with a lasso or a box to pick by."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
 import numpy as np
-import panel_material_ui as pmui
-from bokeh.models import BoxSelectTool, HoverTool, LassoSelectTool
-from panel.viewable import Viewer
+from bokeh.models import BoxSelectTool, LassoSelectTool
 
 from orbitour_dashboard.plots.chart import Chart, points
 from orbitour_dashboard.plots.palette import GREY, HIGHLIGHT, colour
-from orbitour_dashboard.views.layout import beside, line, stack
-from orbitour_dashboard.views.live import tie
-from orbitour_dashboard.views.picker.selection import ObjectSelection
-from orbitour_dashboard.views.plot import Plot
+from orbitour_dashboard.views.layout import beside
+from orbitour_dashboard.views.plot import plot
 
 _AXES = {"a_km": "Semi-major axis (km)", "i_deg": "Inclination (deg)", "e": "Eccentricity"}
-_SHAPES = {"Lasso": LassoSelectTool, "Box": BoxSelectTool}
-_CROWD = 1000
-_CAPTION = {"flex": "1 1 0", "min-width": "260px"}
+_TOOLS = {"Lasso": LassoSelectTool, "Box": BoxSelectTool}
+_CROWD, _MOST_DRAWN = 1000, 6000
 
 
-@dataclass(frozen=True)
-class _Tools:
-    """A hook that adds the lasso and the box. A hook that differs from the last has the plot drawn afresh."""
+def maps(picker: Any) -> Any:
+    def reads() -> list[object]:
+        return [picker.shown, picker.selected, picker.planned, picker.day, picker.shape]
 
-    shape: str
-    catalog: int
-    """Its identity, so that a zoom does not outlive it."""
-    take: Callable[[list[int]], None]
+    def prepare(key: str, figure: Any) -> None:
+        tool = _TOOLS[picker.shape](renderers=figure.renderers[-1:], continuous=False)
+        figure.add_tools(tool)
+        figure.toolbar.active_drag = tool
+        figure.on_event("selectiongeometry", partial(_catch, picker, key))
 
-    def __call__(self, plot: Any, _: Any) -> None:
-        figure, everything = plot.state, plot.state.renderers[0]
-        tools = {name: tool(renderers=[everything], continuous=False) for name, tool in _SHAPES.items()}
-        figure.add_tools(*tools.values())
-        figure.toolbar.active_drag = tools[self.shape]
-        figure.select(HoverTool).update(limit=3)
-        caught = everything.data_source.selected
-
-        def hand_over(_attribute: str, _old: Any, rows: list[int]) -> None:
-            if len(rows):
-                caught.indices = []  # Bokeh's own selection is only the gesture.
-                self.take(rows)
-
-        caught.on_change("indices", hand_over)
+    return beside(
+        *(
+            plot(picker, partial(_chart, picker, key), reads, 200, prepare=partial(prepare, key))
+            for key in _AXES
+        ),
+        least=260,
+    )
 
 
-class Maps(Viewer):
-    """`caption` stands beside the buttons, above the plots."""
+def _chart(picker: Any, key: str) -> Chart:
+    """Of very many objects it draws a sample. A lasso catches the others too."""
+    x, y, picked = picker.nodes.astype("f4"), picker.shown[key].values, picker.is_selected
+    planned, (ids, names) = (
+        np.isfinite(picker.place_in_plan),
+        (picker.shown[name].values for name in ("id", "name")),
+    )
+    drawn, chosen = (
+        rows[:: len(rows) // _MOST_DRAWN + 1] for rows in (np.arange(len(x)), np.flatnonzero(picked))
+    )
+    tips = [
+        id_ if name == id_ else f"{id_}: {name}" for id_, name in zip(ids[drawn], names[drawn], strict=True)
+    ]
+    size = 6 if len(x) <= _CROWD else 3
+    layers = [
+        points(x[drawn], y[drawn], tip=tips, color=GREY, size=size - 1, alpha=0.5),
+        points(x[chosen], y[chosen], color=colour(1), size=size),
+        points(x[planned], y[planned], color=HIGHLIGHT, size=11, marker="diamond"),
+    ]
+    frame = [0.0, 360.0], [y.min(), y.max()] if len(y) else [0.0, 1.0]
+    xlabel = "RAAN (deg)" + "; a sample is drawn" * (len(drawn) < len(x))
+    options = {"xticks": [(angle, str(angle)) for angle in range(0, 361, 90)]}
+    return Chart(
+        "", xlabel, _AXES[key], layers, frame, options=options, subject=(picker.shape, id(picker.catalog))
+    )
 
-    def __init__(self, selection: ObjectSelection, caption: Any) -> None:
-        super().__init__()
-        self._selection = selection
-        style = {"size": "small", "variant": "outlined", "margin": (6, 3), "align": "center"}
-        self._shape = pmui.RadioButtonGroup(options=list(_SHAPES), value="Lasso", **style)
-        effect = pmui.RadioButtonGroup(
-            options=list(selection.param.effect.objects), value=selection.effect, **style
-        )
-        tie(effect.param.value, selection.param.effect)
-        follows = [selection.param[name] for name in ("shown", "selected", "date", "dark", "planned")]
-        follows.append(self._shape.param.value)
-        plots = [Plot(partial(self._chart, key), *follows, height=270) for key in _AXES]
-        above = line(stack(caption, styles=_CAPTION), self._shape, effect, styles={"flex-wrap": "wrap"})
-        self._view = stack(above, beside(*plots, least=260))
 
-    def _chart(self, key: str) -> Chart:
-        selection, shown = self._selection, self._selection.shown
-        x, y, picked = selection.nodes.astype("f4"), shown[key].values, selection.is_selected
-        pairs = zip(selection.shown_ids, shown["name"].values, strict=True)
-        tips = [id_ if name == id_ else f"{id_}: {name}" for id_, name in pairs]
-        planned = np.isfinite(selection.place_in_plan)
-        size = 6 if len(x) <= _CROWD else 3
-        faint = 0.6 if selection.dark else 0.4
-        layers = [
-            points(x, y, tip=tips, color=GREY, size=size - 1, alpha=faint, nonselection_alpha=faint),
-            points(x[picked], y[picked], color=colour(1), size=size),
-            points(x[planned], y[planned], color=HIGHLIGHT, size=11, marker="diamond"),
-        ]
-        frame = [0.0, 360.0], [y.min(), y.max()] if len(y) else [0.0, 1.0]
-        tools = _Tools(self._shape.value, id(selection.catalog), self._take)
-        options = {"hooks": [tools], "xticks": list(range(0, 361, 90)), "yformatter": "%.7g"}
-        return Chart("", "RAAN (deg)", _AXES[key], layers, frame, options=options, renderer="holoviews")
+def _catch(picker: Any, key: str, event: Any) -> None:
+    if event.final:
+        with picker.doing(picker.shape):
+            picker.catch(
+                picker.shown["id"].values[inside(event.geometry, picker.nodes, picker.shown[key].values)]
+            )
 
-    def _take(self, rows: list[int]) -> None:
-        ids = self._selection.shown_ids
-        self._selection.catch(ids[row] for row in rows if row < len(ids))
 
-    def __panel__(self) -> Any:
-        return self._view
+def inside(geometry: Mapping[str, Any], x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Whether each point lies within Bokeh's box or polygon, by the even–odd rule."""
+    if geometry["type"] == "rect":
+        (left, right), (low, high) = (sorted([geometry[f"{axis}0"], geometry[f"{axis}1"]]) for axis in "xy")
+        return (left <= x) & (x <= right) & (low <= y) & (y <= high)
+    corners = np.column_stack([geometry["x"], geometry["y"]])[:: len(geometry["x"]) // 300 + 1]
+    within = np.zeros(len(x), bool)
+    for (x0, y0), (x1, y1) in zip(corners, np.roll(corners, 1, axis=0), strict=True):
+        if y0 != y1:
+            within ^= ((y0 > y) != (y1 > y)) & (x < x0 + (y - y0) * (x1 - x0) / (y1 - y0))
+    return within

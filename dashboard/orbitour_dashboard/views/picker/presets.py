@@ -14,8 +14,8 @@ _FIRST_COUNTS = (10, 50, 500)
 
 def presets(catalog: xr.Dataset, shown_ids: list[str]) -> dict[str, list[str]]:
     """Ids by title: all, none or the first few of those shown, and JPL's missions among GTOC9's objects."""
-    ids = set(catalog["id"].values.tolist())
-    flown = _jpl_missions() if _is_from_gtoc9(catalog) else {}
+    flown = _jpl_missions() if catalog.sizes["id"] <= len(_gtoc9_axes()) and _is_from_gtoc9(catalog) else {}
+    ids = set(catalog["id"].values.tolist()) if flown else set()
     return {
         "All": shown_ids,
         "None": [],

@@ -1,14 +1,23 @@
 """What the parts of the picker share: the objects, those that pass the filters, and those selected."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import param
 
+from orbitour import InputError
 from orbitour.catalog import ELEMENTS, make_catalog, narrow
 from orbitour.orbits import ORBIT_MODELS
+from orbitour_dashboard import typed
 
+RANGES = {
+    "altitude_km": ("altitude", " (km)", ".0f"),
+    "inclination_deg": ("inclination", " (°)", ".2f"),
+    "eccentricity": ("eccentricity", "", ".4f"),
+}
+"""By argument of `narrow`: the quantity, its unit in a label, and the format of its extremes."""
 _NO_OBJECTS = make_catalog({key: [] for key in ("id", *ELEMENTS)})
 _EFFECTS: dict[str, Callable[[set[str], set[str]], set[str]]] = {
     "Select": lambda _, caught: caught,
@@ -21,7 +30,9 @@ class ObjectSelection(param.Parameterized):
     catalog = param.Parameter(_NO_OBJECTS, doc="All candidates, as an xarray Dataset.")
     selected = param.List([], doc="The ids of the objects picked.")
     date = param.Number(None, doc="When the nodes are shown, MJD2000; empty means the newest epoch.")
-    dark = param.Boolean(False, doc="Whether the page is dark.")
+    dark = param.Boolean(False, doc="Without effect, since the plots suit either theme.")
+    filters = param.Dict({}, doc="The text of each filter field that is filled.")
+    shape = param.Selector(objects=["Lasso", "Box"], doc="What a drag on a plot draws.")
     shown = param.Parameter(doc="The part of the catalogue that passes the filters.")
     planned = param.List([], doc="The ids that the plan on show chose from the catalogue, in its order.")
     effect = param.Selector(
@@ -33,6 +44,8 @@ class ObjectSelection(param.Parameterized):
         self._after_filter: set[str] | None = None
         catalog = params.get("catalog", _NO_OBJECTS)
         super().__init__(**{"selected": catalog["id"].values.tolist(), **params, "shown": catalog})
+        self._nodes: tuple[Any, ...] = (None, None, None)
+        self._show("filters", self.filters)
         self.param.watch(self._show_the_newly_selected, "selected")
 
     @property
@@ -42,24 +55,29 @@ class ObjectSelection(param.Parameterized):
     @property
     def is_selected(self) -> np.ndarray:
         """For each object shown, whether it is selected."""
-        selected = set(self.selected)
-        return np.array([id_ in selected for id_ in self.shown_ids], dtype=bool)
+        return np.asarray(self.shown.indexes["id"].isin(self.selected))
 
     @property
     def place_in_plan(self) -> np.ndarray:
         """For each object shown, its number in the plan, or NaN."""
-        places = {id_: place for place, id_ in enumerate(self.planned, 1)}
-        return np.array([places.get(id_, np.nan) for id_ in self.shown_ids], dtype=float)
+        places, rows = (
+            np.full(self.shown.sizes["id"], np.nan),
+            self.shown.indexes["id"].get_indexer(self.planned),
+        )
+        places[rows[rows >= 0]] = np.flatnonzero(rows >= 0) + 1
+        return places
 
     @property
     def day(self) -> float:
         epochs = self.catalog["epoch_mjd2000"].values
-        return float(np.ceil(max(epochs, default=0))) if self.date is None else self.date
+        return float(np.ceil(epochs.max() if len(epochs) else 0)) if self.date is None else self.date
 
     @property
     def nodes(self) -> np.ndarray:
         """The RAAN of each object shown, on the `day`."""
-        return ORBIT_MODELS["j2"](self.shown).raan_deg(self.day).values[:, 0]
+        if self._nodes[0] is not self.shown or self._nodes[1] != self.day:
+            self._nodes = self.shown, self.day, ORBIT_MODELS["j2"](self.shown).raan_deg(self.day).values[:, 0]
+        return self._nodes[2]
 
     def pick(self, ids: Iterable[str]) -> None:
         """Select these, in the catalogue's order."""
@@ -87,13 +105,42 @@ class ObjectSelection(param.Parameterized):
             shown=shown, selected=[id_ for id_ in self.catalog["id"].values.tolist() if id_ in selected]
         )
 
+    def type_filter(self, key: str, text: str) -> None:
+        """Fill one filter field, and apply them all.
+
+        Parameters
+        ----------
+        key : str
+            "name", or an argument of `narrow` with ".min" or ".max".
+        text : str
+            As it was typed. Empty drops that filter.
+        """
+        is_number = key.partition(".")[0] in RANGES and text.strip()
+        filters = self.filters | {key: f"{typed.number(text):.12g}" if is_number else text.strip()}
+        filters = {name: own for name, own in filters.items() if own}
+        self.filter(**_tests(filters))
+        self.filters = filters
+
+    def _show(self, name: str, value: Any) -> None:
+        if name == "filters":
+            shown = self.catalog
+            with suppress(InputError):  # A link may have any.
+                shown = narrow(self.catalog, **_tests(value)) if value else shown
+            self.param.update(filters=value, shown=shown)
+            return
+        filters, shown = self.filters, self.shown
+        setattr(self, name, value)
+        if name == "selected" and self.shown is not shown:
+            self.param.update(filters=filters, shown=shown)
+
     @param.depends("effect", watch=True)
     def _keep_what_was_filtered(self) -> None:
         self._after_filter = None
 
     @param.depends("catalog", watch=True)
     def _drop_filters(self) -> None:
-        self.shown, self._after_filter = self.catalog, None
+        self._after_filter = None
+        self.param.update(shown=self.catalog, filters={})
 
     def _show_the_newly_selected(self, event: Any) -> None:
         is_filters_work = set(event.new) == self._after_filter
@@ -103,3 +150,10 @@ class ObjectSelection(param.Parameterized):
             and set(event.new) - {*event.old, *self.shown_ids}
         ):
             self._drop_filters()
+
+
+def _tests(filters: Mapping[str, str]) -> dict[str, Any]:
+    ranges = {
+        key: [filters.get(f"{key}.{end}") for end in ("min", "max")] for key in (*RANGES, "longitude_deg")
+    }
+    return {"name": filters.get("name")} | {key: tuple(ends) for key, ends in ranges.items() if any(ends)}

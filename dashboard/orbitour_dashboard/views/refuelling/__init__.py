@@ -3,14 +3,16 @@
 from orbitour.refuelling import Exact
 from orbitour_dashboard.plots import refuelling as plots
 from orbitour_dashboard.registry import ProblemPage
-from orbitour_dashboard.views.files import Files
-from orbitour_dashboard.views.objects import ObjectsView
+from orbitour_dashboard.views.files import files_view
+from orbitour_dashboard.views.objects import objects_view
 from orbitour_dashboard.views.orbits import orbit_view
-from orbitour_dashboard.views.refuelling.curve import CurveView
 from orbitour_dashboard.views.refuelling.fleet import fleet_view
-from orbitour_dashboard.views.refuelling.plan import plan_view
-from orbitour_dashboard.views.refuelling.search import search_view
-from orbitour_dashboard.views.trades import TradeView
+from orbitour_dashboard.views.refuelling.plan import curve_view, plan_view, search_view
+from orbitour_dashboard.views.trades import trade_view
+
+# With more iterations every setting finds the optimum of a small fleet, and a study shows nothing.
+_FIRST_SWEEP = {"setting1": "destruction", "values.destruction": "0.05 0.3 0.9", "setting2": "policy"}
+_FIRST_SWEEP |= {"values.policy": "fixed random", "iterations": "200"}
 
 PAGE = ProblemPage(
     problem="refuelling",
@@ -20,10 +22,12 @@ PAGE = ProblemPage(
         "geo14-optimum": "Proven optimum of geo14",
         "geo14-published-optimum": "Proven optimum, thesis's Δv",
     },
+    flown_references={},
+    question=(("servicers", "need_kg"), ("refuel", "deadline_days")),
     rule_groups={
-        "Choice of targets": ("objective", "refuel", "required", "fuel_budget_kg", "value_column"),
+        "Choice of targets": ("objective", "required", "fuel_budget_kg", "value_column"),
         "Spacecraft": ("dry_mass_kg", "tank_kg", "isp_s", "pump_kg_s", "load"),
-        "Manoeuvres": ("burns", "max_burn_m_s", "proximity_dv_m_s", "start_mjd2000"),
+        "Manoeuvres": ("revolutions", "burns", "max_burn_m_s", "proximity_dv_m_s", "start_mjd2000"),
         "Station": (
             "station",
             "station_i_deg",
@@ -32,16 +36,20 @@ PAGE = ProblemPage(
             "station_pump_kg_s",
         ),
     },
-    solver_titles={"alns": "ALNS", "alns-baccolo": "ALNS (Baccolo)", "exact": "Exact (proves the optimum)"},
+    solver_groups={
+        "Whole campaigns": {"alns": "ALNS", "exact": "Exact (proves the optimum)"},
+        "The theses' variants": {"alns-baccolo": "ALNS (Baccolo)"},
+    },
+    first_sweeps=dict.fromkeys(["alns", "alns-baccolo"], _FIRST_SWEEP),
     views={
         "Plan": plan_view,
         "Orbits": orbit_view,
-        "Objects": lambda state: ObjectsView(state, lambda: state.scenario.start_mjd2000),
+        "Objects": lambda state: objects_view(state, lambda: state.derived.start_mjd2000),
         "Fleet": fleet_view,
         "Search": search_view,
-        "Fuel against days": CurveView,
-        "Trade-offs": TradeView,
-        "Files": Files,
+        "Fuel against days": curve_view,
+        "Trade-offs": trade_view,
+        "Files": files_view,
     },
     actions={"Prove optimum": lambda state: state.run(solver=Exact())},
     summary_plots=(plots.planes, plots.fuel_budget, plots.belt, plots.timeline, plots.fuel_on_board),

@@ -1,108 +1,116 @@
-"""Edit the campaign: its deadline, the station, each servicer, and each target's need."""
+"""Edit the campaign: each servicer, each target's need, the station and the manoeuvres."""
 
 import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from orbitour import InputError
-from orbitour_dashboard import markup
+from orbitour.search import MAX_CANDIDATES
+from orbitour_dashboard import markup, typed
+from orbitour_dashboard.markup import tag
 from orbitour_dashboard.state import ProblemState
-from orbitour_dashboard.state.fleet import TARGET_KEYS, edit_servicer, edit_targets
-from orbitour_dashboard.views.editable_table import EditableTable
-from orbitour_dashboard.views.forms import SettingsForm
-from orbitour_dashboard.views.layout import beside, stack
-from orbitour_dashboard.views.live import live
-from orbitour_dashboard.views.text import MessageArea, heading
+from orbitour_dashboard.views.controls import Controls
+from orbitour_dashboard.views.grid import Grid
+from orbitour_dashboard.views.pane import Pane
+from orbitour_dashboard.views.setup import rule_fields
 
 _RULES = {
-    "Campaign": ("deadline_days", "revolutions", "load", "burns", "max_burn_m_s"),
-    "Choice of targets": ("objective", "refuel", "required", "fuel_budget_kg", "value_column"),
-    "Station": ("station", "station_i_deg", "station_raan_deg", "station_longitude_deg"),
-    "Fleet": ("servicers", "need_kg", "proximity_dv_m_s", "station_pump_kg_s", "start_mjd2000"),
+    "Manoeuvres": ("revolutions", "load", "burns", "max_burn_m_s", "proximity_dv_m_s"),
+    "Choice of targets": ("objective", "required", "fuel_budget_kg", "value_column", "start_mjd2000"),
+    "Station": ("station", "station_i_deg", "station_raan_deg", "station_longitude_deg", "station_pump_kg_s"),
 }
-_SERVICER_KEYS = ("name", "dry_mass_kg", "tank_kg", "isp_s", "pump_kg_s")
-_TITLES = {
-    **{"servicer": "Servicer", "id": "Id", "name": "Name", "dry_mass_kg": "Dry mass (kg)"},
-    **{"tank_kg": "Tank (kg)", "isp_s": "Isp (s)", "pump_kg_s": "Pump (kg/s)", "i_deg": "Inclination (deg)"},
-    **{"longitude_deg": "Longitude (deg E)", "need_kg": "Need (kg)", "deadline_days": "Deadline (d)"},
+_SERVICER = {
+    "name": "Name",
+    "dry_mass_kg": "Dry mass (kg)",
+    "tank_kg": "Tank (kg)",
+    "isp_s": "Isp (s)",
+    "pump_kg_s": "Pump (kg/s)",
 }
+_TARGET = {"need_kg": "Need (kg)", "deadline_days": "Deadline (d)", "value": "Value"}
+_HELP = "Type into a tinted cell to change it. Clear it to go back to the value in the rules."
 
 
-def fleet_view(state: ProblemState) -> Any:
-    def rules(title: str) -> Any:
-        form = SettingsForm(state.scenario, _RULES[title])
-        following = live(form, lambda: form.param.update(settings=state.scenario), state.param.scenario)
-        return stack(heading(title), following)
+def fleet_view(state: ProblemState) -> Pane:
+    grids = Grid(20), Grid(20)
 
-    def set_target(id_: str, key: str, text: str) -> None:
-        edit_targets(state, {id_: {key: text}})
+    def write(ui: Controls) -> str:
+        crafts = enumerate(state.derived.all_servicers(), 1)
+        servicers = pd.DataFrame(
+            [
+                {"Servicer": str(n)} | {title: getattr(one, key) for key, title in _SERVICER.items()}
+                for n, one in crafts
+            ]
+        )
+        rules = (
+            tag("div", markup.heading(title), *rule_fields(ui, state, keys)) for title, keys in _RULES.items()
+        )
+        return "".join(
+            [
+                markup.heading("Servicers", _HELP),
+                _editor(ui, grids[0], servicers, _SERVICER, state.set_servicer),
+                markup.heading(
+                    "Targets",
+                    "A need, a deadline in days from the start, and a value for each. Pick "
+                    "targets under Objects.",
+                ),
+                _editor(ui, grids[1], _targets(state), _TARGET, state.set_target),
+                tag("div", *rules, class_="columns"),
+            ]
+        )
 
-    def set_servicer(number: str, key: str, text: str) -> None:
-        edit_servicer(state, int(number) - 1, key, text)
-
-    return stack(
-        heading(
-            "Servicers", "Click a tinted cell to change it. Clear it to go back to the value in the rules."
-        ),
-        _editor(state, partial(_servicers, state), 1, set_servicer),
-        heading(
-            "Targets",
-            "A need, a deadline in days from the start, and a value for each. Pick targets under Objects.",
-        ),
-        _editor(state, partial(_targets, state), 4, set_target),
-        beside(*map(rules, _RULES), least=230),
-    )
+    return Pane(state.session, write, lambda: [state.setup])
 
 
 def _editor(
-    state: ProblemState, rows: Callable[[], pd.DataFrame], fixed: int, take: Callable[[str, str, str], None]
-) -> Any:
-    message = MessageArea()
-    titles = {key: _TITLES.get(key) or markup.column_title(key) for key in rows()}
-    table = EditableTable(titles, fixed, message.catching()(take))
+    ui: Controls,
+    grid: Grid,
+    frame: pd.DataFrame,
+    titles: dict[str, str],
+    take: Callable[[str, str, Any], None],
+) -> str:
+    keys = []
 
-    def refresh() -> None:
-        table.rows = rows().to_numpy().tolist()
+    def cell(key: str, title: str, place: int) -> str:
+        whose, value = frame.iloc[place, 0], frame.at[place, title]
+        text = value if isinstance(value, str) else f"{value:.12g}" if math.isfinite(value) else ""
+        keys.append(name := f"{title} of {frame.columns[0]} {whose}")
 
-    return live(stack(message, table), refresh, state.param.edited)
+        def parse(text: str) -> None:
+            take(whose, key, typed.number(text) if text.strip() and key != "name" else text.strip())
 
+        return ui.box(f"{title} of {whose}", text, parse, name)
 
-def _servicers(state: ProblemState) -> pd.DataFrame:
-    rows = [
-        {"servicer": str(number)} | {key: _text(getattr(servicer, key)) for key in _SERVICER_KEYS}
-        for number, servicer in enumerate(state.scenario.all_servicers(), 1)
-    ]
-    return pd.DataFrame(rows, dtype=object)
+    table = grid.html(
+        ui,
+        frame,
+        cells={title: partial(cell, key, title) for key, title in titles.items()},
+        name=frame.columns[0],
+    )
+    return table + "".join(map(ui.error, keys))
 
 
 def _targets(state: ProblemState) -> pd.DataFrame:
-    columns = ["id", "name", "i_deg", "longitude_deg", *TARGET_KEYS]
+    scenario = state.derived
     try:
-        belt = state.scenario.frozen().belt
+        belt = scenario.frozen().belt if scenario.objects.sizes["id"] <= MAX_CANDIDATES else None
     except InputError:  # The headline says what is wrong.
-        return pd.DataFrame(columns=columns, dtype=object)
-    places = zip(
-        belt.ids, belt.names, belt.orbits[:, 0], belt.longitudes_deg, belt.needs, belt.deadlines, strict=True
+        belt = None
+    if belt is None:
+        return pd.DataFrame(columns=["Id"])
+    values = (
+        scenario.objects["value"].reindex(id=list(belt.ids[1:])).values
+        if "value" in scenario.objects
+        else 1.0
     )
-    objects = state.scenario.objects
-    values = dict(zip(state.scenario.ids, objects["value"].values, strict=True)) if "value" in objects else {}
-    rows = [
-        (
-            id_,
-            name,
-            f"{math.degrees(i):.2f}",
-            f"{east:.1f}",
-            _text(need),
-            _text(deadline),
-            _text(values.get(id_, 1.0)),
-        )
-        for id_, name, i, east, need, deadline in places
-    ]
-    return pd.DataFrame(rows[1:], columns=columns, dtype=object)
-
-
-def _text(value: str | float) -> str:
-    return value if isinstance(value, str) else f"{value:.12g}" if math.isfinite(value) else ""
+    columns = {
+        "Id": belt.ids,
+        "Name": belt.names,
+        "inclination_deg": np.degrees(belt.orbits[:, 0]),
+        "longitude_deg": belt.longitudes_deg,
+    }
+    columns |= {_TARGET["need_kg"]: belt.needs, _TARGET["deadline_days"]: belt.deadlines}
+    return pd.DataFrame({title: column[1:] for title, column in columns.items()}).assign(Value=values)

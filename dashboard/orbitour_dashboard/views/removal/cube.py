@@ -1,132 +1,121 @@
 """The cube explorer: one pair over all dates, and all pairs on one date."""
 
-from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-import panel_material_ui as pmui
-import param
-from panel.viewable import Viewer
 
-from orbitour import Date, RemovalScenario, Settings
+from orbitour import Date, InputError, RemovalScenario
+from orbitour.catalog import select, to_number
 from orbitour.orbits import calendar_date
+from orbitour.search import MAX_CANDIDATES
 from orbitour_dashboard import markup, plots
+from orbitour_dashboard.plots.chart import chart_of
 from orbitour_dashboard.plots.cube import alignment, pair_slice
-from orbitour_dashboard.plots.rendering import chart_of
 from orbitour_dashboard.state import ProblemState
-from orbitour_dashboard.views.forms import FIELD, SettingsForm
-from orbitour_dashboard.views.layout import beside, line, stack
+from orbitour_dashboard.views.controls import Controls, row
+from orbitour_dashboard.views.layout import beside, stack
 from orbitour_dashboard.views.live import live
-from orbitour_dashboard.views.plot import Plot
-from orbitour_dashboard.views.text import Text
+from orbitour_dashboard.views.pane import Pane
+from orbitour_dashboard.views.plot import plot
 
-_NO_PAIR = "Choose two different objects."
+_CHOICES = ("from", "to", "departure")
+_DEPARTURE = Date(
+    None, bounds=(-20_000, 90_000), label="Departure", doc="The date of the matrix of all pairs."
+)
 
 
-class _Day(Settings):
-    date: Any = Date(
-        0, bounds=(-20_000, 90_000), label="Departure", doc="The date of the matrix of all pairs."
+class Slices(NamedTuple):
+    origin: str
+    target: str
+    day: float
+    verdict: str
+    charts: list[Any]
+
+
+def slices(scenario: RemovalScenario, origin: str, target: str, departure: str) -> Slices:
+    """What the view shows for a pair and a date. An example stands in for any that the scenario lacks."""
+    index = scenario.objects.indexes["id"]
+    if not 2 <= len(index) <= MAX_CANDIDATES:
+        raise InputError(f"Select from 2 to {MAX_CANDIDATES:,} objects, under Objects.")
+    origin = origin if origin in index else index[0]
+    if target not in index:  # The object whose node meets the origin's nearest the middle of the window.
+        rules, others = scenario.frozen(), index[index != origin][:200]
+        target = min(
+            others, key=lambda other: abs(alignment(rules, origin, other)[0] - sum(rules.window) / 2)
+        )
+    day = typed if abs(typed := to_number(departure)) < 1e5 else float(np.ceil(scenario.window[0]))
+    matrix = chart_of(plots.pair_matrix, scenario, day, origin)
+    if origin == target:
+        return Slices(origin, target, day, "", [*["Choose two different objects."] * 2, matrix])
+    charts = [chart_of(function, scenario, origin, target) for function in (plots.waiting, plots.pair_costs)]
+    return Slices(origin, target, day, _verdict(scenario, origin, target), [*charts, matrix])
+
+
+def cube_view(state: ProblemState) -> Any:
+    """The pair is the typed one, or that of the leg that is chosen in the plan's table."""
+    session, shown = state.session, Slices("", "", 0.0, "", ["", "", ""])
+
+    def chosen() -> list[str]:
+        legs = (
+            [leg for visits in state.result.plan.missions for leg in pairwise([None, *visits])]
+            if state.result
+            else []
+        )
+        if state.leg is not None and state.leg < len(legs) and (leg := legs[state.leg])[0]:
+            return [leg[0].id, leg[1].id, str(round(leg[0].depart))]
+        return [state.choice(name) for name in _CHOICES]
+
+    def show(outcome: Any) -> None:
+        nonlocal shown
+        is_refused = isinstance(outcome, InputError)
+        shown = (
+            Slices("", "", 0.0, markup.note(str(outcome), "warning"), ["", "", ""]) if is_refused else outcome
+        )
+
+    def take(name: str, text: str) -> None:
+        nonlocal shown
+        now = dict(zip(_CHOICES, map(str, shown[:3]), strict=True)) | {name: text}
+        shown = shown._replace(origin=now["from"], target=now["to"])
+        session.edit(
+            lambda workspace: workspace.with_choices({f"{state.problem}.{k}": v for k, v in now.items()})
+        )
+        state.leg = None
+
+    def take_end(name: str, text: str) -> None:
+        if len(ids := select(state.derived.objects, [text.strip()])["id"].values) != 1:
+            raise InputError("Type the id of one object.")
+        take(name, ids[0])
+
+    def write(ui: Controls) -> str:
+        if not shown.origin:
+            return shown.verdict
+        fields = (
+            ui.text("From object", shown.origin, partial(take_end, "from")),
+            ui.text("To object", shown.target, partial(take_end, "to")),
+            ui.setting(_DEPARTURE, shown.day, lambda day: take("departure", f"{day or ''}"), "departure"),
+        )
+        return row(*fields, style="loose") + shown.verdict
+
+    def chart(place: int, height: int) -> Any:
+        return plot(session, lambda: shown.charts[place], lambda: [shown.charts[place]], height)
+
+    def work_out() -> None:
+        session.later("Working out the costs", partial(slices, state.derived, *chosen()), show, show)
+
+    live(session, work_out, lambda: [state.derived, *chosen()])
+    return stack(
+        Pane(session, write, lambda: [shown]), beside(stack(chart(0, 190), chart(1, 190)), chart(2, 300))
     )
 
 
-class CubeExplorer(Viewer):
-    """For the scenario being edited. Choosing a leg in the plan's table also chooses its pair here."""
-
-    pair = param.Tuple(("", ""), doc="The ids of the origin and the target.")
-    changed = param.Event(doc="Fires when the plots are out of date.")
-
-    def __init__(self, state: ProblemState) -> None:
-        super().__init__()
-        self._state, self._day = state, _Day()
-        self._known: tuple[Any, ...] = ()
-        self._ends = [
-            pmui.AutocompleteInput(label=label, min_characters=0, case_sensitive=False, **FIELD)
-            for label in ("From object", "To object")
-        ]
-        choice = live(line(*self._ends), self._follow_scenario, state.param.edited)
-        for end in self._ends:
-            end.param.watch(self._on_choice, "value")
-        state.param.watch(self._follow_leg, "leg")
-        self._follow_leg()
-        pair = (self.param.pair, self.param.changed)
-        self._view = stack(
-            beside(choice, SettingsForm(self._day, ["date"])),
-            Text(self._verdict, *pair),
-            beside(
-                stack(
-                    *(
-                        Plot(self._of_pair(plot), *pair, height=240)
-                        for plot in (plots.waiting, plots.pair_costs)
-                    )
-                ),
-                Plot(self._matrix, self._day.param.date, *pair, height=480),
-            ),
-            margin=(6, 0),
-        )
-
-    @property
-    def _has_pair(self) -> bool:
-        return len(set(self.pair) & self._state.scenario.index.keys()) == 2
-
-    def _follow_scenario(self) -> None:
-        scenario = self._state.scenario
-        if (scenario, scenario.as_dict()) == self._known:
-            return
-        self._known = scenario, scenario.as_dict()
-        if not self._has_pair:
-            self.pair = example_pair(scenario)
-        if not scenario.window[0] <= self._day.date <= scenario.window[1]:
-            self._day.date = float(np.ceil(scenario.window[0]))
-        self._show_pair()
-        self.param.trigger("changed")
-
-    def _follow_leg(self, *_: Any) -> None:
-        state = self._state
-        if state.leg is None:
-            return
-        legs = [leg for mission in state.result.plan.missions for leg in pairwise([None, *mission])]
-        before, visit = legs[state.leg]
-        if before is not None and {before.id, visit.id} <= state.scenario.index.keys():
-            self.pair, self._day.date = (before.id, visit.id), float(round(before.depart))
-            self._show_pair()
-
-    def _show_pair(self) -> None:
-        for end, id_ in zip(self._ends, self.pair, strict=True):
-            end.param.update(options=self._state.scenario.ids, value=id_ or None)
-
-    def _on_choice(self, event: Any) -> None:
-        origin, target = self.pair
-        self.pair = (event.new or "", target) if event.obj is self._ends[0] else (origin, event.new or "")
-
-    def _of_pair(self, plot: Callable[..., Any]) -> Callable[[], Any]:
-        return lambda: chart_of(plot, self._state.scenario, *self.pair) if self._has_pair else _NO_PAIR
-
-    def _matrix(self) -> Any:
-        if not self._has_pair:
-            return _NO_PAIR
-        return chart_of(plots.pair_matrix, self._state.scenario, self._day.date, self.pair[0])
-
-    def _verdict(self) -> str:
-        if not self._has_pair:
-            return ""
-        scenario = self._state.scenario
-        (opens, closes), (date, dv) = scenario.window, alignment(scenario, *self.pair)
-        at_once = float(pair_slice(scenario, *self.pair).isel(departure=0).min())
-        text = f"Leaving when the window opens costs an estimated {at_once:,.0f} m/s. "
-        if date > closes:
-            return markup.note(f"{text}The nodes do not align within the window.")
-        wait = f"The nodes align on {calendar_date(date)}, {date - opens:,.0f} days later"
-        return markup.note(f"{text}{wait}; a transfer then costs {dv:,.0f} m/s.")
-
-    def __panel__(self) -> Any:
-        return self._view
-
-
-def example_pair(scenario: RemovalScenario) -> tuple[str, str]:
-    """The first object, and the one whose node meets it nearest the middle of the window."""
-    if len(scenario.ids) < 2:
-        return "", ""
-    origin, *others = scenario.ids[:200]
-    middle = sum(scenario.window) / 2
-    return origin, min(others, key=lambda target: abs(alignment(scenario, origin, target)[0] - middle))
+def _verdict(scenario: RemovalScenario, origin: str, target: str) -> str:
+    (opens, closes), (date, dv) = scenario.window, alignment(scenario, origin, target)
+    at_once = float(pair_slice(scenario, origin, target).isel(departure=0).min())
+    cost = "is impossible" if np.isnan(at_once) else f"costs an estimated {at_once:,.0f} m/s"
+    text = f"From {origin} to {target}, leaving when the window opens {cost}. "
+    if not date <= closes:
+        return markup.note(f"{text}The nodes do not align within the window.")
+    wait = f"The nodes align on {calendar_date(date)}, {date - opens:,.0f} days later"
+    return markup.note(f"{text}{wait}; a transfer then costs {dv:,.0f} m/s.")

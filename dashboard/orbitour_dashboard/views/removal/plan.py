@@ -1,82 +1,95 @@
-"""The plan on show and the search for it, both live."""
+"""The plan on show, the search for it, and a plan typed by hand."""
 
+from functools import partial
 from typing import Any
 
-from panel.viewable import Viewer
-
-from orbitour_dashboard import plots
-from orbitour_dashboard.plots.rendering import chart_of
+from orbitour import InputError
+from orbitour_dashboard import markup, plots
 from orbitour_dashboard.state import ProblemState
-from orbitour_dashboard.views.layout import LazyTabs, beside, later, line, stack, switch
-from orbitour_dashboard.views.legs import LegTable
-from orbitour_dashboard.views.plot import NO_PLAN, Plot
-from orbitour_dashboard.views.search import convergence_plot
-from orbitour_dashboard.views.sequences import sequence_table
+from orbitour_dashboard.state.typed_order import TypedOrder, order_of, parse_order
+from orbitour_dashboard.views.controls import Controls, row
+from orbitour_dashboard.views.layout import beside, choice_tabs, stack
+from orbitour_dashboard.views.pane import Pane
+from orbitour_dashboard.views.plot import convergence_plot, of_result, of_search
+from orbitour_dashboard.views.results import leg_table, sequence_table
 
-MAIN_HEIGHT = 295
-DETAIL_HEIGHT = 255
 _NO_COLONY = "Only the ant colonies lay pheromone. Choose one as the solver, and press Run."
+_ORDER = "One mission to a line, in the order flown. Swap, move or delete ids; a new line is a new launch."
 
 
-class PlanView(Viewer):
+def plan_view(state: ProblemState) -> Any:
     """The RAAN plot and the convergence, over the plan's details."""
+    of_leg = partial(of_result, state, leg=lambda: state.leg)
 
-    def __init__(self, state: ProblemState) -> None:
-        super().__init__()
-        self._state = state
-        self._relative = switch("RAAN relative to the mean precession", value=True)
-        raan = Plot(
-            self._raan, state.param.result, state.param.leg, self._relative.param.value, height=MAIN_HEIGHT
-        )
-        convergence = later(lambda: convergence_plot(state, MAIN_HEIGHT))
-        self._view = stack(beside(raan, convergence, shares=(7, 4)), later(self._details))
+    def relative() -> bool:
+        return state.choice("raan") != "absolute"
 
-    def _details(self) -> Any:
-        details = LazyTabs(
-            {"Missions": self._missions, "Legs": self._legs, "Timeline and costs": self._costs},
-            sizing_mode="stretch_width",
-        )
-        return stack(
-            line(
-                stack(details.menu, styles={"flex": "1 1 21rem"}),
-                self._relative,
-                styles={"flex-wrap": "wrap"},
-            ),
-            details.body,
+    def switch(ui: Controls) -> str:
+        return ui.switch(
+            "RAAN relative to the mean precession",
+            relative(),
+            lambda on: state.choose("raan", "absolute" * (not on)),
         )
 
-    def _raan(self) -> Any:
-        result, leg = self._state.result, self._state.leg
-        return NO_PLAN if result is None else chart_of(plots.raan, result, self._relative.value, leg)
-
-    def _missions(self) -> Any:
-        state = self._state
-        budget = Plot.of_result(state, plots.mass_budget, height=DETAIL_HEIGHT)
-        return beside(sequence_table(state, DETAIL_HEIGHT), budget, shares=(7, 4), least=(540, 330))
-
-    def _legs(self) -> Any:
-        state = self._state
-        return stack(
-            LegTable(state, "visits", hidden=["arrive_mjd2000", "depart_mjd2000"], height=260),
-            beside(*(Plot.of_result(state, plot, leg=True) for plot in (plots.leg_dv, plots.mass_history))),
-        )
-
-    def _costs(self) -> Any:
-        timeline = Plot.of_result(self._state, plots.timeline, leg=True)
-        return beside(timeline, Plot.of_result(self._state, plots.cost_split), shares=(7, 4))
-
-    def __panel__(self) -> Any:
-        return self._view
+    details = {
+        "Missions": lambda: beside(
+            sequence_table(state), of_result(state, plots.mass_budget, 170), shares=(7, 4), least=(540, 330)
+        ),
+        "Legs": lambda: stack(
+            leg_table(state, "visits", ["arrive_mjd2000", "depart_mjd2000"]),
+            beside(of_leg(plots.leg_dv), of_leg(plots.mass_history)),
+        ),
+        "Timeline and costs": lambda: beside(
+            of_leg(plots.timeline, 170), of_result(state, plots.cost_split, 170), shares=(7, 4)
+        ),
+    }
+    main = beside(of_leg(plots.raan, 210, relative=relative), convergence_plot(state, 210), shares=(7, 4))
+    return stack(main, *choice_tabs(state, "details", details, extra=switch))
 
 
-class SearchView(Viewer):
+def search_view(state: ProblemState) -> Any:
     """An ant colony at work: convergence, pheromone and its concentration."""
+    curves = stack(
+        convergence_plot(state), of_search(state, plots.concentration, "concentration", _NO_COLONY, 170)
+    )
+    return beside(curves, of_search(state, plots.pheromone, "pheromone", _NO_COLONY, 300))
 
-    def __init__(self, state: ProblemState) -> None:
-        super().__init__()
-        concentration = Plot.of_search(state, plots.concentration, "concentration", _NO_COLONY, 230)
-        pheromone = Plot.of_search(state, plots.pheromone, "pheromone", _NO_COLONY, 510)
-        self._view = beside(stack(convergence_plot(state, 280), concentration), pheromone)
 
-    def __panel__(self) -> Any:
-        return self._view
+def order_view(state: ProblemState) -> Any:
+    """The text follows the plan on show until it is edited."""
+
+    def text() -> str:
+        return state.setup.form.get("order") or (order_of(state.result.plan) if state.result else "")
+
+    def score() -> None:
+        parse_order(text(), state.scenario)
+        state.run(solver=TypedOrder(order=text()))
+
+    def search_on() -> None:
+        if not (state.result and parse_order(text(), state.scenario) == state.result.plan.sequences):
+            raise InputError("Press Re-time and score first: a start needs dates.")
+        state.run(state.result)
+
+    def write(ui: Controls) -> str:
+        buttons = row(
+            ui.button("Re-time and score", score, "primary once", enabled=not state.running),
+            ui.button("Use as the start", search_on, "once", enabled=not state.running),
+            ui.button(
+                "Back to the plan on show",
+                lambda: state.set_form("order", None),
+                enabled="order" in state.setup.form,
+            ),
+        )
+        editor = ui.box(
+            "Missions",
+            text(),
+            lambda typed: state.set_form("order", typed.strip() or None),
+            lines=True,
+            maxlength=100_000,
+        )
+        return markup.heading("Edit the order", _ORDER) + editor + buttons
+
+    return beside(
+        Pane(state.session, write, lambda: [state.session.revision, state.result]),
+        of_result(state, plots.raan, 300),
+    )

@@ -5,6 +5,7 @@ from collections.abc import Generator, Iterator, Mapping
 
 import numpy as np
 import param
+import xarray as xr
 
 from orbitour.messages import InputError
 from orbitour.refuelling.plan import RefuellingPlan
@@ -73,10 +74,19 @@ class Alns(AlnsSettings):
             proof_scope=proof_scope(run.instance),
         )
 
+    def automatic_values(self, history: xr.Dataset) -> dict[str, float]:
+        temperatures = history["temperature"].values if "temperature" in history else np.empty(0)
+        if not (rows := np.flatnonzero(temperatures > 0)).size:
+            return {}
+        (first, last), iterations = temperatures[rows[[0, -1]]], np.ptp(history["iteration"].values[rows])
+        return {"temperature": first} | (
+            {"cooling": (last / first) ** (1 / iterations)} if iterations else {}
+        )
+
     def _check_operators(self) -> None:
         for kind, names in (("destroy", DESTROYERS), ("repair", REPAIRERS)):
             if not any(getattr(self, name) for name in names):
-                raise InputError(f"Every {kind} operator is off. Switch one on, such as {kind}_random.")
+                raise InputError(f"Every {kind} operator is off. Switch one on, such as ‹{kind}_random›.")
 
     def _report(
         self, replicas: Replicas, iterations: int, plan: RefuellingPlan | None, temperature: float

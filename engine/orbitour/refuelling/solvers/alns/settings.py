@@ -38,6 +38,7 @@ class AlnsSettings(Solver):
         softbounds=(0, 1000),
         step=1,
         unit="kg",
+        automatic=0,
         label="Temperature T₀",
         doc="The first annealing temperature: a plan that burns this much more is accepted with probability "
         "1/e. "
@@ -48,6 +49,7 @@ class AlnsSettings(Solver):
         bounds=(0.01, 1),
         softbounds=(0.8, 1),
         step=0.001,
+        automatic=1,
         label="Cooling factor",
         doc="Multiplies the temperature at every iteration. At 1 the cooling is spread over the whole run.",
     )
