@@ -15,24 +15,8 @@ from tests.browser.steps import reload, retype, workspace
 
 from orbitour.catalog import TEMPLATE
 
-TEXTS = [
-    "1",
-    "2",
-    "3",
-    "5",
-    "23",
-    "55",
-    "0,5",
-    "0.3",
-    "12",
-    "300",
-    "1,095",
-    "2066-01-01",
-    "30W",
-    "1 2",
-    "1:3",
-]
-TEXTS += ["", "", "-1", "1e9", "lots", "<b>x</b>", "Example"]
+TEXTS = ["1", "2", "3", "5", "23", "55", "0,5", "0.3", "12", "300", "1,095", "2066-01-01", "30W"]
+TEXTS += ["1 2", "1:3", "", "", "-1", "1e9", "lots", "<b>x</b>", "Example"]
 FILES = {"objects.csv": TEMPLATE, "masses.csv": "id,mass_kg\n1,900\n23,800\n", "odd.csv": "a,b\n1,2\n"}
 START = ["scenario=gtoc9-m1&solver=aco&seconds=0.3", "scenario=geo14&ids=1-6&seconds=0.3"]
 LEFT_ALONE = ("Time limit", "Seconds a point", "Seeds", "Samples")  # They would make the walk wait.
@@ -151,5 +135,6 @@ if __name__ == "__main__":
             try:
                 walk(page, seed, int(sys.argv[2]), Path(folder))
             except Exception as error:
-                print(repr(error)[:600], *error.__notes__, flush=True)
+                page.screenshot(path=(picture := f"{tempfile.gettempdir()}/walk-{seed}.png"))
+                print(repr(error)[:300], str(error)[-400:], *error.__notes__, picture, flush=True)
             page.close()

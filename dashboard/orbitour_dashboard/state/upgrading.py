@@ -80,7 +80,7 @@ def _take_setup(state: ProblemState, stored: Mapping[str, str]) -> None:
             return
         state.open(settings["source"])
         for key in {"need_kg", "deadline_days", "value"} & set(scenario.objects):
-            for id_, number in scenario.objects[key].to_pandas().dropna().items():
+            for id_, number in scenario.objects[key].to_series().dropna().items():
                 state.set_target(id_, key, number)
         catalog = state.catalog
     else:

@@ -21,7 +21,7 @@ from orbitour_dashboard.views.live import Reads, live
 NO_PLAN = "No plan yet."
 _SOON = "The first plan is on its way."
 _FILLS = {"position": "absolute", "inset": "0", "height": "100%"}
-_CENTRED = _FILLS | {"display": "grid", "place-items": "center", "text-align": "center", "padding": "1rem"}
+_CENTRED = _FILLS | {"display": "grid", "place-items": "center", "text-align": "center", "width": "100%"}
 
 
 class _FigurePane(pn.pane.Bokeh):
