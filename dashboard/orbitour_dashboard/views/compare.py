@@ -49,8 +49,8 @@ def pair(session: Session, problem: str) -> dict[str, str]:
         if (id_ := session.choice(f"{problem}.{side}")) in known:
             chosen[side] = id_
     newest = [*reversed(runs), *(page.references if runs else reversed(list(page.references)))]
-    for side in reversed(SIDES):
-        chosen.setdefault(side, next(id_ for id_ in newest if id_ not in chosen.values()))
+    for side in (side for side in reversed(SIDES) if side not in chosen):
+        chosen[side] = next(id_ for id_ in newest if id_ not in chosen.values())
     return chosen
 
 
