@@ -17,8 +17,8 @@ from typing import Any, Self
 import panel as pn
 from panel.io.state import set_curdoc
 
-from orbitour import Control, InputError, Progress, Stop, solve
-from orbitour.search import MAX_CANDIDATES, Change, History, Plan, Scenario, Solver
+from orbitour import Control, InputError, Progress, Result, Stop, solve
+from orbitour.search import MAX_CANDIDATES, Budget, Change, History, Plan, Recorder, Scenario, Solver
 
 UNCLAIMED_SECONDS = 110.0
 """How long a job waits, paused, for a page to take it up again."""
@@ -31,6 +31,7 @@ log = logging.getLogger(__name__)
 # unlike `atexit`, is called before the pool's own.
 threading._register_atexit(setattr, log, "disabled", True)  # type: ignore[attr-defined]
 _claimable: dict[str, "Job"] = {}
+_recordings = Budget(0)
 
 
 def running_jobs() -> int:
@@ -58,6 +59,8 @@ class Caps:
     """The most runs that one session keeps."""
     max_study_runs: int = 300
     """The most runs in one study."""
+    max_recording_mb: int = 100
+    """The memory for the recordings of all sessions together."""
 
     @classmethod
     def from_environment(cls) -> Self:
@@ -97,8 +100,9 @@ class Caps:
 class StepControl(Control):
     """A step lasts until the solver has made an iteration. Its turns of preparation do not count."""
 
-    def __init__(self, *, step: bool) -> None:
+    def __init__(self, *, step: bool, pace: float | None) -> None:
         super().__init__()
+        self.set_pace(pace)
         self.paused = self._stepping = step
         self._released_at = 0
 
@@ -115,7 +119,7 @@ class StepControl(Control):
         return self.paused and not (self._stepping and progress.iterations == self._released_at)
 
     def __call__(self, progress: Progress) -> bool:
-        if self.holds(progress):
+        if self.holds(progress) or not self.paused:
             super().__call__(progress)
         self._released_at = progress.iterations
         return self.cancelled
@@ -134,8 +138,9 @@ class Job:
         search: bool = True,
         seconds: float | None = None,
         step: bool = False,
+        pace: float | None = None,
     ) -> None:
-        self.control, self.token = StepControl(step=step), secrets.token_hex(16)
+        self.control, self.token = StepControl(step=step, pace=pace), secrets.token_hex(16)
         self.result: Any = None
         self.failure: Exception | None = None
         self.out_of_time = self._was_paused = False
@@ -227,11 +232,18 @@ class RunJob(Job):
         replay: Sequence[Change] = (),
         *,
         step: bool = False,
+        pace: float | None = None,
+        branch: Result | None = None,
     ) -> None:
-        self.scenario, self.solver, self.seed, self.first_settings = scenario, solver, seed, solver.as_dict()
+        self.scenario, self.solver, self._branch = scenario, solver, branch
+        self.seed, self.first_settings = (
+            (branch.seed or 0, dict(branch.settings)) if branch else (seed, solver.as_dict())
+        )
+        _recordings.nbytes = 1e6 * Caps.from_environment().max_recording_mb
+        self.recorder = Recorder(_recordings) if solver.records else None
         self._stop, self._start, self._replay = stop, start, deque(replay)
-        self.progress, self.history = Progress(), History()
-        super().__init__(RunJob._solve, step=step)
+        self.progress, self.history = Progress(), History(branch.history if branch else None)
+        super().__init__(RunJob._solve, step=step, pace=pace if solver.records else None)
 
     @property
     def ended_by(self) -> str:
@@ -245,7 +257,7 @@ class RunJob(Job):
         return "the time limit" if stop.seconds and result.seconds >= 0.95 * stop.seconds else "the solver"
 
     def _solve(self) -> Any:
-        stop = replace(self._stop, when=self.control)
+        stop, branch, self._branch = replace(self._stop, when=self.control), self._branch, None
         return solve(
             self.scenario,
             self.solver,
@@ -253,6 +265,8 @@ class RunJob(Job):
             seed=self.seed,
             start=self._start,
             on_progress=self._publish,
+            record=self.recorder or False,
+            branch=branch,
         )
 
     def _publish(self, progress: Progress) -> None:

@@ -104,6 +104,13 @@ def swatch(shade: str) -> str:
     return tag("span", class_="swatch", style=f"background:{shade}")
 
 
+def bar_cell(share: float, text: str, kind: str) -> str:
+    """A table's cell with a bar of this share of its width behind the text."""
+    return tag(
+        "td", tag("i", style=f"width:{share:.1%}"), tag("span", escape(text)), class_=f"bar-cell {kind}"
+    )
+
+
 def digest(lead: str, details: Iterable[object], tone: str = "", shown: int = 3) -> str:
     """One box: a sentence, the first few details, and the rest folded away. Details make it a warning."""
     items = [tag("li", worded(text)) for text in details]

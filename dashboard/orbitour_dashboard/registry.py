@@ -33,6 +33,11 @@ class ProblemPage:
     """By solver, the form that its study opens with, where varying its first two settings shows nothing."""
     views: Mapping[str, Callable[[Any], Any]]
     """By title, functions of the `ProblemState` that build a view when it is first opened."""
+    pictures: Mapping[str, Callable[[Any], Any]]
+    """The same for a presentation. The first shows one iteration of a search, and gets the scrubber.
+
+    A function may give a pair: the picture, and a pane for the column beside it.
+    """
     actions: Mapping[str, Callable[[Any], object]]
     """By label, functions of the `ProblemState` for the buttons under Run."""
     summary_plots: Sequence[Callable[..., Any]]

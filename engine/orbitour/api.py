@@ -15,6 +15,7 @@ from orbitour.problems import problem_of, solver_type
 from orbitour.replanning import usable_start, with_catalog, with_repairs
 from orbitour.search.driver import Driver
 from orbitour.search.progress import Progress
+from orbitour.search.recording import Recorder
 from orbitour.search.result import Result
 from orbitour.search.scenario import Plan, Scenario
 from orbitour.search.solver import Solver, Stop
@@ -43,6 +44,8 @@ def solve(
     seed: int = 0,
     start: Result | Plan | None = None,
     on_progress: Callable[[Progress], object] | None = None,
+    record: bool | Recorder = False,
+    branch: Result | None = None,
 ) -> Result:
     """Search for a good plan.
 
@@ -63,12 +66,19 @@ def solve(
         unless the search finds a plan whose estimate is below the flown cost.
     on_progress : callable, optional
         Gets a `Progress` between steps of the search, and from a worker thread when kernels begin to compile.
+    record : bool
+        Keep what the iterations of a colony or ALNS did, as the result's `recording`.
+    branch : Result, optional
+        Go on from `result.at(iteration)` of a recorded run, with its random numbers and this solver's
+        settings. The limits count from the start of that run. By default the solver is as it was then.
 
     Returns
     -------
     Result
         The best plan found. Its `legal` says whether it keeps every rule.
     """
+    if branch is not None and solver is None:
+        solver = make_solver(branch.scenario, branch.solver, **branch.last_settings)
     if not isinstance(scenario, Scenario):
         file = read_scenario_file(scenario)
         scenario = file.scenario()
@@ -81,6 +91,10 @@ def solve(
         raise InputError(f"{solver.key} works on a given plan. Name one as the start (--start PLAN).")
     if isinstance(start, Result) and start.scenario.problem != scenario.problem:
         raise InputError(f"The start plan is for {start.scenario.problem}, not for {scenario.problem}.")
+    if record and not solver.records:
+        raise InputError(f"{solver.key} keeps no recording. The ant colonies and ALNS do.")
+    if branch is not None and start is not None:
+        raise InputError("A branch goes on from its own iteration, so it takes no start plan.")
     _check_seed(seed)
     scenario.check_solvable()
     stop = stop if isinstance(stop, Stop) else Stop(when=stop)
@@ -88,7 +102,11 @@ def solve(
         stop = replace(solver.budget, when=stop.when)
     given = start.plan if isinstance(start, Result) else start
     plan, repairs = usable_start(scenario, given)
-    result = Driver(scenario, solver, stop, int(seed), plan, on_progress or (lambda _: None)).finish()
+    recorder = Recorder() if record is True else record or None
+    driver = Driver(scenario, solver, stop, int(seed), plan, on_progress or (lambda _: None), recorder)
+    if branch is not None:
+        driver.resume(branch)
+    result = driver.finish()
     if given is not None and solver.keeps_start and not repairs:
         result = problem_of(scenario).after_start(result, given)
     return with_repairs(result, start, repairs)

@@ -206,17 +206,6 @@ def test_every_view_can_be_left_resized_and_opened_again(visit, problem):
             until(page, SETTLED)
 
 
-def test_the_demonstrations_start_with_one_click(visit):
-    page = visit("tab=lessons&theme=dark")
-    for number, sign in enumerate(["The nodes align on", "Running ·", "Running ·"]):
-        open_tab(page, "Lessons")
-        page.locator("button:visible", has_text="Demonstrate").nth(number).click()
-        shown(page, sign)
-        shown(page, "For the class:")
-        if sign == "Running ·":
-            press(page, "Stop")
-
-
 @pytest.mark.parametrize("processes", [1, 2])
 def test_panel_serve_opens_the_same_page(page, processes):
     script = Path(__file__).parents[2] / "apps" / "planner.py"

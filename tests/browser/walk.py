@@ -91,7 +91,7 @@ def step(page, draw, folder):
     kind = draw.choice(sorted({one[0] for one in kinds}))
     number = draw.choice([number for number, one in enumerate(kinds) if one[0] == kind])
     control, (_, key, label) = controls.nth(number), kinds[number]
-    if (label or "").startswith(LEFT_ALONE) or key == "Copy link":
+    if (label or "").startswith(LEFT_ALONE) or key in ("Copy link", "Replay"):
         return "nothing"
     if kind in ("text", "textarea"):
         retype(control, text := draw.choice(TEXTS))

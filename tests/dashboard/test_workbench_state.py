@@ -16,7 +16,6 @@ from orbitour_dashboard.state import Session
 from orbitour_dashboard.state.builtin import known_costs
 from orbitour_dashboard.state.comparison import differing_settings, runs_table
 from orbitour_dashboard.state.differences import differences
-from orbitour_dashboard.state.lessons import LESSONS
 from orbitour_dashboard.state.link import follow_link, link_of
 from orbitour_dashboard.state.typed_order import TypedOrder, parse_order
 from orbitour_dashboard.views.tabs import TABS
@@ -278,25 +277,6 @@ def test_python_hands_a_result_to_the_workbench():
     assert workbench.scenario.ids == result.scenario.ids
 
 
-def test_each_lesson_names_a_view_that_its_tab_has():
-    workbench = Workbench()
-    for lesson in LESSONS.values():
-        workbench.session.tab = lesson.problem
-        assert workbench.view(lesson.view) is not None
-
-
-def test_a_lesson_takes_over_from_a_run_in_progress():
-    workbench = Workbench()
-    job = workbench.state.run(solver=Endless()).job
-    for lesson in LESSONS.values():
-        lesson.begin(workbench.session)
-        assert workbench.state.source == lesson.scenario
-        assert workbench.state.running == bool(lesson.solver)
-    assert job.wait(300)
-    workbench.session.close()
-    assert all(finished(entry).error == "" for entry in workbench.session.active)
-
-
 def test_a_refused_run_leaves_the_plan_on_show(state):
     before = state.shown
     state.scenario.end_mjd2000 = state.scenario.start_mjd2000 + 3
@@ -304,22 +284,6 @@ def test_a_refused_run_leaves_the_plan_on_show(state):
     state.session.poll()
     assert "window" in state.latest.error
     assert state.shown is before
-
-
-@pytest.mark.parametrize("setting", ["alpha", "beta"])
-def test_in_the_colonys_lesson_each_exponent_shows_in_the_ants_mean(setting):
-    lesson = LESSONS["colony"]
-    scenario = orbitour.load_scenario(lesson.scenario)
-    solver = orbitour.make_solver(scenario, lesson.solver, **lesson.settings)
-
-    def drag(progress):
-        if progress.iterations >= 150:
-            solver.apply({setting: 0})
-
-    mean = orbitour.solve(scenario, solver, stop=Stop(iterations=300), seed=1, on_progress=drag).history[
-        "mean"
-    ]
-    assert mean[-50:].mean() > 1.08 * mean[100:150].mean()
 
 
 def test_jpls_cost_is_marked_only_on_the_problem_that_jpl_solved():

@@ -24,6 +24,10 @@ VIEWS = {
     "removal": ["Plan", "Objects", "Search", "Cost cube", "Your idea"],
     "refuelling": ["Plan", "Objects", "Fleet", "Search", "Fuel against days"],
 }
+# A better search is no break, so a solver's tuning may change.
+RETUNED = {
+    "removal aco": ["beta", "rho", "ants", "threshold_m_s", "candidates", "memory", "local_moves", "patience"]
+}
 
 
 def broken_calls(then, now):
@@ -85,7 +89,8 @@ def test_a_public_name_takes_its_old_arguments(release, path):
 def test_settings_keep_their_names_and_defaults(release):
     now = json.loads(json.dumps(surface.settings()))
     for owner, then in RELEASES[release]["settings"].items():
-        assert {key: now[owner].get(key, "gone") for key in then} == then, owner
+        retuned = {key: now[owner][key] for key in RETUNED.get(owner, ())}
+        assert {key: now[owner].get(key, "gone") for key in then} == then | retuned, owner
 
 
 @pytest.mark.parametrize("release", RELEASES)

@@ -82,8 +82,13 @@ export function render({model, view}) {
     },
   })
 
+  function scaleType() {
+    const {large, presenting} = model.saved, fitting = Math.min(innerHeight / 720, innerWidth / 1280) * 1.3
+    page.setTypeScale(presenting ? Math.max(Math.round(fitting * 20) / 20, 1) : large ? 1.3 : 1)
+  }
+
   function save() {
-    const {query, place, large, ...kept} = model.saved
+    const {query, place, large, presenting, ...kept} = model.saved
     if (!place) return
     const isStep = !isFirst && String(place) != String(history.state?.place)
     try {
@@ -95,7 +100,7 @@ export function render({model, view}) {
     } catch {
       noRoom()
     }
-    page.setTypeScale(large ? 1.3 : 1)
+    scaleType()
     isFirst = page.restoring = false
   }
 
@@ -117,6 +122,7 @@ export function render({model, view}) {
     goingBack++
     model.send_msg({kind: "went", place: state.place})
   })
+  addEventListener("resize", scaleType)
   addEventListener("beforeunload", () => {
     page.leaving = true
     setTimeout(() => page.leaving = false, 3000)

@@ -53,7 +53,7 @@ export function render({model, view}) {
   const root = Object.assign(document.createElement("div"), {className: "pane"})
   const sent = new WeakMap(), typing = new WeakSet()
   const self = Math.random()
-  let [count, answered, gesture, dragged, drawing] = [0, 0, 0, null, false]
+  let [count, answered, gesture, dragged, drawing, timer] = [0, 0, 0, null, false, 0]
 
   function send(element, value, more = {}) {
     sent.set(element, ++count)
@@ -79,6 +79,27 @@ export function render({model, view}) {
     drawing = true
     morph(root, fresh, keepsValue)
     drawing = false
+    const due = root.querySelector("[data-after-ms]")
+    timer ||= due && setTimeout(() => {
+      timer = 0
+      if (due.isConnected && root.checkVisibility() && answered == count) send(due, true)
+      else show()
+    }, due.dataset.afterMs)
+  }
+
+  // Buttons name their keys in `data-keys`. They act in a presentation, which in a notebook must have the focus.
+  function onKey(event) {
+    const path = event.composedPath(), key = event.key == " " ? "Space" : event.key
+    const isPresenting = element => element.classList?.contains("presenting")
+    let around = root
+    while (around && !isPresenting(around)) around = around.parentNode ?? around.host
+    if (!around || !root.checkVisibility() || !(page.setTypeScale || path.includes(around))) return
+    const isOwn = path[0].matches?.(/Page/.test(key) ? ":not(*)" : /Up|Down/.test(key) ? "input, select" : "[type=text], select")
+    const button = [...root.querySelectorAll("[data-keys]")].find(one => one.dataset.keys.split(" ").includes(key))
+    if (!button || isOwn || event.ctrlKey || event.altKey || event.metaKey) return
+    event.preventDefault()
+    event.stopPropagation()
+    if (event.type == "keydown" && !button.disabled && !(event.repeat && answered < count)) send(button, true)
   }
 
   function commit(field) {
@@ -137,7 +158,13 @@ export function render({model, view}) {
   // CSS places a pane, so a change of its content need not lay the page out again, plots and all.
   view.after_resize = () => view.finish()
   model.on("content", show)
-  model.on("remove", () => page.unanswered -= count - answered)
+  const listening = new AbortController()
+  for (const kind of ["keydown", "keyup"]) addEventListener(kind, onKey, {capture: true, signal: listening.signal})
+  model.on("remove", () => {
+    page.unanswered -= count - answered
+    listening.abort()
+    clearTimeout(timer)
+  })
   show()
   return root
 }

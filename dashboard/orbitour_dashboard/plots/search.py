@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 import xarray as xr
 
-from orbitour import Result, solver_types
+from orbitour import Result, solver_types, unknown
 from orbitour.search import Change, History, Scenario
 from orbitour_dashboard.plots.chart import Chart, Layer, curve, image, labels, plot_function, points, segments
 from orbitour_dashboard.plots.palette import GREY, HEAT, HIGHLIGHT, colour
@@ -17,6 +17,7 @@ from orbitour_dashboard.plots.style import PairAxes
 MAX_POINTS = 400
 MAX_PHEROMONE_SIDE = 200
 TIME_LABEL = "Search time (s)"
+AXES = {"seconds": TIME_LABEL, "iteration": "Iteration"}
 _COMPANIONS = {"current": ("Current", 2), "iteration_best": ("Iteration's best", 2), "mean": ("Mean", 7)}
 _TWO_COLUMNS = {"legend_opts": {"ncols": 2}}
 _SAME_DRAG_SECONDS = 1.0
@@ -41,18 +42,20 @@ class SearchHistory:
         )
 
 
-def series(run: Result | SearchHistory, name: str) -> tuple[np.ndarray, np.ndarray]:
-    """Seconds and one variable of the history, thinned to what a plot can show."""
+def series(run: Result | SearchHistory, name: str, x: str = "seconds") -> tuple[np.ndarray, np.ndarray]:
+    """Seconds or iterations, and one variable of the history, thinned to what a plot can show."""
     history = run.history.variables
     if name not in history:
         return np.empty(0), np.empty(0)
     count = history[name].size
     rows = np.linspace(0, count - 1, min(count, MAX_POINTS)).round().astype(int)
-    return history["seconds"].values[rows], history[name].values[rows]
+    return history[x].values[rows], history[name].values[rows]
 
 
 @plot_function
-def convergence(run: Result | SearchHistory, marks: Mapping[str, float] | None = None) -> Chart:
+def convergence(
+    run: Result | SearchHistory, marks: Mapping[str, float] | None = None, x: str = "seconds"
+) -> Chart:
     """The best cost against time, with known costs as `marks` and each change of a setting.
 
     Parameters
@@ -61,10 +64,12 @@ def convergence(run: Result | SearchHistory, marks: Mapping[str, float] | None =
         A finished run, or one in progress.
     marks : mapping of str to float, optional
         Known costs to draw as lines, by label, in the unit of the scenario's cost.
+    x : str
+        "seconds" or "iteration".
     """
-    seconds, best = series(run, "best")
+    seconds, best = series(run, "best", _known(x))
     layers = [
-        curve(*series(run, name), label=label, color=colour(number), line_width=1, alpha=0.8)
+        curve(*series(run, name, x), label=label, color=colour(number), line_width=1, alpha=0.8)
         for name, (label, number) in _COMPANIONS.items()
         if name in run.history
     ]
@@ -72,15 +77,15 @@ def convergence(run: Result | SearchHistory, marks: Mapping[str, float] | None =
     companions = [layer.columns["y"] for layer in layers]
     span, levels = _frame([seconds], [best, *companions], marks)
     latest = points(seconds[-1:], best[-1:], color=colour(1), size=8)
-    layers += [*_best(run), latest, *_levels(marks, span), *_changes(run, levels)]
+    layers += [*_best(run, x), latest, *_levels(marks, span), *_changes(run, levels, x)]
     hint = "" if len(seconds) else "The best cost of a run\nis drawn here as it falls"
     layers.append(labels([np.mean(span)], [np.mean(levels)], [hint], text_color=GREY))
-    return Chart("Convergence", TIME_LABEL, _cost_label(run), layers, (span, levels), options=_TWO_COLUMNS)
+    return Chart("Convergence", AXES[x], _cost_label(run), layers, (span, levels), options=_TWO_COLUMNS)
 
 
 @plot_function
 def convergences(
-    runs: Mapping[str, Result | SearchHistory], marks: Mapping[str, float] | None = None
+    runs: Mapping[str, Result | SearchHistory], marks: Mapping[str, float] | None = None, x: str = "seconds"
 ) -> Chart:
     """The best legal cost of several runs, by label, on one pair of axes.
 
@@ -92,29 +97,39 @@ def convergences(
         The runs, by the label for the legend.
     marks : mapping of str to float, optional
         Known costs to draw as lines, by label, in the unit of the scenario's cost.
+    x : str
+        "seconds" or "iteration".
     """
     shades = {label: colour(number) for number, label in enumerate(runs, 1)}
     objective = [run.scenario.cost_label for run in runs.values()][-1:]
     runs = {label: run for label, run in runs.items() if run.scenario.cost_label in objective}
-    lines = {label: _legal_best(run) for label, run in runs.items()}
+    lines = {label: _legal_best(run, _known(x)) for label, run in runs.items()}
     layers = [curve(*line, label=label, color=shades[label], line_width=3) for label, line in lines.items()]
-    layers += [points(x[-1:], y[-1:], color=shades[label], size=8) for label, (x, y) in lines.items()]
+    layers += [points(at[-1:], y[-1:], color=shades[label], size=8) for label, (at, y) in lines.items()]
     title = "Convergence" + f" ({len(shades) - len(runs)} with another objective left out)" * (
         len(runs) < len(shades)
     )
     frame = _frame([line[0] for line in lines.values()], [line[1] for line in lines.values()], marks or {})
     ylabel = " / ".join(dict.fromkeys(_cost_label(run) for run in runs.values()))
-    return Chart(title, TIME_LABEL, ylabel, [*layers, *_levels(marks or {}, frame[0])], frame)
+    return Chart(title, AXES[x], ylabel, [*layers, *_levels(marks or {}, frame[0])], frame)
 
 
-def _legal_best(run: Result | SearchHistory) -> tuple[np.ndarray, np.ndarray]:
-    seconds, best = series(run, "best")
+def _known(x: str) -> str:
+    if x not in AXES:
+        raise unknown("axis", x, AXES)
+    return x
+
+
+def _legal_best(run: Result | SearchHistory, x: str) -> tuple[np.ndarray, np.ndarray]:
+    seconds, best = series(run, "best", x)
     return seconds, np.where(series(run, "legal")[1] > 0, best, np.nan)
 
 
-def _best(run: Result | SearchHistory) -> list[Layer]:
+def _best(run: Result | SearchHistory, x: str) -> list[Layer]:
     """Dotted while the plan breaks a rule. A closing gap gives even an empty line its sign in the legend."""
-    seconds, best, legal = (np.append(row, np.nan) for row in (*series(run, "best"), series(run, "legal")[1]))
+    seconds, best, legal = (
+        np.append(row, np.nan) for row in (*series(run, "best", x), series(run, "legal")[1])
+    )
     broken, kept = np.where(legal > 0, np.nan, best), np.where(legal > 0, best, np.nan)
     return [
         curve(seconds, kept, label="Best", color=colour(1), line_width=3),
@@ -145,7 +160,7 @@ def _levels(marks: Mapping[str, float], span: list[float]) -> list[Layer]:
     ]
 
 
-def _changes(run: Result | SearchHistory, levels: list[float]) -> list[Layer]:
+def _changes(run: Result | SearchHistory, levels: list[float], x: str) -> list[Layer]:
     """A line for each change of a setting; of one drag of a slider, only the end."""
     kept = [
         change
@@ -153,8 +168,9 @@ def _changes(run: Result | SearchHistory, levels: list[float]) -> list[Layer]:
         if then is None
         or then.setting != change.setting
         or then.seconds - change.seconds > _SAME_DRAG_SECONDS
+        or (x == "iteration" and then.iteration - change.iteration > 0.05 * run.changes[-1].iteration)
     ]
-    seconds = np.array([change.seconds for change in kept], float)
+    seconds = np.array([getattr(change, x) for change in kept], float)
     low, high = (np.full(len(kept), level) for level in levels)
     heights = low + (high - low) * (0.65 - 0.07 * (np.arange(len(kept)) % 5))
     known = {

@@ -14,7 +14,7 @@ from orbitour.studies import as_text, comparable, varied
 from orbitour_dashboard.plots.chart import Chart, boxes, curve, labels, plot_function, points, segments
 from orbitour_dashboard.plots.palette import GREY, HIGHLIGHT, colour
 
-MAX_BOXES = 16
+MAX_BOXES = 20
 MAX_BANDS = 4
 MAX_LEVELS = 8
 _BINS = 4
@@ -25,13 +25,15 @@ _LIGHT_SHADES = Viridis256[120:]  # Black figures can be read on all of them. Th
 
 
 @plot_function
-def study_boxes(results: xr.Dataset) -> Chart:
+def study_boxes(results: xr.Dataset, band: bool = False) -> Chart:
     """For each case: every seed's cost, their quartiles and range, and the published mean if there is one.
 
     Parameters
     ----------
     results : xarray.Dataset
         What `orbitour.studies.run_study` returns.
+    band : bool
+        Whether to shade the first case's range behind all, to judge the others by.
     """
     results = comparable(results)
     shown = results.isel(case=np.sort(_ranked(results)[:MAX_BOXES]))
@@ -43,6 +45,7 @@ def study_boxes(results: xr.Dataset) -> Chart:
         f"{case}, seed {seed}: {cost:,.2f}" for case, row in costs.iterrows() for seed, cost in row.items()
     ]
     layers = [
+        *[boxes(low[:1], rows[-1:] - 0.5, high[:1], [0.5], color=GREY, alpha=0.25)] * band,
         segments(low, rows, high, rows, color=GREY),
         boxes(first, rows - _HALF, third, rows + _HALF, color=colour(1), alpha=0.3),
         segments(median, rows - _HALF, median, rows + _HALF, color=colour(1), line_width=3),

@@ -6,7 +6,7 @@ from dataclasses import replace
 import param
 
 from orbitour import Progress, Result, Stop
-from orbitour.search import Scenario
+from orbitour.search import Recorder, Scenario
 from orbitour_dashboard.jobs import RunJob
 from orbitour_dashboard.plots.search import SearchHistory
 from orbitour_dashboard.state.differences import GIVEN, changes_text, run_settings
@@ -88,6 +88,14 @@ class Entry(param.Parameterized):
         """The earlier name of `search`."""
         return self.search
 
+    @property
+    def recorder(self) -> Recorder | None:
+        return self.job.recorder if self.job else self.result and self.result.recorder
+
+    def at(self, iteration: int) -> Result:
+        """The run as it stood after a recorded iteration."""
+        return replace(self.result, history=self.search.history).at(iteration)
+
     def poll(self) -> None:
         """Take over what the job has published. Call it from the session, never from a worker."""
         job = self.job
@@ -124,5 +132,6 @@ class Entry(param.Parameterized):
                 seconds=progress.seconds,
                 history=history,
                 changes=progress.changes,
+                recorder=job.recorder,
             )
         return values

@@ -1,11 +1,45 @@
-"""The one-click demonstrations. Each sets a problem up, and leaves every control in the class's hands."""
+"""The lessons. Each sets a problem up and takes a few steps, and leaves every control in the class's hands.
 
-from collections.abc import Mapping
+Their texts are in `data/lessons.toml`. `benchmarks/lessons.py` measures that each shows what it says.
+"""
+
+import threading
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import xarray as xr
+
+from orbitour import Stop, load_scenario, make_solver
+from orbitour.files import read_toml
+from orbitour.refuelling.solvers.alns import DESTROYERS, REPAIRERS
+from orbitour.studies import Study, run_study
+from orbitour.writing import DATA
+
+SEEDS = "Many seeds"
+"""The picture that shows a lesson's cases over many seeds."""
+_SEEDS_ON_THE_PAGE = 10
+_results: dict[str, xr.Dataset] = {}
+_computing = threading.Lock()
+
 
 @dataclass(frozen=True)
+class LessonStep:
+    kind: str
+    """Predict, Run or See."""
+    text: str
+    picture: str = ""
+    """By default the lesson's `view`."""
+    case: str = ""
+    """The case whose run this step shows. It is started unless it is the last one run."""
+    pace: str = ""
+    choice: str = ""
+    """An ant and a visit, such as "0:3", whose options are shown when the run stands still."""
+    paused: bool = False
+    """Whether the run stops after its first iteration."""
+
+
+@dataclass(frozen=True, eq=False)
 class Lesson:
     title: str
     story: str
@@ -13,75 +47,91 @@ class Lesson:
     problem: str
     scenario: str
     view: str
+    steps: Sequence[LessonStep]
+    rules: Mapping[str, Any] = field(default_factory=dict)
     solver: str = ""
-    """The solver to start; empty for a lesson that needs no run."""
-    seconds: float = 0
+    """Empty for a lesson that needs no run."""
     settings: Mapping[str, Any] = field(default_factory=dict)
+    iterations: int | None = None
+    sliders: Sequence[str] = ()
+    cases: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """By name, the settings or `iterations` in which a run differs."""
     plan: str = ""
     """A flown reference plan to put on show."""
 
     def begin(self, session: Any) -> None:
         state = session.state(self.problem)
         with session.doing("Lesson"):
-            if state.running:
-                state.latest.job.control.cancel()
-                state.latest = None
+            state.let_go()
             state.open(self.scenario)
-            state.choose("run", self.plan or state.fitting_reference())
+            state.set_rules(self.rules)
+            shown = {"run": self.plan or state.fitting_reference(), "present": "on", "axis": "iteration"}
+            for name, text in shown.items():
+                state.choose(name, text)
             if self.solver:
-                state.choose_solver(self.solver)
-                state.set_settings(self.settings)
-                state.set_limits({"seconds": min(self.seconds, session.caps.max_seconds), "iterations": None})
-                state.run()
+                self._set_up(state, {})
             state.view = self.view
             session.param.update(lesson=self, question=self.question, tab=self.problem)
+            session.choose("lesson.case", "")
+            self.go_to(session, 0)
+
+    def go_to(self, session: Any, number: int) -> None:
+        state, step = session.state(self.problem), self.steps[number]
+        with session.doing("Lesson"):
+            session.choose("lesson.step", str(number))
+            for name, text in {"picture": step.picture or self.view, "ant": step.choice, "at": ""}.items():
+                state.choose(name, text)
+            if not step.case:
+                return
+            state.set_pace(step.pace)
+            is_on_show = session.choice("lesson.case") == f"{step.case}:{state.choice('run')}"
+            if is_on_show and state.running:
+                self._set_up(state, self.cases[step.case])
+                control = state.latest.job.control
+                control.pause() if step.paused else control.resume()
+            elif not (is_on_show and step.kind == "See"):
+                state.let_go()
+                self._set_up(state, self.cases[step.case])
+                entry = state.run(step=step.paused)
+                session.choose("lesson.case", f"{step.case}:{entry.id}")
+
+    def study(self, seeds: int) -> Study:
+        scenario = load_scenario(self.scenario).apply(self.rules)
+        cases = [{"name": name, **_spelt_out(own)} for name, own in self.cases.items()]
+        solver, stop = (
+            make_solver(scenario, self.solver, **_spelt_out(self.settings)),
+            Stop(iterations=self.iterations),
+        )
+        return Study(scenario, solver, cases=cases, seeds=seeds, stop=stop, title=self.title)
+
+    def results(self) -> xr.Dataset:
+        """The cases over several seeds. They are the same for every visitor, so they are run once."""
+        with _computing:
+            if self.title not in _results:
+                _results[self.title] = run_study(self.study(_SEEDS_ON_THE_PAGE), at_once=1)
+        return _results[self.title]
+
+    def _set_up(self, state: Any, case: Mapping[str, Any]) -> None:
+        settings = _spelt_out({**self.settings, **case})
+        iterations = settings.pop("iterations", self.iterations)
+        state.change(solver=self.solver, settings=state.setup.settings | {self.solver: settings})
+        state.set_limits({"seconds": None, "iterations": iterations})
+
+
+def _spelt_out(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """A list of `operators` stands for switching all others off."""
+    own = dict(settings)
+    if listed := own.pop("operators", None):
+        own |= {name: False for name in (*DESTROYERS, *REPAIRERS) if name not in listed}
+    return own
+
+
+def step_number(session: Any) -> int:
+    text = session.choice("lesson.step")
+    return min(int(text), len(session.lesson.steps) - 1) if text.isdecimal() else 0
 
 
 LESSONS = {
-    "waiting": Lesson(
-        "Why waiting for J2 is cheaper than turning",
-        "Turning an orbit's plane by one degree takes some 130 m/s. The Earth's bulge turns every plane for "
-        "nothing, each at its own rate. See what one transfer costs now, and once the two nodes have met.",
-        "How many days must you wait to halve this transfer's Δv? Why do some targets never get cheap?",
-        "removal",
-        "gtoc9",
-        "Cost cube",
-    ),
-    "colony": Lesson(
-        "What α, β and evaporation do",
-        "Ants choose their next object by pheromone (weighed by α) and by cheapness (weighed by β), and "
-        "evaporation makes the colony forget. This is the plain colony, with nothing but its ants. Watch "
-        "the pheromone settle, and move the sliders meanwhile.",
-        "Drag β to 0 and back, then α: which hurts the mean more? What does evaporation do to concentration?",
-        "removal",
-        "gtoc9-m1",
-        "Search",
-        "aco-dalla-rovere",
-        40,
-        # With α = 1 the trail soon hardens, and β no longer shows.
-        {"alpha": 0.6, "beta": 2, "ants": 50, "minimise": "j", "reorder": False, "timing": "none"},
-    ),
-    "alns": Lesson(
-        "ALNS against the proven optimum",
-        "Adaptive large neighbourhood search destroys part of a refuelling plan and repairs it, favouring "
-        "operators that have paid. With 14 targets the optimum is proven, so the gap is known.",
-        "Which operators gain weight, and when? Switch them off and rerun: is the optimum still reached?",
-        "refuelling",
-        "geo14",
-        "Search",
-        "alns",
-        15,
-    ),
-    "burns": Lesson(
-        "From estimate to burns",
-        "A solver only estimates each transfer. Here the first mission of JPL's campaign is flown: burns "
-        "that meet every object within 100 m. The first burns enter a drift orbit, J2 closes the gap between "
-        "the planes, and the last burns match the target. Step through the legs.",
-        "When is the drift orbit below the target's, and when above? On which legs is the estimate furthest "
-        "off, and what do their apsides show?",
-        "removal",
-        "gtoc9-m1",
-        "Flight",
-        plan="gtoc9-m1-flown",
-    ),
+    key: Lesson(**content | {"steps": [LessonStep(**step) for step in content["steps"]]})
+    for key, content in read_toml(DATA / "lessons.toml", "The lessons").items()
 }

@@ -32,7 +32,7 @@ _LONGEST_TEXT = 4000  # Servers and proxies refuse much longer addresses.
 _MOST_IDS = 200
 _OF_OBJECTS = re.compile(r"(scenario|objects|ids|selection|excluded|upload|join\d+|target|filter)(\.|$)")
 _PLANS = {"plan": "run", "left": "left", "right": "right"}
-_OWN_CHOICES = {"view", "latest", "leg", "trade", "curve", "check", *_PLANS.values()}
+_OWN_CHOICES = {"view", "latest", "leg", "trade", "curve", "check", "at", "playing", *_PLANS.values()}
 
 
 def link_of(session: Session) -> dict[str, str]:
@@ -41,6 +41,7 @@ def link_of(session: Session) -> dict[str, str]:
     setup, choices = state.setup, _under(view.choices, f"{state.problem}.")
     query = {"tab": view.tab, "theme": "dark" * view.dark, "type": "large" * view.large}
     query = _filled(query | {"question": view.question, "lesson": view.lesson})
+    query |= _filled({"step": session.choice("lesson.step") * bool(view.lesson)})
     query |= setup.awaited or _objects_query(state)
     query |= _filled({"problem": state.problem * ("upload" in query), "spacecraft": setup.spacecraft})
     rules, fleet = setup.rules, setup.fleet
@@ -232,6 +233,7 @@ def _parts(state: ProblemState, query: Mapping[str, str]) -> Iterator[Callable[[
         {"leg": f"{query.get('plan')}:{query['leg']}"} if "leg" in query else {}
     )
     choices = _prefixed(f"{state.problem}.", choices) | _filled({"studies.design": query.get("study", "")})
+    choices |= {"lesson.step": query.get("step", "")}
     session.edit(lambda workspace: workspace.with_choices(choices))
 
 

@@ -16,6 +16,8 @@ from orbitour_dashboard.state.differences import differences, same_objects
 from orbitour_dashboard.state.entry import Entry
 from orbitour_dashboard.state.workspace import Objects, Setup, pack_selection, unpack_selection
 
+PACES = {"": "Full speed", **{str(count): f"{count} a second" for count in (1, 3, 10, 30, 100)}}
+
 
 class ProblemState(param.Parameterized):
     """The scenario, solver and limits being edited for one problem, and the run on show.
@@ -75,6 +77,23 @@ class ProblemState(param.Parameterized):
     @property
     def running(self) -> bool:
         return self.latest is not None and self.latest.job is not None
+
+    @property
+    def pace(self) -> float | None:
+        """The most iterations a second for a colony or ALNS, or None for full speed."""
+        return float(text) if (text := self.choice("pace")) in PACES and text else None
+
+    def set_pace(self, text: str) -> None:
+        """One of `PACES`. It reaches the run in progress."""
+        self.choose("pace", text)
+        if self.running and self.latest.recorder:
+            self.latest.job.control.set_pace(self.pace)
+
+    def let_go(self) -> None:
+        """Stop the run in progress, so that another can begin at once."""
+        if self.running:
+            self.latest.job.control.cancel()
+            self.latest = None
 
     def change(self, **fields: Any) -> None:
         """Edit fields of the setup."""
@@ -228,14 +247,30 @@ class ProblemState(param.Parameterized):
             self.scenario, solver, stop, start.plan if isinstance(start, Result) else start, step
         )
 
-    def begin(self, scenario: Scenario, solver: Solver, stop: Any, start: Any, step: bool = False) -> Entry:
+    def begin(
+        self,
+        scenario: Scenario,
+        solver: Solver,
+        stop: Any,
+        start: Any,
+        step: bool = False,
+        branch: Result | None = None,
+    ) -> Entry:
         """Start any run as the one that the run buttons work, and show it."""
         if self.running:
             raise InputError("A run is in progress. Stop it first.")
         with self.session.doing("Run"):
-            entry = self.session.start(scenario, solver, stop, self.limits.seed, start, step=step)
+            entry = self.session.start(
+                scenario, solver, stop, self.limits.seed, start, step=step, pace=self.pace, branch=branch
+            )
             entry.shown_before = self.choice("run")
-            for name, id_ in {"run": entry.id, "latest": entry.id, "right": ""}.items():
+            for name, id_ in {
+                "run": entry.id,
+                "latest": entry.id,
+                "right": "",
+                "at": "",
+                "playing": "",
+            }.items():
                 self.choose(name, id_)
         return entry
 

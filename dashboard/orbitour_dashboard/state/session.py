@@ -124,8 +124,13 @@ class Session(Editor):
         replay: Sequence[Change] = (),
         *,
         step: bool = False,
+        pace: float | None = None,
+        branch: Result | None = None,
     ) -> Entry:
-        """Begin and keep a run on copies of the scenario and solver. With `step` it makes one and pauses."""
+        """Begin and keep a run on copies of the scenario and solver. With `step` it makes one and pauses.
+
+        `pace` is the most iterations a second, and `branch` a recorded run to go on from.
+        """
         capped = self._admit("run", scenario, stop)
         origin = None
         if start is not None:
@@ -133,7 +138,15 @@ class Session(Editor):
             origin = File(new_key("plan"), next(names, "a given plan"))
             self.contents[origin.key] = start.to_dict()
         job = RunJob(
-            scenario.copy(), type(solver)(**solver.as_dict()), capped, seed, start, replay, step=step
+            scenario.copy(),
+            type(solver)(**solver.as_dict()),
+            capped,
+            seed,
+            start,
+            replay,
+            step=step,
+            pace=pace,
+            branch=branch,
         )
         record = Record(
             new_key("run"), scenario.problem, "", limits=(stop.seconds, stop.iterations), start=origin
@@ -141,7 +154,8 @@ class Session(Editor):
         self._take_up_job(record.id, job)
         entry = self._entry_of(record)
         earlier = [other for other in self.entries_of(scenario.problem) if not other.reference]
-        name = self._numbered(" · ".join(filter(None, [solver.key, distinction(entry, earlier)])))
+        what = f"branch at {branch.iterations:,}" if branch else distinction(entry, earlier)
+        name = self._numbered(" · ".join(filter(None, [solver.key, what])))
         self.edit(lambda workspace: workspace.with_record(replace(record, name=name, job=job.token)))
         return entry
 

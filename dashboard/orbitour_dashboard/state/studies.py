@@ -158,8 +158,8 @@ def _maker(session: Session) -> Callable[[], Study]:
     return partial(load_study, builtin_studies()[key])
 
 
-def start_study(session: Session) -> None:
-    """The same study as the one on show goes on from its finished runs. Any other is kept beside it."""
+def start_study(session: Session, make: Callable[[], Study] | None = None) -> None:
+    """By default the form's. The one on show goes on from its finished runs; any other is kept beside it."""
 
     def launch(study: Study) -> None:
         if any(record.job for record in session.workspace.records("study")):
@@ -172,7 +172,7 @@ def start_study(session: Session) -> None:
         variant = study.setup.variant(study.cases[0].values)
         session.launch(record, partial(_run, study, earlier), variant.scenario, variant.stop)
 
-    session.later("Preparing the study", _maker(session), launch)
+    session.later("Preparing the study", make or _maker(session), launch)
 
 
 def _is_same(study: Study, results: xr.Dataset) -> bool:

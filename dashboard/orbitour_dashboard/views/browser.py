@@ -128,6 +128,7 @@ class BrowserTab(Messenger):
                 "query": urlencode(link_of(session), safe=","),
                 "place": [view.tab, view.problem, session.choice(f"{view.problem}.view")],
                 "large": view.large,
+                "presenting": bool(session.choice(f"{view.tab}.present")),
                 "token": self._token,
                 "keys": keys,
                 "workspace": archive.to_json(workspace),

@@ -19,7 +19,7 @@ from orbitour_dashboard.views.controls import Controls, fold, row
 from orbitour_dashboard.views.headline import load_when_chosen, run_menu
 from orbitour_dashboard.views.layout import LazyTabs, beside, stack
 from orbitour_dashboard.views.pane import Pane
-from orbitour_dashboard.views.plot import NO_PLAN, plot
+from orbitour_dashboard.views.plot import NO_PLAN, axis, axis_switch, plot
 from orbitour_dashboard.views.setup import status
 
 SIDES = ("left", "right")
@@ -70,6 +70,7 @@ def race(session: Session, problem: str) -> None:
 
 def _comparison(session: Session, problem: str) -> Any:
     load_when_chosen(session, problem, *SIDES)
+    state = session.state(problem)
 
     def entry(side: str) -> Any:
         return session.entry(pair(session, problem)[side])
@@ -110,7 +111,7 @@ def _comparison(session: Session, problem: str) -> Any:
         )
 
     def names(entries: list[Entry]) -> list[object]:
-        return [part for one in entries for part in (one.label, one.search)]
+        return [axis(state), *(part for one in entries for part in (one.label, one.search))]
 
     return stack(
         beside(
@@ -119,12 +120,12 @@ def _comparison(session: Session, problem: str) -> Any:
                 lambda ui: _all_runs(ui, runs()),
                 lambda: [*names(runs()), *(one.job for one in runs())],
             ),
-            plot(session, lambda: _all_curves(runs()), lambda: names(runs()), 190),
+            plot(session, lambda: _all_curves(runs(), axis(state)), lambda: names(runs()), 190),
             shares=(3, 2),
         ),
         beside(*map(column, SIDES)),
         beside(
-            plot(session, lambda: _two_curves(both()), lambda: names(both()), 190),
+            plot(session, lambda: _two_curves(both(), axis(state)), lambda: names(both()), 190),
             Pane(session, lambda ui: _race(ui, session, problem, both())),
         ),
         *map(linked, PROBLEMS[problem].summary_plots[:2]),
@@ -160,15 +161,15 @@ def _all_runs(ui: Controls, runs: list[Entry]) -> str:
     )
 
 
-def _all_curves(runs: list[Entry]) -> Any:
+def _all_curves(runs: list[Entry], x: str) -> Any:
     if not runs:
         return "The runs' convergence is drawn here."
     return chart_of(
-        plots.convergences, {entry.label: entry.search for entry in runs}
+        plots.convergences, {entry.label: entry.search for entry in runs}, x=x
     ).without_legend()  # The table is one.
 
 
-def _two_curves(entries: list[Entry]) -> Any:
+def _two_curves(entries: list[Entry], x: str) -> Any:
     searched = {one.label: one.search for one in entries if one.job or one.search.history.sizes["step"]}
     if not searched:
         return "Runs show their convergence here. A reference plan has none."
@@ -180,6 +181,7 @@ def _two_curves(entries: list[Entry]) -> Any:
         plots.convergences,
         searched,
         {one.label: one.result.cost for one in given} or builtin.known_costs(scenario),
+        x,
     )
 
 
@@ -219,6 +221,7 @@ def _race(ui: Controls, session: Session, problem: str, entries: list[Entry]) ->
     buttons = row(
         ui.button("Race these two", partial(race, session, problem), "primary once", enabled=not racing),
         ui.button("Stop both", stop, enabled=racing),
+        axis_switch(ui, session.state(problem)),
     )
     if len(entries) < 2:
         return buttons

@@ -165,6 +165,20 @@ class Controls:
         self.handlers[key := key or label] = Handler(label, lambda ticked: take(ticked is True), value)
         return tag("input", type="checkbox", checked=value, data_key=key, aria_label=label)
 
+    def range(self, label: str, value: int, most: int, take: Callable[[int], object]) -> str:
+        """A bare slider from 0 to `most`."""
+        self.handlers[label] = Handler(label, lambda moved: take(int(moved)), value)
+        return tag(
+            "input",
+            type="range",
+            min=0,
+            max=max(most, 0),
+            value=value,
+            disabled=most < 1,
+            data_key=label,
+            aria_label=label,
+        )
+
     def switch(
         self, label: str, value: bool, take: Callable[[bool], object], key: str = "", tip: str = ""
     ) -> str:

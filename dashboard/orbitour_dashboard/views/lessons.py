@@ -12,7 +12,8 @@ from orbitour_dashboard.views.pane import Pane
 from orbitour_dashboard.views.toolbar import question_field
 
 _HELP = (
-    "Each takes under a minute, and sets the question and the solver in its tab. Undo brings your own back."
+    "Each takes a few minutes, in steps: predict, run, see. The arrow keys or a clicker go through them, and "
+    "Esc leaves. A lesson sets the question and the solver in its tab, and Undo brings your own back."
 )
 _LINK = (
     "Your question stands above the results. Copy link, at the top of the page, hands it out with the set-up."
@@ -32,9 +33,7 @@ def lessons_tab(session: Session) -> Pane:
             )
             for key, lesson in LESSONS.items()
         )
-        lessons = (
-            markup.heading("Demonstrations", _HELP) + tag("div", *cards, class_="columns") + ui.message()
-        )
+        lessons = markup.heading("Lessons", _HELP) + tag("div", *cards, class_="columns") + ui.message()
         return lessons + markup.heading("Hand out a link", _LINK) + question_field(ui, session)
 
     return Pane(session, write)

@@ -81,7 +81,7 @@ class Pane(Messenger):
         doc="The HTML, and the ticket of the browser's last message that it takes account of."
     )
 
-    _stylesheets = [markup.STYLE, asset("pane.css")]
+    _stylesheets = [markup.STYLE, asset("pane.css"), asset("watching.css")]
     _esm = asset("transfer.js") + asset("pane.js")
 
     def __init__(

@@ -15,6 +15,7 @@ from orbitour_dashboard.plots.figure import bokeh_figure, source_data
 from orbitour_dashboard.plots.search import SearchHistory, convergence
 from orbitour_dashboard.state import ProblemState, builtin
 from orbitour_dashboard.state.editing import before_new_models
+from orbitour_dashboard.views.controls import Controls
 from orbitour_dashboard.views.layout import GROWS, least_height, stack
 from orbitour_dashboard.views.live import Reads, live
 
@@ -133,9 +134,21 @@ def convergence_plot(state: ProblemState, height: int = 220) -> Any:
         marks = known(search.scenario)
         if state.result is not None and not search.history.sizes["step"]:
             marks = marks or {"The plan on show": state.result.cost}
-        return chart_of(convergence, search, marks)
+        return chart_of(convergence, search, marks, axis(state))
 
-    return plot(state.session, describe, lambda: [state.search or state.derived], height)
+    return plot(state.session, describe, lambda: [state.search or state.derived, axis(state)], height)
+
+
+def axis(state: ProblemState) -> str:
+    return "iteration" if state.choice("axis") == "iteration" else "seconds"
+
+
+def axis_switch(ui: Controls, state: ProblemState) -> str:
+    return ui.switch(
+        "Convergence by iteration",
+        axis(state) == "iteration",
+        lambda on: state.choose("axis", "iteration" * on),
+    )
 
 
 def _swap(figure: Any, before: Chart, after: Chart) -> None:

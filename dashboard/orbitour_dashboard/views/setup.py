@@ -4,14 +4,14 @@ from collections.abc import Iterable
 from contextlib import suppress
 from functools import partial
 from html import escape
-from typing import Any
 
 from orbitour import InputError, problem_of
 from orbitour.search import MAX_CANDIDATES
 from orbitour_dashboard import markup
 from orbitour_dashboard.markup import tag
 from orbitour_dashboard.registry import PROBLEMS, solver_menu
-from orbitour_dashboard.state import Entry, ProblemState, builtin
+from orbitour_dashboard.state import Entry, ProblemState, builtin, effects, replay
+from orbitour_dashboard.state.problem import PACES
 from orbitour_dashboard.state.workspace import Objects
 from orbitour_dashboard.views.controls import Controls, fold, row
 from orbitour_dashboard.views.pane import Pane
@@ -28,7 +28,7 @@ def setup_panes(state: ProblemState) -> list[Pane]:
     return [
         Pane(session, partial(_question, state), lambda: [state.setup, session.workspace.catalogues]),
         Pane(session, partial(_run_buttons, state), progress, css_classes=["run"]),
-        Pane(session, partial(_method, state), lambda: [state.setup, repr(_automatic(state))]),
+        Pane(session, partial(_method, state), lambda: [state.setup, state.pace, repr(_automatic(state))]),
     ]
 
 
@@ -126,27 +126,12 @@ def _changed(keys: set[str]) -> str:
 
 def _run_buttons(state: ProblemState, ui: Controls) -> str:
     entry, running = state.latest, state.running
-    control: Any = entry.job.control if running else None
-
-    def acting(action: Any) -> Any:
-        def act() -> None:
-            action()
-            state.session.hurry()
-            state.session.announce()
-
-        return act
-
-    paused = running and control.paused
+    verb = "resume" if running and entry.job.control.paused else "pause"
     main = row(
         ui.button("Run", state.run, "primary once", enabled=not running),
-        ui.button(
-            "Resume" if paused else "Pause",
-            acting(running and (control.resume if paused else control.pause)),
-            key="Pause",
-            enabled=running,
-        ),
-        ui.button("Step", acting(control.step if running else partial(state.run, step=True))),
-        ui.button("Stop", acting(running and control.cancel), enabled=running),
+        ui.button(verb.capitalize(), partial(replay.work, state, verb), key="Pause", enabled=running),
+        ui.button("Step", partial(replay.work, state, "step")),
+        ui.button("Stop", partial(replay.work, state, "cancel"), enabled=running),
         style="even",
     )
     further = {
@@ -157,14 +142,20 @@ def _run_buttons(state: ProblemState, ui: Controls) -> str:
     buttons = (
         ui.button(label, partial(action, state), "once", enabled=ready) for label, action in further.items()
     )
-    failure = state.session.failure("run", state.problem)
+    return main + run_status(ui, state) + row(*buttons, style="even")
+
+
+def run_status(ui: Controls, state: ProblemState) -> str:
+    """How the last run is doing, or why it did not start."""
+    entry, failure = state.latest, state.session.failure("run", state.problem)
     told = ui.message() or (markup.note(failure, "error") if failure else "")
     is_kept = entry is not None and entry in state.session.entries
-    return (
-        main
-        + tag("div", told or (status(entry) if is_kept else bar(0, "Ready.")), class_="status")
-        + row(*buttons, style="even")
-    )
+    return tag("div", told or (status(entry) if is_kept else bar(0, "Ready.")), class_="status")
+
+
+def pace_menu(ui: Controls, state: ProblemState) -> str:
+    tip = "The most iterations a second. Waiting does not count as search time."
+    return ui.menu("Pace", PACES, state.choice("pace"), state.set_pace, width=6, tip=tip)
 
 
 def _automatic(state: ProblemState) -> dict[str, float]:
@@ -203,20 +194,24 @@ def _method(state: ProblemState, ui: Controls) -> str:
         )
         for key, width in zip(limits.essential, (5.5, 5.5, 2.5), strict=True)
     ]
+    menu = ui.menu(
+        "Solver",
+        solver_menu(state.problem, solver.key),
+        solver.key,
+        lambda key: state.change(solver=key),
+        width=11,
+        tip=tip,
+    )
+    matters = ui.button("What matters here?", partial(effects.start, state), "once", title=effects.HELP)
     more = [key for key in solver.declared() if key not in solver.essential]
     return "".join(
         [
             tag("label", tag("input", type="checkbox"), "Solver and sliders", class_="unfold"),
-            ui.menu(
-                "Solver",
-                solver_menu(state.problem, solver.key),
-                solver.key,
-                lambda key: state.change(solver=key),
-                tip=tip,
-            ),
+            row(menu, pace_menu(ui, state) if solver.records else ""),
             row(*fields),
             *solver_fields(ui, state, solver.essential),
             fold("More solver settings", *solver_fields(ui, state, more)) * bool(more),
+            row(matters) * bool(effects.sliders(solver)),
         ]
     )
 

@@ -13,7 +13,7 @@ from orbitour_dashboard.markup import tag
 from orbitour_dashboard.plots.chart import chart_of
 from orbitour_dashboard.plots.study import study_bands, study_boxes, study_heat_map
 from orbitour_dashboard.registry import solver_menu
-from orbitour_dashboard.state import Session, studies
+from orbitour_dashboard.state import Session, effects, studies
 from orbitour_dashboard.views.controls import Controls, row
 from orbitour_dashboard.views.kept import kept_menu, start_or_stop, trouble
 from orbitour_dashboard.views.layout import beside, with_sidebar
@@ -44,15 +44,19 @@ def studies_tab(session: Session) -> Any:
 
     live(session, label, lambda: [session.study])
 
-    def chart(function: Any) -> Any:
-        return plot(
-            session,
-            lambda: "" if found() is None else chart_of(function, found()),
-            lambda: [session.study],
-            250,
-        )
+    bands = plot(
+        session,
+        lambda: "" if found() is None else chart_of(study_bands, found()),
+        lambda: [session.study],
+        250,
+    )
+
+    def spread() -> Any:
+        return "" if found() is None else chart_of(study_boxes, found(), band=effects.is_of_effects(found()))
 
     def heat_map() -> Any:
+        if found() is not None and effects.is_of_effects(found()):
+            return "The shaded band is the scatter between the seeds with your own settings. " + effects.RULE
         if found() is None or len(varied(found())) < 2:
             return "Vary two settings to get a heat map." * (found() is not None)
         return chart_of(study_heat_map, found(), *_axes(session, found()))
@@ -64,7 +68,7 @@ def studies_tab(session: Session) -> Any:
     )
     main = [
         Pane(session, lambda ui: _account(ui, session, found())),
-        beside(chart(study_boxes), chart(study_bands), shares=(4, 3)),
+        beside(plot(session, spread, lambda: [session.study], 330), bands, shares=(4, 3)),
         beside(Pane(session, lambda ui: _table(ui, session, found())), heat, shares=(4, 3)),
     ]
     return with_sidebar([_form(session)], main)
@@ -197,6 +201,8 @@ def _account(ui: Controls, session: Session, found: Any) -> str:
         )
     costs = " / ".join(dict.fromkeys(cost_labels(results)))
     verdict = markup.note(f"{costs}. {conclusion(summary(results if found is None else found))}")
+    if found is not None and effects.is_of_effects(found):
+        verdict = markup.note(effects.conclusion(found))
     return (
         row(kept_menu(ui, session, "study"), buttons, style="loose")
         + verdict
@@ -214,6 +220,8 @@ def _axes(session: Session, results: Any) -> list[str]:
 def _table(ui: Controls, session: Session, found: Any) -> str:
     if found is None:
         return ""
+    if effects.is_of_effects(found):
+        return markup.table(effects.effects_table(found))
     table = summary(found).reset_index().rename(columns={"std": "deviation"})
     html = markup.table(
         table.drop(columns=["max", "average_best", "published_average"], errors="ignore"), 320

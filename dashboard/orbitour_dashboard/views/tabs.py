@@ -9,8 +9,9 @@ from orbitour_dashboard.state import Session
 from orbitour_dashboard.views import refuelling, removal
 from orbitour_dashboard.views.compare import compare_tab
 from orbitour_dashboard.views.headline import headline
-from orbitour_dashboard.views.layout import choice_tabs, with_sidebar
+from orbitour_dashboard.views.layout import choice_tabs, one_of, with_sidebar
 from orbitour_dashboard.views.lessons import lessons_tab
+from orbitour_dashboard.views.presenting import presentation
 from orbitour_dashboard.views.setup import setup_panes
 from orbitour_dashboard.views.studies import studies_tab
 
@@ -21,10 +22,14 @@ class Tab(NamedTuple):
 
 
 def problem_tab(problem: str, session: Session) -> Any:
-    """The setup at the left, and the headline figures over the views that the problem declares."""
+    """The setup at the left, and the headline figures over the views that it declares; or a presentation."""
     state = session.state(problem)
     views = {title: partial(build, state) for title, build in PROBLEMS[problem].views.items()}
-    return with_sidebar(setup_panes(state), [headline(state), *choice_tabs(state, "view", views)])
+    modes: dict[str, Callable[[], Any]] = {
+        "": lambda: with_sidebar(setup_panes(state), [headline(state), *choice_tabs(state, "view", views)]),
+        "on": partial(presentation, state),
+    }
+    return one_of(session, modes, lambda: "on" if state.choice("present") else "")
 
 
 PROBLEMS.update({page.problem: page for page in (removal.PAGE, refuelling.PAGE)})

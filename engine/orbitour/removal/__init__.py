@@ -7,6 +7,7 @@ from orbitour.removal.judge import listed
 from orbitour.removal.plan import FlownPlan, RemovalPlan, Visit
 from orbitour.removal.scenario import RemovalScenario
 from orbitour.removal.solvers import SOLVERS
+from orbitour.removal.solvers.colony.choice import ant_choice
 from orbitour.removal.solvers.timing import retime
 
-__all__ = ["SOLVERS", "RemovalPlan", "RemovalScenario", "Visit", "cost_cube", "retime"]
+__all__ = ["SOLVERS", "RemovalPlan", "RemovalScenario", "Visit", "ant_choice", "cost_cube", "retime"]

@@ -8,9 +8,10 @@ import numpy as np
 from orbitour.messages import InputError, Note, about
 from orbitour.search.pool import Clock, while_loading
 from orbitour.search.progress import Change, History, Progress
+from orbitour.search.recording import Recorder
 from orbitour.search.result import Result
 from orbitour.search.scenario import Plan, Scenario
-from orbitour.search.solver import Run, Solver, Step, Stop
+from orbitour.search.solver import Control, Run, Solver, Step, Stop
 
 
 class Driver:
@@ -24,9 +25,11 @@ class Driver:
         seed: int,
         start: Plan | None,
         on_progress: Callable[[Progress], object],
+        recorder: Recorder | None = None,
     ) -> None:
         self._solver, self._seed, self._report = solver, seed, on_progress
-        self._run = Run(scenario.copy(), stop, np.random.default_rng(seed), start)
+        self._run = Run(scenario.copy(), stop, np.random.default_rng(seed), start, recorded=bool(recorder))
+        self._recorder = recorder
         self._first_settings = solver.as_dict()
         self._live = {key: self._first_settings[key] for key in solver.live}
         self._history = History()
@@ -36,16 +39,50 @@ class Driver:
         self._notes: list[str] = []
         self._offer(start if solver.keeps_start else None)
 
+    def resume(self, branch: Result) -> None:
+        """Go on from the last iteration of a recorded result. Settings that differ count as moved then."""
+        run, solver = self._run, self._solver
+        self._progress, frame = (branch.recorder or Recorder()).at(branch.iterations)
+        if branch.solver != solver.key or branch.scenario.frozen().fingerprint(0) != run.instance.fingerprint(
+            0
+        ):
+            raise InputError(f"A branch needs the scenario and the solver ({branch.solver}) of its run.")
+        then = branch.last_settings
+        if fixed := [
+            key for key, value in solver.as_dict().items() if value != then[key] and key not in solver.live
+        ]:
+            raise InputError(
+                f"‹{fixed[0]}› cannot change during a run, so a branch needs it as it was: {then[fixed[0]]}."
+            )
+        run.iterations, run.seconds, run.resumed = branch.iterations, branch.seconds, frame.state
+        if run.iterations_left(1) <= 0 or run.seconds >= (run.stop.seconds or np.inf):
+            raise InputError(
+                "The limits count from the start of the run, and are used up by then. Raise them."
+            )
+        self._first_settings, self._seed = dict(branch.settings), branch.seed or 0
+        self._history, self._live = History(branch.history), {key: then[key] for key in solver.live}
+        self._note_changes()
+        if self._recorder and branch.recorder:
+            self._recorder.take_over(branch.recorder, branch.iterations)
+
     def finish(self) -> Result:
-        run = self._run
-        clock = Clock()
+        try:
+            return self._search()
+        finally:
+            if self._recorder:
+                self._recorder.ended = True
+
+    def _search(self) -> Result:
+        run, clock, before = self._run, Clock(), self._run.seconds
+        self._ask_batch()
         compiling = while_loading(clock.held, lambda: self._report(replace(self._progress, compiling=True)))
         with compiling, about(run.scenario, self._solver):
             for step in self._solver.search(run):
-                self._take(step, clock.seconds)
+                self._take(step, before + clock.seconds)
                 self._report(self._progress)
                 with clock.held():
                     self._ask_stop()
+                self._ask_batch()
                 self._note_changes()
         progress = self._progress
         if progress.plan is None:
@@ -64,6 +101,7 @@ class Driver:
             bound=self._proving.bound,
             proof_scope=self._proving.proof_scope,
             notes=tuple(dict.fromkeys([*run.scenario.cautions_for(progress.plan), *self._notes])),
+            recorder=self._recorder,
         )
 
     def _take(self, step: Step, seconds: float) -> None:
@@ -82,6 +120,12 @@ class Driver:
             arrays={**self._progress.arrays, **step.arrays},
         )
         self._history.add(self._progress)
+        if self._recorder and step.frame:
+            self._recorder.add(self._progress, step.frame, always=run.batch is not None)
+
+    def _ask_batch(self) -> None:
+        when = self._run.stop.when
+        self._run.batch = when.batch if isinstance(when, Control) else None
 
     def _ask_stop(self) -> None:
         """Work that goes on past the time limit, such as a flight, can still be paused and cancelled."""

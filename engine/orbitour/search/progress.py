@@ -65,8 +65,8 @@ class History:
     The other variables are the solver's metrics.
     """
 
-    def __init__(self) -> None:
-        self._rows: list[dict[str, float]] = []
+    def __init__(self, earlier: xr.Dataset | None = None) -> None:
+        self._rows: list[Any] = [] if earlier is None else earlier.to_dataframe().to_dict("records")
         self._latest: dict[str, float] | None = None
         self._seen = 0
         self._stride = 1

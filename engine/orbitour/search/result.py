@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from html import escape
 from pathlib import Path
@@ -14,6 +14,7 @@ import xarray as xr
 
 from orbitour.messages import Kind, Note, note_kinds, without
 from orbitour.search.progress import Change, History
+from orbitour.search.recording import Recorder
 from orbitour.search.scenario import Figure, Plan, Scenario
 from orbitour.writing import write_text
 
@@ -62,6 +63,8 @@ class Result:
         Of the scenario that `bound` was proven for. It is set on creation, and checked on a copy.
     proof_scope : str
         The assumptions under which `bound` was proven.
+    recorder : optional
+        Holds the `recording`. Not saved.
     """
 
     scenario: Scenario
@@ -78,6 +81,7 @@ class Result:
     notes: tuple[str, ...] = ()
     bound_fingerprint: str | None = None
     proof_scope: str = ""
+    recorder: Recorder | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "notes", tuple(map(Note.of, self.notes)))
@@ -122,6 +126,29 @@ class Result:
         if self.bound is None or not self.legal or not self._bound_holds():
             return None
         return max(self.cost / self.bound - 1, 0.0) if self.bound > 0 else (math.inf if self.cost else 0.0)
+
+    @property
+    def last_settings(self) -> dict[str, Any]:
+        """The solver's settings at the end, after all `changes`."""
+        return {**self.settings, **{change.setting: change.value for change in self.changes}}
+
+    @property
+    def recording(self) -> xr.Dataset:
+        """What each kept `iteration` did. It is empty unless a colony or ALNS ran with `record=True`."""
+        return (self.recorder or Recorder()).to_dataset()
+
+    def at(self, iteration: int) -> "Result":
+        """A recorded run as it stood after one of its iterations. `solve(…, branch=…)` goes on from there.
+
+        Parameters
+        ----------
+        iteration : int
+            One of `recording["iteration"]`.
+        """
+        then = (self.recorder or Recorder()).at(int(iteration)).progress
+        history = self.history.isel(step=self.history["seconds"].values <= then.seconds)
+        figures = {name: getattr(then, name) for name in ("plan", "iterations", "seconds", "changes")}
+        return replace(self, **figures, history=history, arrays={}, notes=())
 
     def figures(self) -> list[Figure]:
         """The main figures, each with its `key`, `label`, `value`, `unit` and `text`."""

@@ -2,6 +2,7 @@
 
 import math
 import threading
+import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -12,8 +13,11 @@ import xarray as xr
 
 from orbitour.messages import InputError
 from orbitour.search.progress import Progress
+from orbitour.search.recording import Frame
 from orbitour.search.scenario import Plan
 from orbitour.settings import Settings
+
+_STEPS_A_SECOND = 20  # At a quicker pace a step has several iterations.
 
 
 @dataclass(frozen=True)
@@ -72,6 +76,28 @@ class Control:
         self._steps = 0
         self.paused = False
         self.cancelled = False
+        self.pace: float | None = None
+        self._released: tuple[int, float] | None = None
+        """The iteration and the time at which the run last went on."""
+
+    @property
+    def batch(self) -> int | None:
+        """The most iterations that the next step should have; None at full speed."""
+        return 1 if self.paused else self.pace and math.ceil(self.pace / _STEPS_A_SECOND)  # type: ignore[return-value]
+
+    def set_pace(self, pace: float | None) -> None:
+        """Slow a colony or ALNS down. Time spent waiting is not counted.
+
+        Parameters
+        ----------
+        pace : float or None
+            The most iterations a second, or None for full speed.
+        """
+        if not (pace is None or 0 < pace < math.inf):
+            raise InputError(f"The pace must be a number of iterations a second above 0, not {pace!r}.")
+        with self._changed:
+            self.pace = pace
+            self._changed.notify_all()
 
     def pause(self) -> None:
         self._set(paused=True, steps=0)
@@ -80,7 +106,7 @@ class Control:
         self._set(paused=False, steps=0)
 
     def step(self) -> None:
-        """Make one more step of the search, then stay paused."""
+        """Make one more step of the search, then stay paused. For a colony or ALNS that is one iteration."""
         self._set(paused=True, steps=self._steps + 1)
 
     def cancel(self) -> None:
@@ -94,9 +120,22 @@ class Control:
 
     def __call__(self, progress: Progress) -> bool:
         with self._changed:
-            self._changed.wait_for(lambda: self.cancelled or not self.paused or self._steps > 0)
+            while (wait := self._seconds_to_wait(progress.iterations)) > 0:
+                self._changed.wait(min(wait, threading.TIMEOUT_MAX))
             self._steps = max(self._steps - 1, 0)
+            if self._released is None or progress.iterations != self._released[0]:
+                self._released = progress.iterations, time.monotonic()
             return self.cancelled
+
+    def _seconds_to_wait(self, iterations: int) -> float:
+        if self.cancelled or self._steps:
+            return 0.0
+        if self.paused:
+            return math.inf
+        if not self.pace:
+            return 0.0
+        self._released = self._released or (max(iterations - 1, 0), time.monotonic())
+        return (iterations - self._released[0]) / self.pace - (time.monotonic() - self._released[1])
 
 
 @dataclass(frozen=True)
@@ -121,6 +160,8 @@ class Step:
         How much of the work is done, from 0 to below 1, for a solver that ends by itself.
     proof_scope : str
         The assumptions under which `bound` holds.
+    frame : optional
+        Its last iteration, for the recording.
     """
 
     iterations: int = 1
@@ -131,6 +172,7 @@ class Step:
     notes: Sequence[str] = ()
     fraction: float | None = None
     proof_scope: str = ""
+    frame: Frame | None = None
 
 
 @dataclass
@@ -155,6 +197,12 @@ class Run:
         The run is over. The search may yield a last few steps, to polish its plan, and must then return.
     cancelled : bool
         It is over because `stop.when` says so, and someone may be waiting.
+    batch : int, optional
+        While the run is slowed down or stepped, the most iterations that a step should have.
+    recorded : bool
+        Whether steps should have a `frame`.
+    resumed : optional
+        For a branch, the state of the frame that it goes on from.
     """
 
     scenario: Any
@@ -165,6 +213,9 @@ class Run:
     seconds: float = 0.0
     stopping: bool = False
     cancelled: bool = False
+    batch: int | None = None
+    recorded: bool = False
+    resumed: Any = None
 
     @cached_property
     def instance(self) -> Any:
@@ -192,6 +243,8 @@ class Solver(Settings):
     needs_start: ClassVar[bool] = False
     keeps_start: ClassVar[bool] = True
     """Whether the start is the result unless a better plan is found."""
+    records: ClassVar[bool] = False
+    """Whether it heeds `batch`, `recorded` and `resumed` of its `Run`."""
 
     def automatic_values(self, history: xr.Dataset) -> dict[str, float]:
         """The values that a run has given to the settings that were left automatic.

@@ -6,8 +6,9 @@ import pytest
 
 from orbitour import InputError, RemovalPlan, Stop, cost_cube, load_scenario, make_solver, solve
 from orbitour.removal.campaign import limits_of
-from orbitour.removal.solvers.colony.ants import Visibility, cube_visibility, launch_rule
-from orbitour.removal.solvers.colony.system import ColonyState
+from orbitour.removal.solvers.colony.ants import launch_rule
+from orbitour.removal.solvers.colony.state import ColonyState
+from orbitour.removal.solvers.colony.visibility import Visibility, cube_visibility
 from orbitour.search.pool import alone
 
 COLONIES = ["aco", "aco-stasi", "aco-dalla-rovere"]
@@ -101,7 +102,9 @@ def test_the_improved_colony_beats_both_theses_on_their_ground(m1):
     assert result.cost < min(76.8, run(m1, "aco-stasi", 20).cost)
 
 
-@pytest.mark.parametrize("switch", ["max_min", "candidate_lists", "memory", "local_search", "restarts"])
+@pytest.mark.parametrize(
+    "switch", ["max_min", "candidate_lists", "urgency", "memory", "local_search", "restarts"]
+)
 def test_each_switch_changes_the_search(m1, switch):
     on, off = (
         run(m1, "aco", 25, candidates=3, patience=2, exact_timing=False, **{switch: x}) for x in (True, False)
@@ -142,6 +145,65 @@ def test_the_rules_of_time_and_count_are_kept(m1, key, rules):
 
 
 @pytest.mark.parametrize("key", COLONIES)
+@pytest.mark.parametrize("required", [[], ["38"], ["38", "20", "113", "97"]])
+def test_the_best_k_has_k_objects_and_the_required_ones(m1, key, required):
+    whole = {"reorder": True, "timing": "exact"} if key == "aco-dalla-rovere" else {}
+    result = run(m1.copy(remove=4, required=required, max_propellant_kg=1e5), key, **whole)
+    assert result.legal and result.evaluation.removed == 4
+
+
+def test_ants_that_may_wait_find_the_best_pair_of_the_whole_cube(m1):
+    scenario = m1.copy(remove=2, missions=1, objective="dv", estimate="drifting", start_mjd2000=23467)
+    cube = cost_cube(scenario)
+    least = float(cube.where(cube["origin"] != cube["target"]).min())
+    assert run(scenario, "aco", 150, local_search=False).cost <= 1.02 * least
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("key", COLONIES)
+def test_in_a_large_catalogue_the_shortlist_holds_the_dense_cluster(m1, key):
+    random, count = np.random.default_rng(0), 900
+    objects = m1.objects.isel(id=[0] * count).assign_coords(id=list(map(str, range(count))))
+    apart = np.arange(count) % 150 != 77  # Six objects share one orbit.
+    objects["raan_deg"] = objects["raan_deg"] + apart * random.uniform(0, 360, count)
+    objects["i_deg"] = objects["i_deg"] + apart * random.uniform(1, 9, count)
+    result = run(m1.copy(objects, remove=6, missions=1, objective="dv", end_mjd2000=24300), key, 30)
+    assert result.legal and result.cost < 1
+    assert any("The ants looked only at" in note for note in result.notes)
+
+
+def test_without_evaporation_nothing_is_forgotten_and_something_is_laid(m1):
+    trails = []
+    run(m1, "aco", 12, rho=0, local_search=False, on_progress=lambda now: trails.append(now.arrays))
+    for name in ("pheromone", "date_pheromone"):
+        steps = np.diff([arrays[name].values for arrays in trails if arrays][:12], axis=0)
+        assert steps.min() == 0 and (steps.max(axis=(1, 2)) > 0).all()
+
+
+def test_the_date_pheromone_is_strongest_where_the_only_ant_went(m1):
+    result = run(m1, "aco", 1, ants=1, local_search=False, exact_timing=False)
+    peaks = result.arrays["date_pheromone"].idxmax("date")
+    for visit in (visit for mission in result.plan.missions for visit in mission):
+        assert abs(peaks.sel(object=visit.id) - visit.arrive) <= 2.5
+
+
+@pytest.mark.slow
+def test_the_colony_learns_from_its_pheromone_and_needs_its_visibility():
+    def medians(**settings):
+        runs = [
+            run(load_scenario("gtoc9-m123"), "aco", 150, seed, local_search=False, **settings)
+            for seed in range(3)
+        ]
+        return np.median(
+            [[one.cost, one.history["mean"].dropna("step")[-10:].mean()] for one in runs], axis=0
+        )
+
+    usual = medians()
+    assert (medians(alpha=0) > usual * [1.03, 1.15]).all()
+    assert medians(beta=0)[0] > 1.1 * usual[0]
+
+
+@pytest.mark.parametrize("key", COLONIES)
 def test_a_seed_repeats_on_any_number_of_workers(m1, key):
     with alone():
         single = run(m1, key, seed=3)
@@ -178,8 +240,9 @@ def test_a_start_plan_leaves_the_strongest_trail(m1, key):
 
 @pytest.mark.parametrize("key", COLONIES)
 def test_what_is_beyond_the_ants_is_sent_to_anneal(m1, key):
-    with pytest.raises(InputError, match="anneal"):
-        run(m1.copy(remove=5), key)
+    for rules in ({"leave_cost_meur": 5}, {"objective": "value", "remove": 5}):
+        with pytest.raises(InputError, match="anneal"):
+            run(m1.copy(**rules), key)
     crowd = m1.objects.isel(id=np.arange(600) % 14).assign_coords(id=list(map(str, range(600))))
     with pytest.raises(InputError, match="anneal"):
         run(m1.copy(crowd, end_mjd2000=40_000), key)

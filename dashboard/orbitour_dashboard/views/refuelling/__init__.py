@@ -6,7 +6,9 @@ from orbitour_dashboard.registry import ProblemPage
 from orbitour_dashboard.views.files import files_view
 from orbitour_dashboard.views.objects import objects_view
 from orbitour_dashboard.views.orbits import orbit_view
+from orbitour_dashboard.views.plot import convergence_plot, of_search
 from orbitour_dashboard.views.refuelling.fleet import fleet_view
+from orbitour_dashboard.views.refuelling.moves import move_picture, moves_view
 from orbitour_dashboard.views.refuelling.plan import curve_view, plan_view, search_view
 from orbitour_dashboard.views.trades import trade_view
 
@@ -47,9 +49,15 @@ PAGE = ProblemPage(
         "Objects": lambda state: objects_view(state, lambda: state.derived.start_mjd2000),
         "Fleet": fleet_view,
         "Search": search_view,
+        "Moves": moves_view,
         "Fuel against days": curve_view,
         "Trade-offs": trade_view,
         "Files": files_view,
+    },
+    pictures={
+        "Moves": move_picture,
+        "Convergence": convergence_plot,
+        "Weights": lambda state: of_search(state, plots.operator_history, "temperature", "Press Run.", 330),
     },
     actions={"Prove optimum": lambda state: state.run(solver=Exact())},
     summary_plots=(plots.planes, plots.fuel_budget, plots.belt, plots.timeline, plots.fuel_on_board),

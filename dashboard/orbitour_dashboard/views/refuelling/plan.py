@@ -13,7 +13,7 @@ from orbitour_dashboard.views.controls import Controls, row
 from orbitour_dashboard.views.kept import content_on_show, kept_menu, start_or_stop, trouble
 from orbitour_dashboard.views.layout import beside, choice_tabs, stack
 from orbitour_dashboard.views.pane import Pane
-from orbitour_dashboard.views.plot import convergence_plot, of_result, of_search, plot
+from orbitour_dashboard.views.plot import axis_switch, convergence_plot, of_result, of_search, plot
 from orbitour_dashboard.views.results import leg_table, sequence_table
 from orbitour_dashboard.views.setup import solver_fields
 
@@ -42,7 +42,7 @@ def plan_view(state: ProblemState) -> Any:
         "Timeline and fuel": lambda: stack(of_leg(plots.timeline, 170), of_leg(plots.fuel_on_board)),
     }
     main = beside(of_leg(plots.planes, 270), of_leg(plots.belt, 270), convergence_plot(state), least=290)
-    return stack(main, *choice_tabs(state, "details", details))
+    return stack(main, *choice_tabs(state, "details", details, extra=lambda ui: axis_switch(ui, state)))
 
 
 def search_view(state: ProblemState) -> Any:
@@ -56,7 +56,11 @@ def search_view(state: ProblemState) -> Any:
             class_="columns",
         )
 
-    curves = stack(convergence_plot(state), of_search(state, plots.temperature, "temperature", "", 160))
+    curves = stack(
+        Pane(state.session, lambda ui: axis_switch(ui, state)),
+        convergence_plot(state),
+        of_search(state, plots.temperature, "temperature", "", 160),
+    )
     history = of_search(state, plots.operator_history, "temperature", _NO_SEARCH, 380)
     weights = of_search(state, plots.operator_weights, "temperature", "", 360)
     return stack(beside(curves, history), Pane(state.session, switches, lambda: [state.setup]), weights)

@@ -6,6 +6,8 @@ from orbitour_dashboard.registry import ProblemPage
 from orbitour_dashboard.views.files import files_view
 from orbitour_dashboard.views.objects import objects_view
 from orbitour_dashboard.views.orbits import orbit_view
+from orbitour_dashboard.views.plot import convergence_plot
+from orbitour_dashboard.views.removal.ants import ant_picture, ants_view
 from orbitour_dashboard.views.removal.cube import cube_view
 from orbitour_dashboard.views.removal.flight import VIEW, flight_view, fly
 from orbitour_dashboard.views.removal.plan import order_view, plan_view, search_view
@@ -52,11 +54,13 @@ PAGE = ProblemPage(
         VIEW: flight_view,
         "Objects": lambda state: objects_view(state, lambda: state.derived.start_mjd2000),
         "Search": search_view,
+        "Ants": ants_view,
         "Cost cube": cube_view,
         "Your idea": order_view,
         "Trade-offs": trade_view,
         "Files": files_view,
     },
+    pictures={"Ants": ant_picture, "Convergence": convergence_plot},
     actions={"Re-time": lambda state: state.run(solver=ExactTiming()), "Fly": fly},
     summary_plots=(
         plots.raan,

@@ -5,12 +5,13 @@ from typing import Any
 
 from orbitour import InputError
 from orbitour_dashboard import markup, plots
+from orbitour_dashboard.markup import tag
 from orbitour_dashboard.state import ProblemState
 from orbitour_dashboard.state.typed_order import TypedOrder, order_of, parse_order
 from orbitour_dashboard.views.controls import Controls, row
 from orbitour_dashboard.views.layout import beside, choice_tabs, stack
 from orbitour_dashboard.views.pane import Pane
-from orbitour_dashboard.views.plot import convergence_plot, of_result, of_search
+from orbitour_dashboard.views.plot import axis_switch, convergence_plot, of_result, of_search
 from orbitour_dashboard.views.results import leg_table, sequence_table
 
 _NO_COLONY = "Only the ant colonies lay pheromone. Choose one as the solver, and press Run."
@@ -25,10 +26,9 @@ def plan_view(state: ProblemState) -> Any:
         return state.choice("raan") != "absolute"
 
     def switch(ui: Controls) -> str:
-        return ui.switch(
-            "RAAN relative to the mean precession",
-            relative(),
-            lambda on: state.choose("raan", "absolute" * (not on)),
+        take = lambda on: state.choose("raan", "absolute" * (not on))  # noqa: E731
+        return tag(
+            "div", ui.switch("RAAN relative to the mean precession", relative(), take), axis_switch(ui, state)
         )
 
     details = {
@@ -50,7 +50,9 @@ def plan_view(state: ProblemState) -> Any:
 def search_view(state: ProblemState) -> Any:
     """An ant colony at work: convergence, pheromone and its concentration."""
     curves = stack(
-        convergence_plot(state), of_search(state, plots.concentration, "concentration", _NO_COLONY, 170)
+        Pane(state.session, lambda ui: axis_switch(ui, state)),
+        convergence_plot(state),
+        of_search(state, plots.concentration, "concentration", _NO_COLONY, 170),
     )
     return beside(curves, of_search(state, plots.pheromone, "pheromone", _NO_COLONY, 300))
 

@@ -35,10 +35,11 @@ def nonzero(costs: np.ndarray) -> np.ndarray:
 
 
 def update(pheromone: np.ndarray, rho: float, cells: tuple[np.ndarray, ...], amounts: np.ndarray) -> None:
-    """τ ← (1 − ρ)·τ + the deposits. `cells` index τ with a row for each ant; `amounts` has one for each."""
+    """τ ← (1 − ρ)·τ + the deposits. `cells` index τ with a row for each ant. `amounts` are by ant or cell."""
     pheromone *= 1 - rho
     flat = np.ravel_multi_index(cells, pheromone.shape)
-    np.add.at(pheromone.reshape(-1), flat.ravel(), np.repeat(amounts, flat.shape[1]))
+    each = np.repeat(amounts, flat.shape[1]) if amounts.ndim == 1 else amounts.ravel()
+    np.add.at(pheromone.reshape(-1), flat.ravel(), each.astype(pheromone.dtype))
     np.clip(pheromone, _FAINTEST, _STRONGEST, out=pheromone)
 
 

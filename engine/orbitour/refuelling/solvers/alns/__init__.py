@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Generator, Iterator, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 import param
@@ -9,11 +10,13 @@ import xarray as xr
 
 from orbitour.messages import InputError
 from orbitour.refuelling.plan import RefuellingPlan
+from orbitour.refuelling.solvers.alns.frames import last_move
 from orbitour.refuelling.solvers.alns.loop import StepSettings
 from orbitour.refuelling.solvers.alns.replicas import Replicas, rank
 from orbitour.refuelling.solvers.alns.settings import DESTROYERS, OPERATORS, POLICIES, REPAIRERS, AlnsSettings
 from orbitour.refuelling.solvers.alns.timing import LATE_PENALTY
 from orbitour.refuelling.solvers.proof import proof_scope, quick_bound
+from orbitour.search.recording import Frame
 from orbitour.search.solver import Run, Step, Stop
 from orbitour.settings import Quantity
 
@@ -25,11 +28,25 @@ _FEWEST_STEPS = 100
 _RECOMBINE_EVERY = 6  # steps
 
 
+@dataclass
+class _Course:
+    fitting: float
+    """The automatic first temperature."""
+    initial: float
+    """The setting that the present cooling began with."""
+    cooled: float = 1.0
+    due: int = 0
+    """The iterations that are left of the present step."""
+    work: float = 0.0
+    """In steps, since the last recombination."""
+
+
 class Alns(AlnsSettings):
     """Adaptive large neighbourhood search: Baccolo's operators plus strings, regret and recombination."""
 
     key = "alns"
     budget = Stop(seconds=5)
+    records = True
 
     def search(self, run: Run) -> Iterator[Step]:
         self._check_operators()
@@ -39,18 +56,29 @@ class Alns(AlnsSettings):
             note = f"The run ended during its start, before the first iteration. Give it {cure}."
             yield Step(0, replicas.hurried_plan(), notes=[note])
             return
-        fitting, step = _fitting_temperature(replicas), Step(0)
-        cooled, initial, offered, iterations, work = 1.0, self.temperature, (math.inf, math.inf), 0, 0.0
+        course = _Course(_fitting_temperature(replicas), self.temperature)
+        if run.resumed is not None:
+            earlier, learnt, run.random.bit_generator.state = run.resumed
+            course = replace(earlier)
+            replicas.restore(learnt)
+        offered, step = (math.inf, math.inf), Step(0)
+        iterations = (
+            self._next_step(run, replicas, course) if run.resumed else 0
+        )  # The first has the start plan.
         while not run.stopping:
-            if self.temperature != initial:
-                cooled, initial = 1.0, self.temperature
-            settings = self._step_settings(run, replicas, cooled * (self.temperature or fitting))
+            if self.temperature != course.initial:
+                course.cooled, course.initial = 1.0, self.temperature
+            settings = self._step_settings(
+                run, replicas, course.cooled * (self.temperature or course.fitting)
+            )
             if not (yield from _until_stopped(run, replicas.advance(settings, iterations), step.metrics)):
                 break
-            cooled *= self.cooling**iterations
-            if replicas.recombining and work >= _RECOMBINE_EVERY:
+            move = last_move(replicas, settings) if run.recorded and iterations else None
+            course.cooled *= self.cooling**iterations
+            course.due -= iterations
+            if replicas.recombining and course.work >= _RECOMBINE_EVERY and not course.due:
                 yield from _until_stopped(run, replicas.recombine(), step.metrics)
-                work = 0.0
+                course.work = 0.0
             # Judging a large plan takes as long as a step, so slight gains wait for the next larger one.
             best = rank(replicas.leader.best)
             plan = (
@@ -60,11 +88,12 @@ class Alns(AlnsSettings):
             step = self._report(
                 replicas, iterations, plan, settings.temperature * settings.cooling**iterations
             )
+            if move is not None:
+                state = replace(course), replicas.learnt(), run.random.bit_generator.state
+                nbytes = (2 * self.replicas + 3) * replicas.first.current.nbytes
+                step = replace(step, frame=Frame(state, nbytes, move.to_dataset))
             yield step
-            effort = self._effort(replicas)
-            size = min(1 / effort, (run.stop.iterations or math.inf) / _FEWEST_STEPS)
-            iterations = run.iterations_left(max(int(size), 1))
-            work += iterations * effort
+            iterations = self._next_step(run, replicas, course)
         bound = quick_bound(run.instance) if self.bound else None
         yield Step(
             0,
@@ -73,6 +102,15 @@ class Alns(AlnsSettings):
             bound=bound,
             proof_scope=proof_scope(run.instance),
         )
+
+    def _next_step(self, run: Run, replicas: Replicas, course: "_Course") -> int:
+        """Its iterations. A slow run makes the same steps as a quick one, but each in parts."""
+        if not course.due:
+            effort = self._effort(replicas)
+            size = min(1 / effort, (run.stop.iterations or math.inf) / _FEWEST_STEPS)
+            course.due = run.iterations_left(max(int(size), 1))
+            course.work += course.due * effort
+        return run.iterations_left(min(course.due, run.batch or course.due))
 
     def automatic_values(self, history: xr.Dataset) -> dict[str, float]:
         temperatures = history["temperature"].values if "temperature" in history else np.empty(0)
@@ -92,10 +130,10 @@ class Alns(AlnsSettings):
         self, replicas: Replicas, iterations: int, plan: RefuellingPlan | None, temperature: float
     ) -> Step:
         """`current` is left empty while that plan breaks a rule, since its cost is then no mass."""
-        arrays, legal = replicas.arrays(), replicas.current[0]["cost"] < LATE_PENALTY
+        arrays, legal = replicas.arrays(), replicas.first.current[0]["cost"] < LATE_PENALTY
         weights = zip(OPERATORS, arrays["weights"].values.tolist(), strict=True)
         metrics = {
-            "current": replicas.objective(replicas.current) if legal else math.nan,
+            "current": replicas.objective(replicas.first.current) if legal else math.nan,
             "temperature": temperature,
         }
         metrics |= {f"weight_{name}": weight for name, weight in weights if getattr(self, name)}
@@ -127,7 +165,7 @@ class Alns(AlnsSettings):
 
     def _effort(self, replicas: Replicas) -> float:
         """The share of a step that an iteration takes: estimated, not timed, so that a run repeats."""
-        targets, rules = int(np.count_nonzero(replicas.current["tour"])) + 1, replicas.rules
+        targets, rules = int(np.count_nonzero(replicas.first.current["tour"])) + 1, replicas.rules
         share = 1 if self.policy == "increasing" else self.destruction
         removed = min(share * targets, self.max_removed or targets) + 1
         nanoseconds = 6000 + removed * targets * (16 + removed / 4)
@@ -164,7 +202,7 @@ def _value_weight(replicas: Replicas) -> float:
 
 def _fitting_temperature(replicas: Replicas) -> float:
     """Half the start plan's fuel for a target; for most value, a quarter of a mean target's worth."""
-    plan, selection = replicas.current, replicas.selection
+    plan, selection = replicas.first.current, replicas.selection
     if selection is not None and selection.by_value:
         return selection.typical_kg / 2
     return (

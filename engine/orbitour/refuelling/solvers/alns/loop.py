@@ -51,6 +51,12 @@ class Replica(NamedTuple):
     slots: np.ndarray
     turn: np.ndarray
     """One `TURN`, which is all 0 before each `begin` and `advance`."""
+    before: np.ndarray
+    """For the recording, of a step's last iteration: the plan that it began with,"""
+    destroyed: np.ndarray
+    """what the destroy operator left of it,"""
+    wheel: np.ndarray
+    """and the weights that the operators were drawn by."""
 
 
 class StepSettings(NamedTuple):
@@ -134,6 +140,8 @@ def advance(
             return False
         if turn.stage == NEW:
             _take_apart(costs, neighbours, times, selection, replica, settings)
+            if turn.iteration == iterations - 1:
+                _keep_for_the_recording(replica)
             turn.stage, turn.cursor = REPAIRING, 0
         if turn.stage == REPAIRING:
             if not repair(
@@ -152,7 +160,8 @@ def advance(
             return False
         if len(replica.pool) and trial[0].cost < replica.current[0].cost * (1 + 3 / (turn.size + 1)):
             add_to_pool(trial, replica.pool)  # It is within three targets' worth of fuel of the current plan.
-        score = settings.scores[_accept(replica, settings, turn.temperature)]
+        turn.outcome = _accept(replica, settings, turn.temperature)
+        score = settings.scores[turn.outcome]
         turn.temperature *= settings.cooling
         turn.iteration, turn.stage = turn.iteration + 1, NEW
         if turn.moved:
@@ -197,6 +206,14 @@ def _take_apart(
     turn.left -= 1000 + wanted * size
 
 
+@inline
+def _keep_for_the_recording(replica: Replica) -> None:
+    copy_plan(replica.current, replica.before)
+    copy_plan(replica.trial, replica.destroyed)
+    for index in range(len(replica.wheel)):
+        replica.wheel[index] = replica.operators[index].weight
+
+
 @hot
 def _roulette(operators: np.ndarray, enabled: np.ndarray, stream: np.ndarray) -> int:
     """Roulette. Every operator keeps a tiny weight, so that one is drawn even if all scores are 0."""
@@ -226,6 +243,7 @@ def _accept(replica: Replica, settings: StepSettings, temperature: float) -> int
     """Keep or drop the trial plan, and say which of the four outcomes that was."""
     trial, current = replica.trial[0], replica.current[0]
     rise = trial.cost - current.cost + settings.value_weight * (trial.need - current.need)
+    replica.turn[0].rise = rise
     if _beats(trial, replica.best[0]):
         copy_plan(replica.trial, replica.current)
         copy_plan(replica.trial, replica.best)

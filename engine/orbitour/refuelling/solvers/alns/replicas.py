@@ -65,11 +65,22 @@ class Replicas:
         operator = REPAIRERS.index(name) if name in REPAIRERS else -1
         yield from self._in_turns(lambda replica: begin(*self._model, replica, operator), self._all)
 
+    def learnt(self) -> list[tuple[np.ndarray, ...]]:
+        """A copy of each replica's plans, operators and random numbers. The pool of tours is too large."""
+        return [
+            (one.current.copy(), one.best.copy(), one.operators.copy(), one.stream.copy())
+            for one in self._all
+        ]
+
+    def restore(self, learnt: list[tuple[np.ndarray, ...]]) -> None:
+        for one, arrays in zip(self._all, learnt, strict=True):
+            one.current[:], one.best[:], one.operators[:], one.stream[:] = arrays
+
     def hurried_plan(self) -> RefuellingPlan:
         """A plan in a moment, for a run that is stopped in `start`."""
         if self._all and (self.leader.best["cost"][0] < np.inf or self._hurry(self._all[0])):
             return self.best_plan(polished=False)
-        routes, count = _routes(self._all[0].current) if self._all else self._given, self.rules.servicers
+        routes, count = routes_of(self._all[0].current) if self._all else self._given, self.rules.servicers
         routes += [(number % count, [place]) for number, place in enumerate(self._still_needed(routes))]
         return RefuellingPlan.of(
             ([self.belt.ids[place] for place in places] for owner, places in routes if owner == servicer)
@@ -80,7 +91,7 @@ class Replicas:
         """Finish a start by greedy insertion or, where even that takes long, with a tour for each target."""
         selection, optional = self.selection, replica.current["tour"] == 0
         if selection is not None:
-            optional[self._still_needed(_routes(replica.current))] = False
+            optional[self._still_needed(routes_of(replica.current))] = False
             selection = selection._replace(optional=optional, size=int(np.count_nonzero(~optional)))
         for operator in (GREEDY, -1):
             replica.turn[:] = 0
@@ -95,7 +106,7 @@ class Replicas:
     def recombine(self) -> Iterator[None]:
         """Improve the best plan around a random target with the tours that all replicas have seen."""
         leader, pool = self.leader, np.concatenate([replica.pool for replica in self._all])
-        routes, nearest = _routes(leader.best), self._random.choice(self._neighbours.cheap[1:])
+        routes, nearest = routes_of(leader.best), self._random.choice(self._neighbours.cheap[1:])
         if better := recombine(routes, leader.best["cost"][1 : len(routes) + 1], pool, nearest):
             leader.current[:] = self._linked(better)
             yield from self._in_turns(lambda replica: begin(*self._model, replica, -1), [leader])
@@ -134,9 +145,9 @@ class Replicas:
         return min(self._all, key=lambda replica: rank(replica.best))
 
     @property
-    def current(self) -> np.ndarray:
-        """The first replica's current plan."""
-        return self._all[0].current
+    def first(self) -> Replica:
+        """The one whose course is reported."""
+        return self._all[0]
 
     def objective(self, plan: np.ndarray) -> float:
         """The fuel burnt, with any penalties, or the value left."""
@@ -160,7 +171,7 @@ class Replicas:
         replica = self.leader
         if self.times.binding:
             return RefuellingPlan(tuple(self._timed(replica, index) for index in range(self.rules.servicers)))
-        return assign_tours(self.rules, _routes(replica.best), polished=polished)
+        return assign_tours(self.rules, routes_of(replica.best), polished=polished)
 
     def _timed(self, replica: Replica, servicer: int) -> tuple[Tour, ...]:
         legs = replica.slots[: schedule(self._costs, self.times, replica.best, servicer, replica.slots)[1]]
@@ -203,7 +214,7 @@ def rank(plan: np.ndarray) -> tuple[float, float]:
     return float(plan[0]["need"]) if cost < LATE_PENALTY else np.inf, cost
 
 
-def _routes(plan: np.ndarray) -> list[Route]:
+def routes_of(plan: np.ndarray) -> list[Route]:
     tours, following, routes = plan[1 : plan[0]["length"] + 1], plan["next"].tolist(), []
     for place, owner in zip(tours["first"].tolist(), tours["owner"].tolist(), strict=True):
         places = [place]
@@ -221,6 +232,9 @@ def _replica(plan: np.ndarray, stream: np.ndarray, pool_size: int) -> Replica:
         np.empty((size, size), np.float64),
         np.zeros(2 * size, SLOT),
         np.zeros(1, TURN),
+        plan.copy(),
+        plan.copy(),
+        np.ones(len(OPERATORS)),
     )
     return Replica(
         plan.copy(), plan.copy(), operators, np.zeros(pool_size, POOLED_TOUR), stream, plan.copy(), *scratch

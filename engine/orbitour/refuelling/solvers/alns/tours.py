@@ -29,8 +29,8 @@ TURN = np.dtype(
             (key, "i8")
             for key in ("iteration", "stage", "cursor", "destroyer", "repairer", "profile", "size")
         ),
-        *((key, "i8") for key in ("moved", "at_random", "attempts")),
-        *((key, "f8") for key in ("left", "temperature", "spare", "noise", "overhead")),
+        *((key, "i8") for key in ("moved", "at_random", "attempts", "outcome")),
+        *((key, "f8") for key in ("left", "temperature", "spare", "noise", "overhead", "rise")),
     ]
 )
 """Where a search goes on at its next turn on the pool. A kernel returns False once `left` is used up.

@@ -57,6 +57,8 @@ ON_GRID = Tuning(
 )
 # fmt: on
 
+GRID_FROM = 30
+"""Objects. Fewer are solved as well without the grid, which spares its compilation."""
 START_PLAN_UNTIL = 0.25
 """The share of a run that goes into reheating a given plan."""
 COOLINGS, LENGTHENING, LARGEST_SHARE = 14, 0.3, 0.6

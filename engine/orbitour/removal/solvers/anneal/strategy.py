@@ -30,7 +30,6 @@ from orbitour.removal.solvers.greedy import advice, quick_plans
 from orbitour.search.solver import Run
 
 _MOVES_FOR_A_TABLE = 1.5  # For each pair and date: the least budget in which a table of legs pays.
-_GRID_FROM = 30  # Objects. Fewer are solved as well without it, which spares its compilation.
 _QUICK_BELOW = 400  # Objects up to which a polish is over before anyone waits for it.
 _FEWEST_PARENTS = 3
 
@@ -113,7 +112,7 @@ class Strategy:
         if not wants_all(rules) or rules.budget_meur is not None:
             return False
         least = _MOVES_FOR_A_TABLE * table_work(runner.data)
-        return runner.objects >= _GRID_FROM and self.cooler.budget > least
+        return runner.objects >= parameters.GRID_FROM and self.cooler.budget > least
 
     def _search_on_grid(self) -> Work[None]:
         """Coolings from scratch, then reheats. Here they keep gaining from length, so they are few."""

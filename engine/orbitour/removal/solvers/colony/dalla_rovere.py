@@ -12,8 +12,10 @@ from orbitour.removal.campaign import Limits, limits_of, objective_of
 from orbitour.removal.plan import RemovalPlan, Visit
 from orbitour.removal.scenario import RemovalScenario
 from orbitour.removal.solvers import pheromone
-from orbitour.removal.solvers.colony.ants import Visibility, launch_rule
-from orbitour.removal.solvers.colony.system import AntSystem, ColonyState
+from orbitour.removal.solvers.colony.ants import launch_rule
+from orbitour.removal.solvers.colony.state import ColonyState
+from orbitour.removal.solvers.colony.system import AntSystem
+from orbitour.removal.solvers.colony.visibility import Visibility
 from orbitour.removal.solvers.timing import ColonyTiming, ExactTiming, ExhaustiveTiming, GeneticTiming
 from orbitour.removal.solvers.timing.programme import checked_transfers
 from orbitour.search.solver import Run, Step, Stop
@@ -82,7 +84,9 @@ class DallaRovere(AntSystem):
 
     def nest(self, scenario: RemovalScenario) -> ColonyState:
         rules = scenario.frozen()
-        if (count := len(rules.index)) > MOST_OBJECTS:
+        if (count := rules.remove or len(rules.index)) > MOST_OBJECTS or count * len(
+            rules.index
+        ) ** 2 > 3 * MOST_OBJECTS**3:
             raise InputError(
                 f"{self.key} keeps pheromone for each position and pair, so it takes at most {MOST_OBJECTS} "
                 f"objects, not {count:,}. Use the solver anneal, or fewer objects."
@@ -145,7 +149,8 @@ class DallaRovere(AntSystem):
         if len(mission) == 1:
             return mission
         span = {"start_mjd2000": mission[0].arrive, "end_mjd2000": mission[-1].depart + 1}
-        alone = run.scenario.select([visit.id for visit in mission]).apply({"missions": 1, **span}).frozen()
+        alone = run.scenario.select([visit.id for visit in mission])
+        alone = alone.apply({"missions": 1, "remove": None, "required": [], **span}).frozen()
         limits = limits_of(alone, severity=0)._replace(objective=objective_of(alone, "dv"))
         transfers = np.diff([visit.arrive for visit in mission], prepend=0) - limits.stay
         nest = self._primed(

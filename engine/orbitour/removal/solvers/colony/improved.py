@@ -11,7 +11,9 @@ from orbitour.removal.campaign import MILD, limits_of
 from orbitour.removal.scenario import RemovalScenario
 from orbitour.removal.solvers import pheromone
 from orbitour.removal.solvers.colony.ants import Tours
-from orbitour.removal.solvers.colony.system import ColonyState, CubeSystem
+from orbitour.removal.solvers.colony.state import ColonyState, joined
+from orbitour.removal.solvers.colony.system import CubeSystem, beta_setting
+from orbitour.removal.solvers.colony.tuning import TUNING
 from orbitour.removal.solvers.greedy import advice, quick_plans
 from orbitour.removal.solvers.timing import ExactTiming
 from orbitour.search.solver import Run, Step, Stop
@@ -19,14 +21,40 @@ from orbitour.settings import Quantity
 
 
 class ImprovedColony(CubeSystem):
-    """A MAX–MIN ant system with candidate lists, iterated ants, local search and restarts, each a switch."""
+    """A MAX–MIN ant system whose pheromone knows dates, with local search and other additions as switches."""
 
     key = "aco"
     budget = Stop(seconds=30)
-    essential = (*CubeSystem.essential, "max_min", "candidate_lists", "memory", "local_search", "restarts")
-    live = (*CubeSystem.live, "max_min", "memory", "local_search", "local_moves", "tolerance", "restarts")
+    essential = (
+        *CubeSystem.essential,
+        "max_min",
+        "candidate_lists",
+        "urgency",
+        "memory",
+        "local_search",
+        "restarts",
+    )
+    live = (
+        *CubeSystem.live,
+        "max_min",
+        "urgency",
+        "memory",
+        "local_search",
+        "local_moves",
+        "tolerance",
+        "restarts",
+    )
 
-    ants = pheromone.ants_setting(50)
+    _waits = True
+
+    beta = beta_setting(3.0)
+    rho = pheromone.rho_setting(0.05)
+    ants = pheromone.ants_setting(20)
+    threshold_m_s = Quantity(
+        2000,
+        doc="Ending a mission is as visible as a leg of this Δv. With a fixed number of missions, a dearer "
+        "leg becomes a launch.",
+    )
     max_min = param.Boolean(
         True,
         label="Max–min bounds",
@@ -38,20 +66,25 @@ class ImprovedColony(CubeSystem):
         doc="An ant looks at the cheapest few objects, while one of them is unvisited.",
     )
     candidates = param.Integer(
-        12, bounds=(1, 100), softbounds=(1, 40), label="List length", doc="The objects in a candidate list."
+        24, bounds=(1, 100), softbounds=(1, 40), label="List length", doc="The objects in a candidate list."
+    )
+    urgency = param.Boolean(
+        True,
+        label="Urgency",
+        doc="Objects that the ants tend to leave for small missions get more pheromone.",
     )
     memory = param.Boolean(
-        True,
+        False,
         label="Iterated ants",
-        doc="An ant keeps the best tour up to a random point, and builds only the rest.",
+        doc="An ant keeps the best tour up to a random point in its first half, and builds only the rest.",
     )
     local_search = param.Boolean(
         True,
         label="Local search",
-        doc="Improve the iteration's best tour, and the best so far, by small changes.",
+        doc="Improve the iteration's two best tours by small changes, before they deposit.",
     )
     local_moves = param.Integer(
-        400,
+        250,
         bounds=(1, 10_000),
         softbounds=(10, 2000),
         label="Moves for each object",
@@ -69,7 +102,7 @@ class ImprovedColony(CubeSystem):
         True, label="Restarts", doc="When the colony stagnates, begin again with even trails."
     )
     patience = param.Integer(
-        25,
+        60,
         bounds=(1, 10**6),
         softbounds=(5, 200),
         label="Patience",
@@ -81,28 +114,37 @@ class ImprovedColony(CubeSystem):
 
     def nest(self, scenario: RemovalScenario) -> ColonyState:
         candidates = self.candidates if self.candidate_lists else 0
-        return self.cube_nest(scenario, limits_of(scenario.frozen(), MILD), candidates)
+        nest = self.cube_nest(scenario, limits_of(scenario.frozen(), MILD), candidates)
+        usual = nest.world.visits / nest.local_search.usual_missions
+        launches = nest.world.launches._replace(
+            usual=usual, end_dv=float(self.threshold_m_s), haste=TUNING.haste
+        )
+        nest.world = nest.world._replace(launches=launches)
+        return nest
 
     def deposits(self, costs: np.ndarray) -> np.ndarray:
-        """In proportion to 1/cost, and scaled so that a leg which all of them fly tends to τ = 1."""
-        return self.rho * (1 / costs) / (1 / costs).sum()
+        """In proportion to 1/cost. Together they are the same in every iteration, whatever ρ is."""
+        return TUNING.deposit * (1 / costs) / (1 / costs).sum()
 
     def iterate(self, nest: ColonyState, fraction: float, random: np.random.Generator) -> Tours:
-        if self.restarts:
+        if self.restarts and fraction < TUNING.restarts_until:
             nest.restart_if_idle(self.patience)
         tours = nest.build_tours(self.ants, self.alpha, self.beta, random, remember=self.memory)
-        costs = nest.costs(tours)
-        ant = int(costs.argmin())
-        leader = tours.take(slice(ant, ant + 1))
+        leaders = tours.take(nest.costs(tours).argsort(kind="stable")[: TUNING.leaders].tolist())
         if self.local_search:
-            costs[ant] = nest.search_locally(leader, self.local_moves, self.tolerance, random)
-        if self.max_min:  # Stützle and Hoos: the best so far deposits more often as the run goes on.
-            nest.deposit(
-                nest.best if random.random() < fraction else leader, self.deposits(np.ones(1)), self.rho
-            )
-            nest.pheromone.clip(1 / (2 * nest.pheromone.shape[1]), 1, out=nest.pheromone)
+            leaders = nest.search_locally(leaders, self.local_moves, self.tolerance, random)
+        if self.max_min:  # After Stützle and Hoos.
+            leader = leaders.take([int(nest.costs(leaders).argmin())])
+            by_best = random.random() < TUNING.best_so_far[self.local_search]
+            nest.deposit(nest.best if by_best else leader, self.deposits(np.ones(1)), self.rho)
+            greatest = TUNING.deposit / max(float(self.rho), TUNING.deposit)
+            nest.raise_to(greatest * min(TUNING.floor / nest.world.visits**2, 0.01))
         else:
-            nest.deposit(tours, self.deposits(costs), self.rho)
+            every = joined(tours, leaders) if self.local_search else tours
+            nest.deposit(every, self.deposits(nest.costs(every)), self.rho)
+        if self.urgency:
+            nest.learn_urgency(tours, self.rho)
+        nest.note_progress()
         return tours
 
     def afterwards(self, nest: ColonyState, run: Run) -> Iterator[Step]:

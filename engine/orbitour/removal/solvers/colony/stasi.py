@@ -6,7 +6,8 @@ import param
 from orbitour.removal.campaign import limits_of
 from orbitour.removal.scenario import RemovalScenario
 from orbitour.removal.solvers import pheromone
-from orbitour.removal.solvers.colony.system import ColonyState, CubeSystem, beta_setting
+from orbitour.removal.solvers.colony.state import ColonyState
+from orbitour.removal.solvers.colony.system import CubeSystem, beta_setting
 from orbitour.search.solver import Stop
 from orbitour.settings import Quantity
 
