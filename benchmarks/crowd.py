@@ -11,8 +11,16 @@ from benchmarks.browsing import Served, served
 from benchmarks.classroom import Visitor
 from benchmarks.common import table
 
-CLASSES = (("anneal", "gtoc9"), ("alns", "geo14"), ("aco", "gtoc9-dv"))
-VIEWS = ("Orbits", "Flight", "Objects", "Search", "Cost cube", "Your idea", "Trade-offs", "Files")
+CLASSES = {
+    "`anneal` on `gtoc9`": "scenario=gtoc9&solver=anneal",
+    "`alns` on `geo14`": "scenario=geo14&solver=alns",
+    "`aco` on `gtoc9-dv`": "scenario=gtoc9-dv&solver=aco",
+    "The same, watching the ants": "scenario=gtoc9-dv&solver=aco&view=Ants",
+    "The ants on `gtoc9-m1`, 10 iterations a second": "scenario=gtoc9-m1&solver=aco&solver.local_search=false"
+    "&view=Ants&show.pace=10",
+    "The moves on `geo14`, 3 iterations a second": "scenario=geo14&solver=alns&view=Moves&show.pace=3",
+}
+VIEWS = ("Orbits", "Flight", "Objects", "Search", "Ants", "Cost cube", "Your idea", "Trade-offs", "Files")
 VIEWS += ("Refuelling", "Compare", "Studies", "Lessons", "Debris removal")
 SETTLING_VISITS = 10  # They fill the libraries' caches, and set the level of the memory.
 _GONE_SECONDS = 130  # By then the last session has expired, and so has its run.
@@ -20,12 +28,10 @@ _GONE_SECONDS = 130  # By then the last session has expired, and so has its run.
 
 def measure(class_size: int = 30, passers_by: int = 40, seconds: float = 15) -> str:
     rows = []
-    for solver, scenario in CLASSES:
+    for title, query in CLASSES.items():
         with served() as server:
-            figures = asyncio.run(
-                _a_class(server, f"scenario={scenario}&solver={solver}", class_size, seconds)
-            )
-        rows.append([f"`{solver}` on `{scenario}`", *figures])
+            figures = asyncio.run(_a_class(server, query, class_size, seconds))
+        rows.append([title, *figures])
     with served() as server:
         before, after = asyncio.run(_coming_and_going(server, passers_by))
     head = [

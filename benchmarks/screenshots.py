@@ -21,9 +21,12 @@ def main() -> None:
         page.get_by_role("tab", name="Compare").click()
         page.get_by_text("Settings that differ").wait_for()
         _save(page, "compare")
-        _open(page, f"{server.url}?scenario=gtoc9-m123&solver=aco&seconds=8&view=Search&theme=dark")
-        _run(page)
+        _lesson(page, server.url, "colony", ["PageDown"])
+        page.get_by_text("Finished ·").last.wait_for()
+        page.keyboard.press("PageDown")
         _save(page, "colony")
+        _lesson(page, server.url, "alns", ["ArrowDown"] * 2)
+        _save(page, "move")
         _open(page, f"{server.url}?scenario=gtoc9&view=Cost+cube")
         _save(page, "cube")
 
@@ -31,6 +34,15 @@ def main() -> None:
 def _open(page: Any, url: str) -> None:
     page.goto(url)
     wait_until_drawn(page)
+
+
+def _lesson(page: Any, url: str, key: str, presses: list[str]) -> None:
+    _open(page, f"{url}?tab=lessons")
+    page.locator(f"[data-key={key}]").click()
+    for press in presses:
+        page.get_by_text("Paused ·").last.wait_for()
+        page.wait_for_timeout(1000)
+        page.keyboard.press(press)
 
 
 def _run(page: Any) -> None:

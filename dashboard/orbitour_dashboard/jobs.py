@@ -243,7 +243,7 @@ class RunJob(Job):
         self.recorder = Recorder(_recordings) if solver.records else None
         self._stop, self._start, self._replay = stop, start, deque(replay)
         self.progress, self.history = Progress(), History(branch.history if branch else None)
-        super().__init__(RunJob._solve, step=step, pace=pace if solver.records else None)
+        super().__init__(RunJob._solve, step=step, pace=pace if solver.paced else None)
 
     @property
     def ended_by(self) -> str:

@@ -92,7 +92,7 @@ def solve(
     if isinstance(start, Result) and start.scenario.problem != scenario.problem:
         raise InputError(f"The start plan is for {start.scenario.problem}, not for {scenario.problem}.")
     if record and not solver.records:
-        raise InputError(f"{solver.key} keeps no recording. The ant colonies and ALNS do.")
+        raise InputError(f"{solver.key} keeps no recording. ALNS does, and the colonies that choose objects.")
     if branch is not None and start is not None:
         raise InputError("A branch goes on from its own iteration, so it takes no start plan.")
     _check_seed(seed)

@@ -81,3 +81,12 @@ def test_the_workbench_runs_live_in_a_cell_and_trades_results_with_python(lab, p
     expect(page.get_by_label("Δv margin", exact=True)).to_have_value("0.25")
     page.locator("button[data-key=Undo]").click()
     expect(page.get_by_label("Objects to remove", exact=True)).to_have_value("")
+
+    page.locator("[role=tab]", has_text="Lessons").click()
+    page.locator("button[data-key=colony]").click()
+    expect(page.get_by_text("The best ant leaves")).to_be_visible()
+    page.get_by_label("The ants' tours").click(position={"x": 5, "y": 5})
+    page.keyboard.press("ArrowDown")
+    expect(page.locator(".iteration:visible")).to_have_text("Iteration 2")
+    page.keyboard.press("PageDown")
+    expect(page.get_by_text("2/6 Run.")).to_be_visible()

@@ -1,6 +1,7 @@
 """Slow runs, recordings and branches, and what they say of a colony's choices and of ALNS's moves."""
 
 import itertools
+import pickle
 import threading
 from collections import Counter
 
@@ -65,7 +66,7 @@ def test_recording_changes_nothing(key):
         seed=2,
     )
     assert plain.plan == result.plan and not plain.recording.sizes["iteration"]
-    assert result.recording["iteration"].values.tolist() == list(range(1, 13))
+    assert pickle.loads(pickle.dumps(result)).recording["iteration"].values.tolist() == list(range(1, 13))
 
 
 def test_what_cannot_be_recorded_or_branched_is_named():

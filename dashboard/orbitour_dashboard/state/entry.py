@@ -92,10 +92,6 @@ class Entry(param.Parameterized):
     def recorder(self) -> Recorder | None:
         return self.job.recorder if self.job else self.result and self.result.recorder
 
-    def at(self, iteration: int) -> Result:
-        """The run as it stood after a recorded iteration."""
-        return replace(self.result, history=self.search.history).at(iteration)
-
     def poll(self) -> None:
         """Take over what the job has published. Call it from the session, never from a worker."""
         job = self.job

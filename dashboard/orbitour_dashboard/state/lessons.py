@@ -31,7 +31,7 @@ class LessonStep:
     picture: str = ""
     """By default the lesson's `view`."""
     case: str = ""
-    """The case whose run this step shows. It is started unless it is the last one run."""
+    """The case whose run this step shows. Only Run and a paused step begin an ended one again."""
     pace: str = ""
     choice: str = ""
     """An ant and a visit, such as "0:3", whose options are shown when the run stands still."""
@@ -89,7 +89,7 @@ class Lesson:
                 self._set_up(state, self.cases[step.case])
                 control = state.latest.job.control
                 control.pause() if step.paused else control.resume()
-            elif not (is_on_show and step.kind == "See"):
+            elif not is_on_show or step.paused or step.kind == "Run":
                 state.let_go()
                 self._set_up(state, self.cases[step.case])
                 entry = state.run(step=step.paused)

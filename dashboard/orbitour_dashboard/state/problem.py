@@ -86,7 +86,7 @@ class ProblemState(param.Parameterized):
     def set_pace(self, text: str) -> None:
         """One of `PACES`. It reaches the run in progress."""
         self.choose("pace", text)
-        if self.running and self.latest.recorder:
+        if self.running and self.latest.job.solver.paced:
             self.latest.job.control.set_pace(self.pace)
 
     def let_go(self) -> None:

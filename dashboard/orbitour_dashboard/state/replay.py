@@ -1,19 +1,16 @@
 """Which iteration of a recorded run is on show, moving through its iterations, and branching from one."""
 
 from bisect import bisect_left
+from copy import copy
+from dataclasses import replace
 
-from orbitour import InputError, Stop
+from orbitour import InputError, Result, Stop
 from orbitour.search import Kept
 from orbitour_dashboard.state.problem import ProblemState
 
 
 def frames(state: ProblemState) -> tuple[Kept, ...]:
-    """Those of the run on show, as far as the page has heard of it."""
-    shown = state.shown
-    kept = shown.recorder.kept if shown and shown.recorder else ()
-    if shown and shown.job:
-        return tuple(one for one in kept if one.progress.iterations <= shown.progress.iterations) or kept
-    return kept
+    return state.shown.recorder.kept if state.result is not None and state.shown.recorder else ()
 
 
 def place(state: ProblemState, kept: tuple[Kept, ...]) -> int:
@@ -26,6 +23,16 @@ def place(state: ProblemState, kept: tuple[Kept, ...]) -> int:
 
 def on_show(state: ProblemState) -> Kept | None:
     return kept[place(state, kept)] if (kept := frames(state)) else None
+
+
+def result_on_show(state: ProblemState) -> Result:
+    """The run as it stood at the iteration on show. Its thread may go on, so the recorder is a copy."""
+    recorder = copy(state.shown.recorder) if state.result is not None else None
+    if not (recorder and recorder.kept):
+        raise InputError("A branch begins at a recorded iteration, and the plan on show has none.")
+    history = state.shown.job.history.to_dataset() if state.shown.job else state.result.history
+    iteration = recorder.iterations[place(state, recorder.kept)]
+    return replace(state.result, history=history, recorder=recorder).at(iteration)
 
 
 def is_searching(state: ProblemState) -> bool:
@@ -102,9 +109,7 @@ def work(state: ProblemState, verb: str) -> None:
 
 def branch(state: ProblemState) -> None:
     """Go on from the iteration on show, with the sliders as they stand now."""
-    if (kept := on_show(state)) is None:
-        raise InputError("A branch begins at a recorded iteration, and the plan on show has none.")
-    then, solver = state.shown.at(kept.progress.iterations), state.solver
+    then, solver = result_on_show(state), state.solver
     if solver.key != then.solver:
         raise InputError(f"This run was made by {then.solver}. Choose that solver to branch from it.")
     stop = state.limits.stop(solver.budget)

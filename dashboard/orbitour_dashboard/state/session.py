@@ -283,7 +283,7 @@ class Session(Editor):
         self.close()
 
     def _admit(self, kind: str, scenario: Scenario, stop: Stop) -> Stop:
-        if len(self.jobs) >= MAX_JOBS_A_SESSION:
+        if sum(not job.control.cancelled for job in self.jobs.values()) >= MAX_JOBS_A_SESSION:
             raise InputError(f"{MAX_JOBS_A_SESSION} runs of yours are in progress. Stop one first.")
         self._check_room(kind)
         self._failures.clear()

@@ -109,7 +109,7 @@ def _run_controls(state: ProblemState, title: str, ui: Controls) -> str:
         ui.button(
             verb.capitalize() if running else "Run", act, key="Run or pause", data_keys="Space", title="Space"
         ),
-        pace_menu(ui, state) * state.solver.records,
+        pace_menu(ui, state) * state.solver.paced,
         ui.menu("Picture", names, title, partial(state.choose, "picture")),
         tag("div", run_status(ui, state), style="flex: 1 1 12rem"),
     ]

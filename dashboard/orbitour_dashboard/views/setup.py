@@ -207,7 +207,7 @@ def _method(state: ProblemState, ui: Controls) -> str:
     return "".join(
         [
             tag("label", tag("input", type="checkbox"), "Solver and sliders", class_="unfold"),
-            row(menu, pace_menu(ui, state) if solver.records else ""),
+            row(menu, pace_menu(ui, state) if solver.paced else ""),
             row(*fields),
             *solver_fields(ui, state, solver.essential),
             fold("More solver settings", *solver_fields(ui, state, more)) * bool(more),

@@ -73,6 +73,10 @@ class Recorder:
         self._offered, self._stride, self._is_provisional = 0, 1, False
         self._budget.join(self)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy, as for another process, shares no budget."""
+        return Recorder, (), {key: value for key, value in vars(self).items() if key != "_budget"}
+
     @property
     def iterations(self) -> list[int]:
         return [one.progress.iterations for one in self.kept]

@@ -243,8 +243,10 @@ class Solver(Settings):
     needs_start: ClassVar[bool] = False
     keeps_start: ClassVar[bool] = True
     """Whether the start is the result unless a better plan is found."""
+    paced: ClassVar[bool] = False
+    """Whether a step can be a single iteration, so that a `Control` can slow it down."""
     records: ClassVar[bool] = False
-    """Whether it heeds `batch`, `recorded` and `resumed` of its `Run`."""
+    """Whether it heeds `recorded` and `resumed` of its `Run`."""
 
     def automatic_values(self, history: xr.Dataset) -> dict[str, float]:
         """The values that a run has given to the settings that were left automatic.

@@ -174,7 +174,15 @@ def test_in_a_large_catalogue_the_shortlist_holds_the_dense_cluster(m1, key):
 
 def test_without_evaporation_nothing_is_forgotten_and_something_is_laid(m1):
     trails = []
-    run(m1, "aco", 12, rho=0, local_search=False, on_progress=lambda now: trails.append(now.arrays))
+    run(
+        m1,
+        "aco",
+        12,
+        rho=0,
+        patience=1,
+        local_search=False,
+        on_progress=lambda now: trails.append(now.arrays),
+    )
     for name in ("pheromone", "date_pheromone"):
         steps = np.diff([arrays[name].values for arrays in trails if arrays][:12], axis=0)
         assert steps.min() == 0 and (steps.max(axis=(1, 2)) > 0).all()

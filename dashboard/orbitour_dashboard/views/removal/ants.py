@@ -2,7 +2,7 @@
 
 from functools import partial
 from html import escape
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import param
@@ -57,8 +57,7 @@ class AntPicture:
 
     def __init__(self, state: ProblemState) -> None:
         self._state, self._scenario = state, None
-        self._options: tuple[Any, xr.Dataset | None] = (None, None)
-        """The last choice that was worked out, after what it was asked for."""
+        self._choice: _Choice | None = None
         self.canvas = AntCanvas(sizing_mode="stretch_width", margin=0, styles=GROWS | least_height(300))
         self.canvas._on_click = self._on_click
         live(state.session, self._draw, lambda: [replay.on_show(state)])
@@ -99,77 +98,91 @@ class AntPicture:
         return min(int(ant), ants - 1), min(int(visit), visits - 1)
 
     def _work_out(self) -> None:
-        if (chosen := self._chosen()) and (kept := replay.on_show(self._state)):
-            then = self._state.shown.at(kept.progress.iterations)
-            take = lambda options: setattr(self, "_options", ((kept, *chosen), options))  # noqa: E731
-            self._state.session.later("_choice", partial(ant_choice, then, *chosen), take)
+        if chosen := self._chosen():
+            then = replay.result_on_show(self._state)
+            self._state.session.later("_choice", partial(_Choice.of, then, *chosen), self._take)
+
+    def _take(self, choice: "_Choice") -> None:
+        self._choice = choice
 
     def _write(self, ui: Controls) -> str:
         state, kept = self._state, replay.on_show(self._state)
-        about, options = self._options
-        if kept is None or not self._chosen() or options is None:
+        choice = self._choice if self._chosen() else None
+        if choice is None:
             self.canvas.choice = {}
         if kept is None:
             return markup.note(replay.why_no_frames(state, "an ant colony"))
-        swarm, solver = kept.frame.state.swarm, state.solver
-        is_same = solver.key == state.shown.settings["Solver"]
-        alpha, beta = (
-            (solver.alpha, solver.beta_at(kept.frame.state.fraction))
-            if is_same
-            else (swarm.alpha, swarm.beta)
-        )
+        frame = kept.frame.state
+        solver = state.solver if state.solver.key == state.result.solver else frame.solver()
+        alpha, beta = solver.alpha, solver.beta_at(frame.fraction)
         formula = _FORMULA.format(alpha, round(beta, 2))
-        if not self._chosen() or options is None:
-            first = ui.button("Show a choice", lambda: self._on_click({"ant": 0, "visit": 1}))
+        if choice is None:
+            first = ui.button("Show a choice", partial(self._on_click, {"ant": 0, "visit": 1}))
             return formula + _figures(kept) + tag("p", _HINT) + row(first)
-        then, ant, visit = about
-        weights = (
-            options["pheromone"].values ** alpha
-            * (options["visibility"].values / options["visibility"].values.max()) ** beta
-        )
-        chances, rows = weights / weights.sum(), _worth_showing(options)
-        scenario, tours = then.frame.state.scenario, then.frame.state.swarm.tours
-        targets, arrivals = options["target"].values, options["arrive"].values
-        lines = [
-            [scenario.index[targets[k]], float(arrivals[k]), float(chances[k])] for k in rows if targets[k]
-        ]
-        if then is kept:
-            self.canvas.choice = {
-                "ant": ant,
-                "visit": visit,
-                "launch": options.attrs["launch"],
-                "options": lines,
-            }
+        chances = choice.chances(alpha, beta)
+        # Until the next is worked out, the earlier one's bars stay, but not its lines.
+        self.canvas.choice = choice.drawing(chances) if choice.frame is frame else {}
+        return formula + self._buttons(ui, choice) + _bars(choice, chances) + choice.remarks(alpha, beta)
+
+    def _buttons(self, ui: Controls, choice: "_Choice") -> str:
+        def button(sign: str, name: str, text: str, enabled: bool = True) -> str:
+            return ui.button(
+                sign, partial(self._state.choose, "ant", text), enabled=enabled, aria_label=name, key=name
+            )
+
+        ant, visit, order = choice.ant, choice.visit, choice.frame.swarm.tours.order
         who = "The best ant" if ant == 0 else f"Ant {ant + 1}"
-        where = (
-            "launches" if options.attrs["launch"] else f"leaves {scenario.ids[tours.order[ant, visit - 1]]}"
-        )
-        to = lambda wanted: partial(state.choose, "ant", f"{ant}:{wanted}")  # noqa: E731
-        buttons = row(
-            tag("b", escape(f"{who} {where}")),
-            ui.button("◂", to(visit - 1), enabled=visit > 0, aria_label="Earlier visit", key="earlier visit"),
-            ui.button(
-                "▸",
-                to(visit + 1),
-                enabled=visit + 1 < tours.order.shape[1],
-                aria_label="Next visit",
-                key="next visit",
+        origin = choice.frame.scenario.ids[order[ant, visit - 1]]
+        return row(
+            tag(
+                "b", escape(f"{who} launches" if choice.options.attrs["launch"] else f"{who} leaves {origin}")
             ),
-            ui.button(
-                "✕", partial(state.choose, "ant", ""), aria_label="Close the choice", key="close choice"
-            ),
+            button("◂", "Earlier visit", f"{ant}:{visit - 1}", visit > 0),
+            button("▸", "Next visit", f"{ant}:{visit + 1}", visit + 1 < order.shape[1]),
+            button("✕", "Close the choice", ""),
             style="chooser",
         )
-        remarks = [_LAUNCH] * (options.attrs["launch"] and not options.attrs["blind"])
-        remarks += ["This ant kept the visit from the best tour, and drew nothing."] * options.attrs["kept"]
-        drawn = options.attrs["alpha"], options.attrs["beta"]
-        remarks += [f"It drew with α = {drawn[0]:g} and β = {drawn[1]:.3g}."] * (drawn != (alpha, beta))
-        return (
-            formula
-            + buttons
-            + _bars(options, rows, chances, scenario.window[0])
-            + markup.help_text(" ".join(remarks))
+
+
+class _Choice(NamedTuple):
+    frame: Any
+    ant: int
+    visit: int
+    options: xr.Dataset
+    rows: list[int]
+    """The options that are listed."""
+
+    @classmethod
+    def of(cls, result: Any, ant: int, visit: int) -> "_Choice":
+        options, frame = ant_choice(result, ant, visit), result.recorder.at(result.iterations).frame.state
+        return cls(frame, ant, visit, options, _worth_showing(options))
+
+    def chances(self, alpha: float, beta: float) -> np.ndarray:
+        tau, eta = self.options["pheromone"].values, self.options["visibility"].values
+        weights = (tau / tau.max()) ** alpha * (eta / eta.max()) ** beta
+        return weights / weights.sum()
+
+    def drawing(self, chances: np.ndarray) -> dict[str, Any]:
+        targets, arrivals, index = (
+            self.options["target"].values,
+            self.options["arrive"].values,
+            self.frame.scenario.index,
         )
+        lines = [[index[targets[k]], float(arrivals[k]), float(chances[k])] for k in self.rows if targets[k]]
+        return {
+            "ant": self.ant,
+            "visit": self.visit,
+            "launch": self.options.attrs["launch"],
+            "options": lines,
+        }
+
+    def remarks(self, alpha: float, beta: float) -> str:
+        about = self.options.attrs
+        texts = [_LAUNCH] * (about["launch"] and not about["blind"])
+        texts += ["This ant kept the visit from the best tour, and drew nothing."] * about["kept"]
+        if (about["alpha"], about["beta"]) != (alpha, beta):
+            texts.append(f"It drew with α = {about['alpha']:g} and β = {about['beta']:.3g}.")
+        return markup.help_text(" ".join(texts))
 
 
 def _figures(kept: Kept) -> str:
@@ -204,7 +217,8 @@ def _worth_showing(options: xr.Dataset) -> list[int]:
     return sorted(map(int, rows), key=lambda row: -options["probability"].values[row])
 
 
-def _bars(options: xr.Dataset, rows: list[int], chances: np.ndarray, opens: float) -> str:
+def _bars(choice: _Choice, chances: np.ndarray) -> str:
+    options, rows, opens = choice.options, choice.rows, choice.frame.scenario.window[0]
     tau, eta, blind = options["pheromone"].values, options["visibility"].values, options.attrs["blind"]
     lines = []
     for k in rows:

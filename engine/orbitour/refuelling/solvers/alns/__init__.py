@@ -46,7 +46,7 @@ class Alns(AlnsSettings):
 
     key = "alns"
     budget = Stop(seconds=5)
-    records = True
+    paced = records = True
 
     def search(self, run: Run) -> Iterator[Step]:
         self._check_operators()

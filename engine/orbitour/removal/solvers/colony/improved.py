@@ -127,7 +127,7 @@ class ImprovedColony(CubeSystem):
         return TUNING.deposit * (1 / costs) / (1 / costs).sum()
 
     def iterate(self, nest: ColonyState, fraction: float, random: np.random.Generator) -> Tours:
-        if self.restarts and fraction < TUNING.restarts_until:
+        if self.restarts and self.rho > 0 and fraction < TUNING.restarts_until:
             nest.restart_if_idle(self.patience)
         tours = nest.build_tours(self.ants, self.alpha, self.beta, random, remember=self.memory)
         leaders = tours.take(nest.costs(tours).argsort(kind="stable")[: TUNING.leaders].tolist())

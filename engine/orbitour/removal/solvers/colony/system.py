@@ -43,7 +43,7 @@ class AntSystem(Solver):
     problem = "removal"
     live: ClassVar[tuple[str, ...]] = ("alpha", "beta", "rho", "ants")
     essential: ClassVar[tuple[str, ...]] = live
-    records = True
+    paced = records = True
     _waits: ClassVar[bool] = False
     """Whether the ants choose when to launch."""
 

@@ -237,6 +237,7 @@ class ColonyTiming(DiscreteTiming):
     key = "timing-colony"
     budget = Stop(iterations=1000)
     essential = live = ("alpha", "rho", "ants")
+    paced = True
 
     alpha = pheromone.alpha_setting()
     rho = pheromone.rho_setting(0.15)
