@@ -72,7 +72,7 @@ def _whole(seeds: int, seconds: float) -> str:
     )
 
 
-def _recording(pairs: int = 9) -> str:
+def _recording(pairs: int = 15) -> str:
     rows = []
     for key, name, settings, iterations in _RECORDED:
         scenario = load_scenario(name)

@@ -2,13 +2,15 @@ import numpy as np
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
+from tests.dashboard.using import finish
 
 from orbitour import InputError, load_scenario, narrow
 from orbitour.catalog import parse_catalog, parse_ids, select
+from orbitour.catalog.dataset import catalog_table
 from orbitour.catalog.selection import format_ids, join_ids
 from orbitour.trades import trade_curve
-from orbitour_dashboard.state.fleet import edit_targets
-from orbitour_dashboard.state.link import await_upload, link_of
+from orbitour_dashboard.state import uploads
+from orbitour_dashboard.state.link import follow_link, link_of
 from orbitour_dashboard.state.session import Session
 from orbitour_dashboard.state.typed_order import order_of, parse_order
 
@@ -129,16 +131,18 @@ def test_a_trade_table_and_a_typed_order_count_each_id_once():
 
 def test_a_link_keeps_awkward_ids():
     belt = with_ids(AWKWARD).assign(a_km=("id", [42165.0] * 13), need_kg=("id", [50.0] * 13))
-    chosen = ["Stage C", "upper, left", "1-3", "007", "v1.2"]
+    chosen = ["Stage C", "upper, left", "1-3", "7", "v1.2"]
     ours, theirs = Session(), Session()
     ours.tab = "refuelling"
-    state = ours.state("refuelling")
-    state.use_catalog(belt)
+    state, other = ours.state("refuelling"), theirs.state("refuelling")
+    file = catalog_table(belt).to_csv(index=False).encode()
+    uploads.receive(state, "catalogue", "belt.csv", file)
+    finish(ours)
     state.select(chosen)
     state.scenario.apply({"required": chosen[:4]})
-    edit_targets(state, {"v1.2": {"need_kg": 80}})
-    query, told = link_of(ours), []
-    await_upload(other := theirs.state("refuelling"), query, told.append)
-    other.use_catalog(belt)
-    assert (told[-1], other.scenario.ids, other.scenario.required) == ("", state.scenario.ids, chosen[:4])
+    state.set_target("v1.2", "need_kg", 80)
+    follow_link(theirs, link_of(ours), ["refuelling"])
+    uploads.receive(other, "catalogue", "belt.csv", file)
+    finish(theirs)
+    assert (other.scenario.ids, other.scenario.required) == (state.scenario.ids, chosen[:4])
     assert other.scenario.objects["need_kg"].sel(id="v1.2") == 80

@@ -60,3 +60,11 @@ def test_uploaded_objects_take_another_spacecraft_and_keep_their_selection():
     state.select(["23", "55"])
     state.use_rules("electric-tug")
     assert (state.scenario.ids, state.scenario.propulsion) == (["23", "55"], "electric")
+
+
+def test_compare_takes_either_of_two_references_for_its_left():
+    workbench = Workbench()
+    workbench.session.tab = "refuelling"
+    view = workbench.view("Compare")
+    use(view, "Left", "geo14-published-optimum")
+    assert "no fault of yours" not in text(view) and "Settings that differ" in text(view)

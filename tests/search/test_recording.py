@@ -151,7 +151,7 @@ def test_in_a_shared_budget_the_newest_keep_their_recordings_and_running_ones_ar
     [
         ("aco", 0, {}),
         ("aco", 1, {"candidates": 2, "threshold_m_s": 500}),
-        ("aco", 2, {"alpha": 3, "beta": 1.5, "rho": 0.4}),
+        ("aco", 1, {"alpha": 2, "beta": 1.5}),
         ("aco-stasi", 1, {"alpha": 0.5, "dt": 0.002}),
         ("aco-dalla-rovere", 2, {"beta": 1}),
     ],

@@ -84,7 +84,7 @@ def test_noise_is_told_from_an_effect_as_welch_does():
 
 
 def test_a_failed_run_is_recorded_and_the_others_go_on(tmp_path):
-    run_study(ants(grid={"remove": [5, None]}), tmp_path / "study.nc")
+    run_study(ants(grid={"leave_cost_meur": [5, None]}), tmp_path / "study.nc")
     results = load_results(tmp_path / "study.nc")
     assert results["status"].values.tolist() == [["failed"] * 2, ["done"] * 2]
     assert "anneal" in results["error"].values[0, 0]

@@ -150,7 +150,8 @@ def test_the_command_writes_a_plan_for_each_point(tmp_path, capsys):
     assert main(["trade", *common, "--values", "ten"]) == 2
 
 
-def test_a_solver_that_cannot_choose_objects_is_refused_for_runners_up():
-    best = solve(load_scenario("gtoc9-m1").select("23 55 79").copy(remove=2), "greedy")
-    with pytest.raises(InputError, match="cannot choose"):
+def test_a_solver_that_cannot_weigh_values_is_refused_for_runners_up():
+    scenario = load_scenario("gtoc9-m1").select("23 55 79").copy(remove=2, objective="value")
+    best = solve(scenario, stop=Stop(iterations=1000))
+    with pytest.raises(InputError, match="whatever each is worth"):
         runners_up(best, 2, solver="aco-stasi")

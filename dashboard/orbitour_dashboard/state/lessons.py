@@ -11,10 +11,9 @@ from typing import Any
 import xarray as xr
 
 from orbitour import Stop, load_scenario, make_solver
-from orbitour.files import read_toml
+from orbitour.files import DATA, read_toml
 from orbitour.refuelling.solvers.alns import DESTROYERS, REPAIRERS
 from orbitour.studies import Study, run_study
-from orbitour.writing import DATA
 
 SEEDS = "Many seeds"
 """The picture that shows a lesson's cases over many seeds."""

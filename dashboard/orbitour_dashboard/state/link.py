@@ -215,7 +215,7 @@ def _parts(state: ProblemState, query: Mapping[str, str]) -> Iterator[Callable[[
     if "spacecraft" in query:
         yield lambda: state.change(spacecraft=query["spacecraft"])
     for key, text in _under(query, "rule.").items():
-        yield lambda: state.set_rules({key: getattr(state.derived.copy().apply({key: text}), key)})  # noqa: B023
+        yield lambda: state.set_rules({key: getattr(_reader(state).apply({key: text}), key)})  # noqa: B023
     for name, text in _under(query, "servicer.").items():
         yield lambda: state.set_servicer(*name.partition(".")[::2], text)  # noqa: B023
     if "solver" in query:
@@ -235,6 +235,11 @@ def _parts(state: ProblemState, query: Mapping[str, str]) -> Iterator[Callable[[
     choices = _prefixed(f"{state.problem}.", choices) | _filled({"studies.design": query.get("study", "")})
     choices |= {"lesson.step": query.get("step", "")}
     session.edit(lambda workspace: workspace.with_choices(choices))
+
+
+def _reader(state: ProblemState) -> Any:
+    """A scenario to parse rules with. While a file is awaited, other objects' ids must not colour a list."""
+    return state.derived.copy(state.derived.objects.isel(id=[]) if state.setup.awaited else None)
 
 
 def _object_parts(state: ProblemState, query: Mapping[str, str]) -> Iterator[Callable[[], object]]:

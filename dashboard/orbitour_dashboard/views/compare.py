@@ -1,5 +1,6 @@
 """All runs of a problem in a table, and two side by side, finished or racing."""
 
+from dataclasses import replace
 from functools import partial
 from html import escape
 from typing import Any
@@ -11,7 +12,7 @@ from orbitour.exporting import to_csv
 from orbitour_dashboard import markup, plots
 from orbitour_dashboard.markup import tag
 from orbitour_dashboard.plots.chart import chart_of
-from orbitour_dashboard.plots.palette import colour
+from orbitour_dashboard.plots.palette import COLOURS, colour
 from orbitour_dashboard.registry import PROBLEMS, short_table
 from orbitour_dashboard.state import Entry, Session, builtin
 from orbitour_dashboard.state.comparison import differing_settings, runs_table
@@ -164,9 +165,12 @@ def _all_runs(ui: Controls, runs: list[Entry]) -> str:
 def _all_curves(runs: list[Entry], x: str) -> Any:
     if not runs:
         return "The runs' convergence is drawn here."
-    return chart_of(
-        plots.convergences, {entry.label: entry.search for entry in runs}, x=x
-    ).without_legend()  # The table is one.
+    skipped = (
+        max(len(runs) - len(COLOURS), 0) // len(COLOURS) * len(COLOURS)
+    )  # The others keep their colours.
+    chart = chart_of(plots.convergences, {entry.label: entry.search for entry in runs[skipped:]}, x=x)
+    title = chart.title + f", last {len(runs) - skipped} runs" * bool(skipped)
+    return replace(chart.without_legend(), title=title)  # The table is the legend.
 
 
 def _two_curves(entries: list[Entry], x: str) -> Any:

@@ -14,6 +14,7 @@ from orbitour_dashboard.registry import PROBLEMS
 from orbitour_dashboard.state import ProblemState, effects, replay
 from orbitour_dashboard.state.lessons import SEEDS, Lesson, step_number
 from orbitour_dashboard.views.controls import Controls, row
+from orbitour_dashboard.views.headline import load_when_chosen
 from orbitour_dashboard.views.layout import one_of, stack
 from orbitour_dashboard.views.live import live
 from orbitour_dashboard.views.pane import Pane
@@ -42,6 +43,8 @@ def presentation(state: ProblemState) -> Any:
     session, page, asides = state.session, PROBLEMS[state.problem], stack(grows=False)
     builders = {title: partial(build, state) for title, build in {**page.views, **page.pictures}.items()}
     builders[SEEDS] = partial(_seeds, state, _seed_results(state))
+
+    load_when_chosen(session, state.problem, "run")
 
     def title() -> str:
         return state.choice("picture") if state.choice("picture") in builders else next(iter(page.pictures))

@@ -1,8 +1,7 @@
-"""JPL's winning GTOC9 campaign. `python -m orbitour.files.jpl` remakes the built-in plans made from it."""
+"""JPL's winning GTOC9 campaign. `python -m orbitour.files.jpl` remakes the built-in plan made from it."""
 
 import pandas as pd
 
-from orbitour.api import fly
 from orbitour.files.scenarios import load_scenario
 from orbitour.removal import RemovalPlan, RemovalScenario, retime
 from orbitour.search.result import Result
@@ -36,6 +35,4 @@ def jpl_retimed() -> Result:
 
 
 if __name__ == "__main__":
-    (whole := jpl_retimed()).save(DATA / "plans" / "gtoc9-jpl.json")
-    first = load_scenario("gtoc9-m1")
-    fly(Result(first, whole.plan.restricted(first.ids))).save(DATA / "plans" / "gtoc9-m1-flown.json")
+    jpl_retimed().save(DATA / "plans" / "gtoc9-jpl.json")

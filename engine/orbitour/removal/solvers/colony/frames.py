@@ -1,7 +1,8 @@
 """What is recorded of a colony's iteration."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -13,7 +14,8 @@ from orbitour.search.recording import Frame
 MOST_ANTS = 30
 
 
-class ColonyFrame(NamedTuple):
+@dataclass
+class ColonyFrame:
     """All that an iteration began with, and then what it did."""
 
     scenario: RemovalScenario
@@ -21,24 +23,28 @@ class ColonyFrame(NamedTuple):
     learnt: dict[str, Any]
     random: Any
     fraction: float
-    swarm: Any = None
-    costs: Any = None
-    best: Any = None
-    dates: Any = None
 
     def completed(self, nest: ColonyState) -> Frame:
-        """It keeps the best ant, then the first of the others, which are a fair sample of them."""
-        tours, kept, alpha, beta = nest.swarm
-        costs, broken = (column[: len(kept)] for column in nest.last_scores)
-        best = int(np.lexsort((costs, broken))[0])
-        rows = [best, *(row for row in range(min(len(costs), MOST_ANTS)) if row != best)][:MOST_ANTS]
-        swarm = Swarm(tours.take(rows), kept[rows], alpha, beta)
-        whole = self._replace(swarm=swarm, costs=costs[rows], best=nest.best, dates=nest.dates)
-        arrays = (*swarm.tours, self.learnt["pheromone"], self.learnt["by_date"])
-        return Frame(whole, sum(array.nbytes for array in arrays), whole.to_dataset)
+        self._swarm, self._scores, self.best, self.dates = nest.swarm, nest.last_scores, nest.best, nest.dates
+        if len(nest.swarm.kept) > MOST_ANTS:  # The sample is taken now, to let go of the others.
+            self._swarm, self._scores = self._sample()
+        arrays = (*self._swarm.tours, self.learnt["pheromone"], self.learnt["by_date"])
+        return Frame(self, sum(array.nbytes for array in arrays), self.to_dataset)
+
+    @property
+    def swarm(self) -> Swarm:
+        """The best ant, then the first of the others, which are a fair sample of them."""
+        return self._sample()[0]
+
+    def _sample(self) -> tuple[Swarm, tuple[np.ndarray, np.ndarray]]:
+        (tours, kept, alpha, beta), (costs, broken) = self._swarm, self._scores
+        best = int(np.lexsort((costs[: len(kept)], broken[: len(kept)]))[0])
+        rows = [best, *(row for row in range(min(len(kept), MOST_ANTS)) if row != best)][:MOST_ANTS]
+        return Swarm(tours.take(rows), kept[rows], alpha, beta), (costs[rows], broken[rows])
 
     def to_dataset(self) -> xr.Dataset:
-        ids, by_date, tours = self.scenario.objects["id"].values, self.learnt["by_date"], self.swarm.tours
+        ids, by_date = self.scenario.objects["id"].values, self.learnt["by_date"]
+        (tours, kept, alpha, beta), (costs, _) = self._sample()
         each, mjd = ("ant", "visit"), {"units": "MJD2000"}
         dated = {"date_pheromone": (("object", "date"), by_date), "date": ("date", self.dates, mjd)}
         return xr.Dataset(
@@ -46,15 +52,15 @@ class ColonyFrame(NamedTuple):
                 "visited": (each, ids[tours.order]),
                 "arrive": (each, tours.arrive, mjd),
                 "launch": (each, tours.first),
-                "cost": ("ant", self.costs),
-                "kept": ("ant", self.swarm.kept),
+                "cost": ("ant", costs),
+                "kept": ("ant", kept),
                 "best_visited": ("visit", ids[self.best.order[0]]),
                 "best_arrive": ("visit", self.best.arrive[0], mjd),
                 "best_launch": ("visit", self.best.first[0]),
                 "pheromone": (("origin", "target"), self.learnt["pheromone"].sum(axis=0)),
                 **(dated if by_date.size else {}),
-                "alpha": float(self.swarm.alpha),
-                "beta": float(self.swarm.beta),
+                "alpha": float(alpha),
+                "beta": float(beta),
             },
-            {"ant": np.arange(len(self.costs)), "origin": ids, "target": ids, "object": ids},
+            {"ant": np.arange(len(costs)), "origin": ids, "target": ids, "object": ids},
         )

@@ -47,7 +47,7 @@ class ImprovedColony(CubeSystem):
 
     _waits = True
 
-    beta = beta_setting(3.0)
+    beta = beta_setting(2.8)
     rho = pheromone.rho_setting(0.05)
     ants = pheromone.ants_setting(20)
     threshold_m_s = Quantity(
@@ -135,7 +135,7 @@ class ImprovedColony(CubeSystem):
             leaders = nest.search_locally(leaders, self.local_moves, self.tolerance, random)
         if self.max_min:  # After Stützle and Hoos.
             leader = leaders.take([int(nest.costs(leaders).argmin())])
-            by_best = random.random() < TUNING.best_so_far[self.local_search]
+            by_best = self.local_search and random.random() < TUNING.best_so_far
             nest.deposit(nest.best if by_best else leader, self.deposits(np.ones(1)), self.rho)
             greatest = TUNING.deposit / max(float(self.rho), TUNING.deposit)
             nest.raise_to(greatest * min(TUNING.floor / nest.world.visits**2, 0.01))

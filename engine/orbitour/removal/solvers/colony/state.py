@@ -1,7 +1,6 @@
 """A colony at work: its pheromone, its ants' tours and the best tour so far."""
 
 import math
-from copy import copy
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -35,18 +34,8 @@ from orbitour.search.solver import Step
 
 _PROGRESS = 0.005
 _PAIRS_A_TASK = (800_000, 4_000_000)  # Without a cube, and with one.
-_LEARNT = (
-    "pheromone",
-    "by_date",
-    "ends",
-    "urgency",
-    "best",
-    "best_cost",
-    "_offered",
-    "_archived",
-    "_mark",
-    "_idle",
-)
+_TRAILS = ("pheromone", "by_date", "ends")
+_LEARNT = (*_TRAILS, "urgency", "best", "best_cost", "_offered", "_archived", "_mark", "_idle")
 
 
 class Swarm(NamedTuple):
@@ -107,11 +96,12 @@ class ColonyState:
         return LocalSearch(self.rules)
 
     def learnt(self) -> dict[str, Any]:
-        """A copy of all that changes during a run."""
-        return {name: copy(getattr(self, name)) for name in _LEARNT}
+        """All that changes during a run. Only the trails change in place, and so are copied."""
+        own = vars(self)
+        return {name: own[name].copy() if name in _TRAILS else own[name] for name in _LEARNT}
 
     def restore(self, learnt: dict[str, Any]) -> None:
-        vars(self).update({name: copy(value) for name, value in learnt.items()})
+        vars(self).update(learnt | {name: learnt[name].copy() for name in _TRAILS})
 
     def weights(self, alpha: float, beta: float) -> Weights:
         trails = self.pheromone, self.by_date * self.urgency[:, None], self.ends

@@ -6,13 +6,13 @@ from typing import NamedTuple
 class Tuning(NamedTuple):
     deposit: float = 0.05
     """Of one iteration. It equals the default ρ, so a choice that is always marked stays at τ = 1."""
-    floor: float = 8.0
+    floor: float = 3.0
     """The least τ is this over the visits squared, so that an ant strays about as often on any tour."""
     leaders: int = 2
     """How many ants of an iteration get the local search."""
-    best_so_far: tuple[float, float] = (0.15, 0.9)
-    """How often the best tour deposits in place of the iteration's, without and with the local search. That
-    one's outcomes differ so much from each other that their trails would blur."""
+    best_so_far: float = 0.9
+    """With the local search, how often the best tour deposits in place of the iteration's. That search's
+    outcomes differ so much from each other that their trails would blur."""
     restarts_until: float = 0.6
     """The share of a run after which a restart would have no time to pay."""
     kept: float = 0.5
@@ -22,7 +22,7 @@ class Tuning(NamedTuple):
     height, draws an ant back that has strayed from the timetable."""
     haste: float = 60.0
     """How much waiting for a launch lowers its visibility, while more missions are to come."""
-    urgency: tuple[float, float, float] = (0.15, 0.2, 10.0)
+    urgency: tuple[float, float, float] = (0.4, 0.2, 12.0)
     """How fast the log of an object's urgency grows, how fast it fades against ρ, and its largest factor."""
     fullness: float = 0.85
     """Tours are ranked as if a mission of n objects cost a further launch times 1 − this to the n. That
