@@ -48,7 +48,8 @@ class Visitor:
         models = (
             one for one in _mappings(self._document.result()) if "class_name" in one.get("attributes", {})
         )
-        return next(one["id"] for one in models if mark in json.dumps(one["attributes"] | {"esm": ""}))
+        *_, innermost = (one for one in models if mark in json.dumps(one["attributes"] | {"esm": ""}))
+        return innermost["id"]
 
     def _tell(self, component: str, message: dict[str, Any]) -> None:
         self._send_event("data_event", {"model": {"id": component}, "data": _encoded(message)})

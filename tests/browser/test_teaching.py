@@ -99,6 +99,7 @@ def test_on_a_phone_a_student_uploads_tunes_runs_compares_studies_and_reloads(vi
     expect(page.locator(".tiles")).to_contain_text("4 of 4")
     open_tab(page, "Compare")
     shown(page, "Settings that differ")
+    assert field(page, "Left").bounding_box()["y"] < field(page, "Right").bounding_box()["y"]
 
     open_tab(page, "Studies")
     for label, text in [("Values 1", "1"), ("Values 2", "1 2"), ("Seeds", "1"), ("Iteration limit", "1")]:

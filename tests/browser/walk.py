@@ -46,9 +46,9 @@ def settle(page):
     for _ in range(200):
         if not any(record["job"] for record in workspace(page)["results"]):
             return
-        stop = page.locator("button[data-key^=Stop]:visible:enabled")
-        if stop.count():
-            stop.first.dispatch_event("click")
+        page.locator("button[data-key^=Stop]:visible").evaluate_all("all => all.forEach(one => one.click())")
+        if page.locator(".presenting:visible").count():
+            page.keyboard.press("Escape")
         page.wait_for_timeout(150)
     raise AssertionError("A job does not end.")
 
@@ -66,6 +66,9 @@ def check(page):
 
 def step(page, draw, folder):
     """Do one thing, and say what it was."""
+    for notice in page.locator(".floating.notice .close:visible").all()[::-1]:  # It may lie over a field.
+        notice.click()
+        wait_until_answered(page)
     if (luck := draw.random()) < 0.06:
         page.mouse.click(4, 4)
         wait_until_answered(page)
@@ -83,6 +86,9 @@ def step(page, draw, folder):
             arg=place[0],
         )
         return "back"
+    if page.locator(".presenting:visible").count():  # It covers all else.
+        page.keyboard.press(key := draw.choice(["PageDown", "PageUp", "ArrowUp", "Escape", "Escape"]))
+        return key
     favoured = (
         "[role=tab]:visible" if luck < 0.32 else "[data-key=Run]:visible:enabled" if luck < 0.38 else CONTROLS
     )
@@ -91,7 +97,7 @@ def step(page, draw, folder):
     kind = draw.choice(sorted({one[0] for one in kinds}))
     number = draw.choice([number for number, one in enumerate(kinds) if one[0] == kind])
     control, (_, key, label) = controls.nth(number), kinds[number]
-    if (label or "").startswith(LEFT_ALONE) or key in ("Copy link", "Replay"):
+    if (label or "").startswith(LEFT_ALONE) or key in ("Copy link", "Replay", "What matters here?"):
         return "nothing"
     if kind in ("text", "textarea"):
         retype(control, text := draw.choice(TEXTS))

@@ -136,7 +136,7 @@ def test_each_step_of_a_lesson_shows_its_picture_and_runs_its_case(opened, key):
     assert earlier.control.cancelled and state.source == lesson.scenario
     for number, step in enumerate(lesson.steps):
         lesson.go_to(session, number)
-        assert state.choice("picture") in {*page.views, *page.pictures, SEEDS}
+        assert state.choice("picture") in {*page.pictures, SEEDS}
         if step.case:
             job, own = state.latest.job, lesson.study(1).cases[list(lesson.cases).index(step.case)].values
             assert job.control.paused == step.paused
@@ -173,7 +173,7 @@ def test_what_matters_finds_the_visibility_and_not_what_has_no_effect(opened, mo
     use(workbench.view("Setup"), "What matters here?")
     finish(workbench.session)
     assert workbench.session.tab == "studies" and "Clearly worse: β = 0." in text(view)
-    assert re.search(r"Leeway of mission size = 1 +\+0.0% +within the seeds' scatter", text(view))
+    assert re.search(r"Leeway of mission size = 1 +\+0.0% +not clear", text(view))
 
 
 def test_sliders_are_moved_to_the_ends_that_differ_from_their_values():

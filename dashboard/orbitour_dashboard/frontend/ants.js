@@ -1,5 +1,5 @@
 // Ants on the RAAN plot. `plots/ant_scene.py` describes what is drawn here.
-const [TRAIL, ANT, BEST, CHOSEN, FAINT] = ["#f08c00", "#868e96", "#3f90da", "#e6007e", "#868e9655"]
+const [TRAIL, ANT, BEST, CHOSEN, FAINT] = ["#f08c00", "#868e96", "#3f90da", "#ee3393", "#868e9655"]
 const EASING_A_SECOND = 7
 const wrapped = degrees => degrees - 360 * Math.round(degrees / 360)
 const quantile = (values, share) => values.toSorted((a, b) => a - b)[Math.round(share * (values.length - 1))]
@@ -10,16 +10,17 @@ function nodeOf({nodes, window: [opens, closes]}, place, date) {
   return line[before] + (at - before) * (line[before + 1] - line[before])
 }
 
-// The dates and angles that hold the best tour, the chosen ant and most of the others.
+// The dates and angles that hold the best tour, the chosen ant and most of the others that are near.
 function frameFor(lines, {best, ants}, chosen) {
   const angle = ([place, date]) => nodeOf(lines, place, date)
   const sum = turn => best.reduce((total, visit) => total + turn(angle(visit) * Math.PI / 180), 0)
   const middle = (Math.atan2(sum(Math.sin), sum(Math.cos)) * 180 / Math.PI + 360) % 360
-  const span = measure => {
+  const span = (measure, least) => {
     const all = ants.flat().map(measure), sure = [...best, ...ants[chosen] ?? []].map(measure)
-    return [Math.min(quantile(all, 0.1), ...sure), Math.max(quantile(all, 0.9), ...sure)]
+    const [low, high] = [Math.min(...sure), Math.max(...sure)], reach = Math.max(high - low, least) / 2
+    return [Math.max(Math.min(quantile(all, 0.1), low), low - reach), Math.min(Math.max(quantile(all, 0.9), high), high + reach)]
   }
-  const [start, end] = span(visit => visit[1]), [low, high] = span(visit => middle + wrapped(angle(visit) - middle))
+  const [start, end] = span(visit => visit[1], 60), [low, high] = span(visit => middle + wrapped(angle(visit) - middle), 4)
   const days = Math.max(end - start, 20) * 0.05, degrees = Math.max(high - low, 2) * 0.14
   return [start - days, end + days, ...high - low > 280 ? [0, 360] : [low - degrees, high + degrees]]
 }

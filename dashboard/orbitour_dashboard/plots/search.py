@@ -69,7 +69,7 @@ def convergence(
     """
     seconds, best = series(run, "best", _known(x))
     layers = [
-        curve(*series(run, name, x), label=label, color=colour(number), line_width=1, alpha=0.8)
+        curve(*series(run, name, x), label=label, color=colour(number), line_width=1.5)
         for name, (label, number) in _COMPANIONS.items()
         if name in run.history
     ]

@@ -52,7 +52,7 @@ def study_boxes(results: xr.Dataset, band: bool = False) -> Chart:
         points(
             costs.to_numpy().ravel(),
             seeds.ravel(),
-            size=5,
+            size=7,
             color=np.where(legal, colour(1), colour(2)),
             tip=tips,
         ),

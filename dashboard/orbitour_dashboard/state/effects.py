@@ -62,7 +62,7 @@ def effects_table(results: xr.Dataset) -> pd.DataFrame:
     usual, rows = costs.iloc[0].dropna(), []
     for case, seeds in costs.iloc[1:].iterrows():
         own, margin = seeds.dropna(), 1e-6 * abs(usual.min())
-        verdict = "within the seeds' scatter"
+        verdict = "not clear: the seeds overlap"
         if min(len(own), len(usual)) < results.sizes["seed"]:
             verdict = "not all seeds have run"
         elif own.min() > usual.max() + margin or own.max() < usual.min() - margin:

@@ -28,7 +28,7 @@ class LessonStep:
     """Predict, Run or See."""
     text: str
     picture: str = ""
-    """By default the lesson's `view`."""
+    """By default the lesson's `picture`, or else its `view`."""
     case: str = ""
     """The case whose run this step shows. Only Run and a paused step begin an ended one again."""
     pace: str = ""
@@ -47,11 +47,14 @@ class Lesson:
     scenario: str
     view: str
     steps: Sequence[LessonStep]
+    picture: str = ""
     rules: Mapping[str, Any] = field(default_factory=dict)
     solver: str = ""
     """Empty for a lesson that needs no run."""
     settings: Mapping[str, Any] = field(default_factory=dict)
     iterations: int | None = None
+    seed: int = 1
+    """Of the runs on show. It should be one whose costs lie near the cases' medians."""
     sliders: Sequence[str] = ()
     cases: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """By name, the settings or `iterations` in which a run differs."""
@@ -78,7 +81,11 @@ class Lesson:
         state, step = session.state(self.problem), self.steps[number]
         with session.doing("Lesson"):
             session.choose("lesson.step", str(number))
-            for name, text in {"picture": step.picture or self.view, "ant": step.choice, "at": ""}.items():
+            for name, text in {
+                "picture": step.picture or self.picture or self.view,
+                "ant": step.choice,
+                "at": "",
+            }.items():
                 state.choose(name, text)
             if not step.case:
                 return
@@ -114,7 +121,7 @@ class Lesson:
         settings = _spelt_out({**self.settings, **case})
         iterations = settings.pop("iterations", self.iterations)
         state.change(solver=self.solver, settings=state.setup.settings | {self.solver: settings})
-        state.set_limits({"seconds": None, "iterations": iterations})
+        state.set_limits({"seconds": None, "iterations": iterations, "seed": self.seed})
 
 
 def _spelt_out(settings: Mapping[str, Any]) -> dict[str, Any]:

@@ -16,7 +16,7 @@ import numpy as np
 import xarray as xr
 
 from orbitour import PROBLEMS, InputError, Note
-from orbitour.catalog import join_ids, select
+from orbitour.catalog import join_ids, parse_ids, select
 from orbitour_dashboard.state import builtin, derive
 from orbitour_dashboard.state.editing import fresh_setup
 from orbitour_dashboard.state.lessons import LESSONS
@@ -215,7 +215,7 @@ def _parts(state: ProblemState, query: Mapping[str, str]) -> Iterator[Callable[[
     if "spacecraft" in query:
         yield lambda: state.change(spacecraft=query["spacecraft"])
     for key, text in _under(query, "rule.").items():
-        yield lambda: state.set_rules({key: getattr(_reader(state).apply({key: text}), key)})  # noqa: B023
+        yield lambda: state.set_rules({key: _rule(state, key, text)})  # noqa: B023
     for name, text in _under(query, "servicer.").items():
         yield lambda: state.set_servicer(*name.partition(".")[::2], text)  # noqa: B023
     if "solver" in query:
@@ -237,9 +237,12 @@ def _parts(state: ProblemState, query: Mapping[str, str]) -> Iterator[Callable[[
     session.edit(lambda workspace: workspace.with_choices(choices))
 
 
-def _reader(state: ProblemState) -> Any:
-    """A scenario to parse rules with. While a file is awaited, other objects' ids must not colour a list."""
-    return state.derived.copy(state.derived.objects.isel(id=[]) if state.setup.awaited else None)
+def _rule(state: ProblemState, key: str, text: str) -> Any:
+    if (
+        key == "required" and state.setup.awaited
+    ):  # The ids of the objects on show must not decide its reading.
+        return parse_ids(text)
+    return getattr(state.derived.copy().apply({key: text}), key)
 
 
 def _object_parts(state: ProblemState, query: Mapping[str, str]) -> Iterator[Callable[[], object]]:

@@ -43,8 +43,12 @@ def beside(
     """
     widths = [least] * len(items) if isinstance(least, int) else least
     for item, share, width in zip(items, shares or [1] * len(items), widths, strict=True):
-        cell = {"flex": f"{share} 1 0", "min-width": f"min({width}px, 100% - 12px)"}
-        item.styles = item.styles | GROWS | cell
+        item.styles = item.styles | GROWS | {"flex": f"{share} 1 0"}
+        # In `styles`, a custom component would overwrite it.
+        item.stylesheets = [
+            *item.stylesheets,
+            f":host {{ min-width: min({width}px, 100% - 12px) !important; }}",
+        ]
     styles = (GROWS if grows else _KEEPS) | {
         "flex-wrap": "wrap",
         "column-gap": "8px",

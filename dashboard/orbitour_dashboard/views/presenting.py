@@ -41,7 +41,7 @@ _KEYS = "Space runs and pauses. The arrows go through the iterations."
 
 def presentation(state: ProblemState) -> Any:
     session, page, asides = state.session, PROBLEMS[state.problem], stack(grows=False)
-    builders = {title: partial(build, state) for title, build in {**page.views, **page.pictures}.items()}
+    builders = {title: partial(build, state) for title, build in page.pictures.items()}
     builders[SEEDS] = partial(_seeds, state, _seed_results(state))
 
     load_when_chosen(session, state.problem, "run")

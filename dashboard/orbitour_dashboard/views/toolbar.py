@@ -55,7 +55,8 @@ class Toolbar:
                 ui.button("Copy link", self._copy),
                 ui.button("Large type", large, aria_pressed=str(session.large).lower()),
             ]
-        return row(*parts) + tag("div", failure := ui.message(), class_="floating notice") * bool(failure)
+        failure, close = ui.message(), ui.button("✕", lambda: None, "plain close", aria_label="Dismiss")
+        return row(*parts) + tag("div", failure, close, class_="floating notice") * bool(failure)
 
     def _copy(self) -> None:
         """The link is asked of the server, so that it has whatever was typed last."""

@@ -21,6 +21,7 @@ from orbitour_dashboard.views.replay import watched
 
 _MOST_LABELS = 45
 _MOST_LISTED = 5
+_CROWD = 20
 _DELTAS = {"new best": "δ₁", "better": "δ₂", "accepted": "δ₃", "rejected": "δ₄"}
 _KEY = '<span class="key"><i class="cut"></i>taken out <i class="new"></i>put in <i></i>unchanged</span>'
 Tours = list[tuple[int, list[int]]]
@@ -130,18 +131,7 @@ def _belt(belt: Any, before: Tours, after: Tours, removed: set[int]) -> str:
             )
         )
         if len(shown) <= _MOST_LABELS or (kind and len(removed) <= _MOST_LISTED):
-            name, spot = belt.ids[place] if place else "Station", point * 1.1
-            side = "start" if point.real > 30 else "end" if point.real < -30 else "middle"
-            shapes.append(
-                tag(
-                    "text",
-                    escape(name),
-                    x=f"{spot.real:.1f}",
-                    y=f"{spot.imag * 1.03:.1f}",
-                    text_anchor=side,
-                    class_=kind,
-                )
-            )
+            shapes.append(_name(belt.ids[place] if place else "Station", point, kind, len(shown) > _CROWD))
     about = (
         "The belt from the north, with the tours before and after the move. Close neighbours are drawn apart."
     )
@@ -149,10 +139,24 @@ def _belt(belt: Any, before: Tours, after: Tours, removed: set[int]) -> str:
         "svg",
         tag("title", about),
         *shapes,
-        viewBox="-135 -122 290 244",
+        viewBox="-135 -133 290 266",
         role="img",
-        class_="crowded" * (len(shown) > 20),
+        class_="crowded" * (len(shown) > _CROWD),
     )
+
+
+def _name(name: str, point: complex, kind: str, crowded: bool) -> str:
+    """Outside its point. In a crowd it runs along the radius."""
+    spot, side = point * (1.06 if crowded else 1.12), "start" if point.real > 0 else "end"
+    place = f"translate({spot.real:.1f} {spot.imag:.1f})"
+    if crowded:
+        place += f" rotate({(np.degrees(np.angle(point)) + 90) % 180 - 90:.0f})"
+    side = side if crowded or abs(point.real) > 30 else "middle"
+    return tag("text", escape(name), transform=place, text_anchor=side, class_=kind)
+
+
+def _kg(mass: float) -> str:
+    return f"{mass:z,.0f}" if abs(mass) >= 100 else f"{mass:z.3g}"
 
 
 def _changes(ids: Any, move: xr.Dataset, before: Tours, after: Tours, removed: set[int]) -> str:
@@ -191,7 +195,7 @@ def _changes(ids: Any, move: xr.Dataset, before: Tours, after: Tours, removed: s
 def _verdict(move: xr.Dataset, progress: Any) -> str:
     (old, new), rise, outcome = move["fuel"].values, float(move["rise"]), str(move["outcome"].values)
     chance, temperature, score = (float(move[name]) for name in ("chance", "temperature", "score"))
-    figures = ["breaks a rule" if np.isnan(kg) else f"{kg:,.0f} kg" for kg in (old, new)]
+    figures = ["breaks a rule" if np.isnan(kg) else f"{_kg(kg)} kg" for kg in (old, new)]
     change = f"Fuel: {figures[0]} → {figures[1]}"
     if np.isnan(old + new):
         why = "A plan that breaks a rule counts as far worse."
@@ -200,13 +204,13 @@ def _verdict(move: xr.Dataset, progress: Any) -> str:
     elif abs(rise) < 1e-6 and outcome == "accepted":
         why = "A plan that is no worse is accepted."
     elif not move["greedy"]:
-        power = f"−{rise:z,.0f}/{temperature:,.{0 if temperature >= 10 else 1}f}"
+        power = f"−{_kg(rise)}/{_kg(temperature)}"
         why = f"Chance e<sup>−Δ/T</sup> = e<sup>{power}</sup> = <b>{chance:.0%}</b>"
     else:
         why = "Greedy acceptance takes only better plans."
     award = f" Both operators score {_DELTAS[outcome]} = {score:g}." * (not np.isnan(score))
     best = markup.help_text(
-        f"{progress.evaluation.cost_label} of the best plan so far: {progress.evaluation.cost:,.0f}"
+        f"{progress.evaluation.cost_label} of the best plan so far: {_kg(progress.evaluation.cost)}"
     )
     result = tag("b", outcome.capitalize(), class_=f"outcome {outcome.split()[-1]}")
     return _phase(3, change, tag("div", why), tag("div", result, award)) + best

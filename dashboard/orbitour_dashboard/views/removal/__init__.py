@@ -1,12 +1,14 @@
 """The debris-removal tab."""
 
+from functools import partial
+
 from orbitour.removal.solvers.timing import ExactTiming
 from orbitour_dashboard import plots
 from orbitour_dashboard.registry import ProblemPage
 from orbitour_dashboard.views.files import files_view
 from orbitour_dashboard.views.objects import objects_view
 from orbitour_dashboard.views.orbits import orbit_view
-from orbitour_dashboard.views.plot import convergence_plot
+from orbitour_dashboard.views.plot import convergence_plot, of_result
 from orbitour_dashboard.views.removal.ants import ant_picture, ants_view
 from orbitour_dashboard.views.removal.cube import cube_view
 from orbitour_dashboard.views.removal.flight import VIEW, flight_view, fly
@@ -60,7 +62,13 @@ PAGE = ProblemPage(
         "Trade-offs": trade_view,
         "Files": files_view,
     },
-    pictures={"Ants": ant_picture, "Convergence": convergence_plot},
+    pictures={
+        "Ants": ant_picture,
+        "Convergence": convergence_plot,
+        "RAAN": lambda state: of_result(state, plots.raan, 330),
+        "Waiting": partial(cube_view, brief=True),
+        "A flown leg": partial(flight_view, brief=True),
+    },
     actions={"Re-time": lambda state: state.run(solver=ExactTiming()), "Fly": fly},
     summary_plots=(
         plots.raan,

@@ -53,8 +53,8 @@ def slices(scenario: RemovalScenario, origin: str, target: str, departure: str) 
     return Slices(origin, target, day, _verdict(scenario, origin, target), [*charts, matrix])
 
 
-def cube_view(state: ProblemState) -> Any:
-    """The pair is the typed one, or that of the leg that is chosen in the plan's table."""
+def cube_view(state: ProblemState, brief: bool = False) -> Any:
+    """The pair is the typed one, or that of the leg chosen in the plan's table. `brief` has one plot."""
     session, shown = state.session, Slices("", "", 0.0, "", ["", "", ""])
 
     def chosen() -> list[str]:
@@ -105,9 +105,8 @@ def cube_view(state: ProblemState) -> Any:
         session.later("Working out the costs", partial(slices, state.derived, *chosen()), show, show)
 
     live(session, work_out, lambda: [state.derived, *chosen()])
-    return stack(
-        Pane(session, write, lambda: [shown]), beside(stack(chart(0, 190), chart(1, 190)), chart(2, 300))
-    )
+    charts = chart(0, 300) if brief else beside(stack(chart(0, 190), chart(1, 190)), chart(2, 300))
+    return stack(Pane(session, write, lambda: [shown]), charts)
 
 
 def _verdict(scenario: RemovalScenario, origin: str, target: str) -> str:

@@ -32,8 +32,8 @@ def fly(state: ProblemState, seconds: float | None = None) -> None:
     state.view = VIEW
 
 
-def flight_view(state: ProblemState) -> Any:
-    """The chosen leg is `state.leg`, as in the table of legs; by default it is the first."""
+def flight_view(state: ProblemState, brief: bool = False) -> Any:
+    """The chosen leg is `state.leg`, by default the first. `brief` has only its altitude and plane gap."""
     session, legs_of = state.session, lru_cache(1)(lambda result: flown_legs(result) if result else {})
 
     def chosen() -> int:
@@ -58,6 +58,9 @@ def flight_view(state: ProblemState) -> Any:
         return plot(session, describe, lambda: [state.result, state.leg], height)
 
     def flown() -> Any:
+        if brief:
+            menu = Pane(session, lambda ui: row(*_leg_menu(ui, state, legs_of(state.result), chosen())))
+            return stack(menu, chart(plots.leg_altitude, 220), chart(plots.leg_plane_gap, 220))
         burns = Pane(
             session,
             lambda ui: _burns(ui, state, legs_of(state.result), chosen()),
@@ -78,26 +81,25 @@ def flight_view(state: ProblemState) -> Any:
     return one_of(session, views, lambda: "yes" if legs_of(state.result) else "no")
 
 
-def _burns(ui: Controls, state: ProblemState, legs: dict[int, Any], chosen: int) -> str:
-    rows, leg, seconds = list(legs), legs[chosen], min(IMPROVING_SECONDS, state.session.caps.max_seconds)
+def _leg_menu(ui: Controls, state: ProblemState, legs: dict[int, Any], chosen: int) -> list[str]:
+    rows, names = list(legs), {str(row): one.name for row, one in legs.items()}
 
     def turn(step: int) -> None:
         state.leg = rows[(rows.index(chosen) + step) % len(rows)]
 
-    controls = row(
-        ui.menu(
-            "Leg",
-            {str(row): one.name for row, one in legs.items()},
-            str(chosen),
-            lambda row: setattr(state, "leg", int(row)),
-            width=12,
-        ),
-        ui.button("Previous", partial(turn, -1)),
-        ui.button("Next", partial(turn, +1)),
-        ui.button(
-            f"Improve for {seconds} s", partial(fly, state, seconds), "once", enabled=not state.running
-        ),
+    return [
+        ui.menu("Leg", names, str(chosen), lambda row: setattr(state, "leg", int(row)), width=12),
+        ui.button("Previous", partial(turn, -1), data_keys="ArrowUp"),
+        ui.button("Next", partial(turn, +1), data_keys="ArrowDown"),
+    ]
+
+
+def _burns(ui: Controls, state: ProblemState, legs: dict[int, Any], chosen: int) -> str:
+    leg, seconds = legs[chosen], min(IMPROVING_SECONDS, state.session.caps.max_seconds)
+    improve = ui.button(
+        f"Improve for {seconds} s", partial(fly, state, seconds), "once", enabled=not state.running
     )
+    controls = row(*_leg_menu(ui, state, legs, chosen), improve)
     if leg.replay is None:
         return controls + markup.note("This leg has no burns, and counts with its estimate.", "warning")
     summary = (
