@@ -11,6 +11,7 @@ import xarray as xr
 from orbitour import InputError, Result, Settings, load_scenario, make_solver, solver_types
 from orbitour.catalog import select
 from orbitour.search import Plan, Scenario, Solver
+from orbitour_dashboard.registry import PROBLEMS
 from orbitour_dashboard.state import builtin, derive
 from orbitour_dashboard.state.differences import differences, same_objects
 from orbitour_dashboard.state.entry import Entry
@@ -326,7 +327,11 @@ class ProblemState(param.Parameterized):
         return scenario.objects.attrs == derived.objects.attrs
 
     def _fitting(self, entries: list[Entry]) -> str:
-        """The id of the last run that is for this very scenario, or else of the first such reference."""
+        """The id of the last run that is for this very scenario, or else of the first such reference.
+
+        Flown references do not count: whether one is loaded depends on other visitors.
+        """
+        entries = [one for one in entries if one.id not in PROBLEMS[self.problem].flown_references]
         ordered = [*(one for one in reversed(entries) if not one.reference), *entries]
         return next((entry.id for entry in ordered if not differences(entry.scenario, self.derived)), "")
 
