@@ -1,14 +1,7 @@
 import zipfile
 
 import pytest
-from tests.browser.steps import (
-    chosen,
-    download,
-    open_tab,
-    press,
-    shown,
-    until,
-)
+from tests.browser.steps import chosen, download, open_tab, press, shown, until
 
 
 @pytest.mark.parametrize("device", [{"viewport": {"width": 390, "height": 844}}])
@@ -16,11 +9,11 @@ def test_the_lesson_shows_a_flown_mission_whose_burns_can_be_seen_and_taken_away
     page = visit()
     open_tab(page, "Lessons")
     page.locator("button:visible", has_text="Demonstrate").last.click()
-    shown(page, "158.8 m/s flown")
     chosen(page, "Leg").to_have_text("Mission 1, leg 23 → 55")
     until(page, "['Flown and', 'Altitude', 'Plane gap', 'Phase gap'].every(title => figures(title).length)")
     press(page, "Leave")
     shown(page, "Flown J")
+    shown(page, "158.8 m/s flown")
     press(page, "Next")
     chosen(page, "Leg").to_have_text("Mission 1, leg 55 → 79")
     open_tab(page, "Files")
