@@ -1,18 +1,24 @@
 PYTHON ?= python3
 BIN := .venv/bin
+BROWSERS := chromium-headless-shell chromium chromium-browser google-chrome
 
-.PHONY: run check test lint benchmarks reference pins versions oldest newest
+.PHONY: run check test test-all kernels lint benchmarks reference pins versions oldest newest
 
 run: .venv/run.installed
 	$(BIN)/orbitour serve $(ARGS)
 
 check: lint
-	$(BIN)/pytest -n 2 --dist worksteal -m "not slow" $(ARGS)
+	$(BIN)/pytest -n 2 --dist worksteal -m "not slow and not extended" $(ARGS)
 
 # A Chromium on PATH serves; otherwise Playwright fetches its own. Without either, CI fails and others skip.
-test: lint
-	command -v chromium || command -v chromium-browser || command -v google-chrome || $(BIN)/playwright install chromium || true
-	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
+test: MARKS = not extended
+test test-all: lint kernels
+	for name in $(BROWSERS); do command -v $$name && exit; done; $(BIN)/playwright install chromium || true
+	$(BIN)/pytest -n 2 --dist worksteal -m "$(MARKS)" $(ARGS)
+
+# Compiled once here, and not by each of the tests' processes.
+kernels: .venv/test.installed
+	$(BIN)/python -m orbitour.precompile
 
 lint: .venv/test.installed
 	$(BIN)/ruff check .

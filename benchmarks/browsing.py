@@ -66,8 +66,8 @@ def _wait_for(process: subprocess.Popen[bytes], url: str) -> None:
 
 
 def chromium(playwright: Any) -> Any:
-    """The Chromium on PATH, or else Playwright's own."""
-    found = (shutil.which(name) for name in ("chromium", "chromium-browser", "google-chrome"))
+    """The Chromium on PATH, or else Playwright's own. Its headless shell needs the least processor time."""
+    found = map(shutil.which, ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"))
     return playwright.chromium.launch(executable_path=next(filter(None, found), None))
 
 

@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 
 from orbitour.problems import PROBLEMS
@@ -22,3 +24,7 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if item.path.parent.name == "browser":
             item.add_marker(pytest.mark.slow)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # Or every full collection would walk through all that the tests import.

@@ -47,6 +47,7 @@ def test_a_changed_callee_makes_the_cached_caller_stale(tmp_path, run):
     assert answers == [(2, 0), (2, 1), (8, 0)]
 
 
+@pytest.mark.extended
 def test_a_damaged_file_is_compiled_again_and_replaced(tmp_path, run):
     write(tmp_path, "caller", "run", 7)
     run()

@@ -1,13 +1,12 @@
 """`python -m orbitour.precompile` compiles the kernels ahead, so that no user's first run waits for them."""
 
+from concurrent.futures import ProcessPoolExecutor
 from itertools import product
 
 from orbitour import RemovalScenario, Stop, cost_cube, fly, load_scenario, solve
 from orbitour.orbits import ORBIT_MODELS
 from orbitour.problems import solver_types
 from orbitour.transfers import TRANSFER_MODELS
-
-SMALL_SCENARIOS = ("gtoc9-m1", "geo14")
 
 
 def run_every_solver(name: str) -> None:
@@ -30,23 +29,26 @@ def compile_models() -> None:
         scenario.transfers.node_alignment(0, 1, scenario.window[0])
 
 
-def compile_grid() -> None:
-    """`anneal` has further kernels for a large campaign."""
-    solve("gtoc9-m123", stop=Stop(iterations=2_000_000))
+def compile_removal() -> None:
+    run_every_solver("gtoc9-m1")
+    solve("gtoc9-m123", stop=Stop(iterations=2_000_000))  # `anneal` has further kernels for a large campaign.
 
 
-def compile_choice_of_targets() -> None:
-    """Refuelling has further kernels for the best K, and for a proof under a deadline."""
+def compile_refuelling() -> None:
+    """There are further kernels for the best K, and for a proof under a deadline."""
+    run_every_solver("geo14")
     scenario = load_scenario("geo14").select("1-4").copy(refuel=2, deadline_days=8)
     for key in ("alns", "exact"):
         solve(scenario, key, stop=Stop(seconds=1))
 
 
-if __name__ == "__main__":
-    compile_models()
-    for small in SMALL_SCENARIOS:
-        run_every_solver(small)
-    compile_grid()
-    compile_choice_of_targets()
+def compile_flight() -> None:
     print("Compiling fly", flush=True)
     fly("gtoc9-jpl")
+
+
+if __name__ == "__main__":
+    with ProcessPoolExecutor(2) as processes:
+        parts = (compile_removal, compile_refuelling, compile_flight, compile_models)
+        for part in [processes.submit(part) for part in parts]:
+            part.result()

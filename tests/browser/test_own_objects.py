@@ -29,7 +29,9 @@ def clipped(cells):
     )
 
 
-@pytest.mark.parametrize("window", [LAPTOP, PHONE], ids=["laptop", "phone"])
+@pytest.mark.parametrize(
+    "window", [LAPTOP, pytest.param(PHONE, marks=pytest.mark.extended)], ids=["laptop", "phone"]
+)
 def test_a_table_is_corrected_joined_planned_reported_and_checked_again(
     visit, page, refused, tmp_path, window
 ):

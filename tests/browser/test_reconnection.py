@@ -26,6 +26,7 @@ def relay():
     relay.close()
 
 
+@pytest.mark.extended
 def test_a_run_outlasts_a_reload_and_a_break_and_a_restart_keeps_its_best_plan(relay, page, tmp_path):
     command = [*SERVE, "--address", "127.0.0.1", "--allow-websocket-origin", f"127.0.0.1:{relay.port}"]
     with (tmp_path / "log").open("w") as log, served(command, log) as server:

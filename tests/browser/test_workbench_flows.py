@@ -206,7 +206,7 @@ def test_every_view_can_be_left_resized_and_opened_again(visit, problem):
             until(page, SETTLED)
 
 
-@pytest.mark.parametrize("processes", [1, 2])
+@pytest.mark.parametrize("processes", [1, pytest.param(2, marks=pytest.mark.extended)])
 def test_panel_serve_opens_the_same_page(page, processes):
     script = Path(__file__).parents[2] / "apps" / "planner.py"
     command = [sys.executable, "-m", "panel", "serve", str(script), "--liveness", f"--num-procs={processes}"]

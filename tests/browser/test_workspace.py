@@ -8,7 +8,7 @@ from tests.browser.walk import START, walk
 from orbitour.catalog import TEMPLATE
 
 
-@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.parametrize("seed", [0, pytest.param(1, marks=pytest.mark.extended)])
 def test_a_short_random_walk(visit, expected_errors, tmp_path, seed):
     expected_errors.append("^Red: (?!.*no fault of yours)")
     walk(visit(START[seed]), seed, 35, tmp_path)

@@ -149,7 +149,6 @@ def test_each_step_of_a_lesson_shows_its_picture_and_runs_its_case(opened, key):
     assert other.lesson is lesson and other.choice("lesson.step") == session.choice("lesson.step")
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("key", "best", "others"),
     [
@@ -160,6 +159,7 @@ def test_each_step_of_a_lesson_shows_its_picture_and_runs_its_case(opened, key):
         ("temperature", 1, (0, 2)),
     ],
 )
+@pytest.mark.extended
 def test_a_lesson_shows_what_it_says(key, best, others):
     medians = LESSONS[key].results()["cost"].median("seed").values
     assert (medians[list(others)] > 1.01 * medians[best]).all()

@@ -49,6 +49,7 @@ def test_with_a_password_the_page_is_behind_a_login_and_liveness_is_not():
         assert direct.open(server.url + "liveness").url.endswith("/liveness")
 
 
+@pytest.mark.extended
 def test_the_quickest_visitor_gets_the_whole_page_and_a_closed_tab_ends_its_run():
     async def visit(url):
         first, second = [await Visitor.arrive(url, "scenario=gtoc9-m1&seconds=600") for _ in range(2)]
@@ -69,7 +70,11 @@ def test_the_quickest_visitor_gets_the_whole_page_and_a_closed_tab_ends_its_run(
         thread.submit(asyncio.run, asyncio.wait_for(visit(server.url), 240)).result()
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=["Ctrl-C", "SIGTERM"])
+@pytest.mark.parametrize(
+    "number",
+    [signal.SIGINT, pytest.param(signal.SIGTERM, marks=pytest.mark.extended)],
+    ids=["Ctrl-C", "SIGTERM"],
+)
 def test_the_server_ends_quietly_with_a_run_in_progress(number, tmp_path):
     async def interrupt(server):
         visitor = await Visitor.arrive(server.url, "scenario=gtoc9-m1&seconds=600")
@@ -168,6 +173,7 @@ main()
 """
 
 
+@pytest.mark.extended
 def test_a_visitor_who_has_used_every_view_is_freed(tmp_path):
     async def visit(server):
         def alive():

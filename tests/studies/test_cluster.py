@@ -10,6 +10,7 @@ from orbitour.studies import Study, cluster, load_results, run_study
 pytestmark = pytest.mark.slow
 
 
+@pytest.mark.extended
 def test_workers_give_the_local_results_even_when_one_is_killed(tmp_path):
     study = Study(
         "gtoc9-m1", "aco-stasi", grid={"beta": [2, 4], "ants": [200]}, seeds=8, stop=Stop(iterations=30)
@@ -34,6 +35,7 @@ def test_workers_give_the_local_results_even_when_one_is_killed(tmp_path):
     assert load_results(tmp_path / "study.nc")["status"].values.ravel().tolist() == ["done", "pending"]
 
 
+@pytest.mark.extended
 def test_a_foreign_worker_is_refused_and_the_loss_of_the_last_is_reported(tmp_path, monkeypatch, caplog):
     study = Study("geo14", "exact", seeds=100)
     with loopback_cluster(workers=1) as dask:

@@ -75,7 +75,7 @@ def test_ordering_matches_brute_force():
     assert solve(scenario, stop=SHORT).cost == pytest.approx(brute_force(scenario, [4]).cost, abs=0.002)
 
 
-@pytest.mark.slow
+@pytest.mark.extended
 def test_a_short_run_beats_the_theses_and_jpl():
     assert solve("gtoc9-m1", stop=Stop(iterations=4_000_000)).cost < 76.8
     result = solve(GTOC9, stop=Stop(iterations=40_000_000))
@@ -83,7 +83,7 @@ def test_a_short_run_beats_the_theses_and_jpl():
     assert result.cost < 1.08 * 647.7  # The best campaign known to us, by Zhang and others. JPL's has 728.4.
 
 
-@pytest.mark.slow
+@pytest.mark.extended
 def test_in_a_crowd_turns_are_shorter_and_the_plan_is_the_same():
     def run(_):
         steps = []

@@ -195,7 +195,7 @@ def test_the_date_pheromone_is_strongest_where_the_only_ant_went(m1):
         assert abs(peaks.sel(object=visit.id) - visit.arrive) <= 2.5
 
 
-@pytest.mark.slow
+@pytest.mark.extended
 def test_the_colony_learns_from_its_pheromone_and_needs_its_visibility():
     def medians(**settings):
         runs = [
