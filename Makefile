@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL ?= $(BIN)/pip install
 BROWSERS := chromium-headless-shell chromium chromium-browser google-chrome
 
 .PHONY: run check test test-all kernels lint benchmarks reference pins versions oldest newest
@@ -32,11 +33,11 @@ benchmarks: .venv/benchmark.installed
 reference: .venv/run.installed
 	$(BIN)/python docs/make_api.py
 
-# Pin the newest versions that pyproject.toml allows.
+# Pin the newest versions that pyproject.toml allows. The newest soupsieve would shut out Debian 12's Python.
 pins:
 	$(PYTHON) -m venv --clear .venv
 	$(BIN)/pip install -q -e '.[test,benchmark]'
-	$(BIN)/pip list --format freeze --exclude orbitour --exclude pip --exclude setuptools > constraints.txt
+	$(BIN)/pip list --format freeze --exclude orbitour --exclude pip --exclude setuptools --exclude soupsieve > constraints.txt
 
 # Try the oldest and the newest versions that pyproject.toml allows, each in a fresh environment.
 # The newest Panel and Bokeh need Python 3.12 or later. TRIED=tests runs every test.
@@ -65,5 +66,5 @@ $(BIN)/python:
 	touch $@
 
 .venv/%.installed: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/pip install -q -c constraints.txt -e '.[$*]'
+	$(INSTALL) -q -c constraints.txt -e '.[$*]'
 	touch $@

@@ -52,6 +52,7 @@ def lab(tmp_path):
 
 
 # `lab` comes first so that it outlives the page, which would report the lost connection.
+@pytest.mark.extended
 def test_the_workbench_runs_live_in_a_cell_and_trades_results_with_python(lab, page):
     def run_cell(number):
         page.locator(".jp-Cell .jp-InputPrompt").nth(number).click()

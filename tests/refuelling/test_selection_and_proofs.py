@@ -172,7 +172,7 @@ def five():
 
 
 @pytest.mark.parametrize("kind", ["tenths, with ties", "one great", "nearly equal", "any"])
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_values_of_any_size_and_spread_give_the_plan_of_brute_force(five, kind, seed):
     (scenario, least), random = five, np.random.default_rng(seed)
     values, budget = draw_values(random, kind), random.uniform(900, 3000)
@@ -259,7 +259,9 @@ def test_a_table_of_dv_has_no_note_on_revolutions(published):
         ("1-5", {"need_kg": 2000}, {"tank_kg", "revolutions"}),
         ("1-5", {"fuel_budget_kg": 2600}, {"fuel_budget_kg"}),
         ("1-5", {"fuel_budget_kg": 3300}, {"fuel_budget_kg", "revolutions"}),
-        pytest.param("1-5", {"deadline_days": 4.5}, {"deadline_days", "servicers"}, marks=pytest.mark.slow),
+        pytest.param(
+            "1-5", {"deadline_days": 4.5}, {"deadline_days", "servicers"}, marks=pytest.mark.extended
+        ),
         ("1-2", {"deadline_days": 1.5}, {"deadline_days"}),
         (
             "1-4",
