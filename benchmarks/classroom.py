@@ -74,7 +74,7 @@ class Visitor:
             if '["part",' in frame:  # A result for the browser to keep.
                 self._tell(self._storage, {"taken": True})
             self.running |= "Running" in frame
-            if is_plot := any(mark in frame for mark in ("ColumnDataChanged", '"ants"', "<svg")):
+            if is_plot := any(mark in frame for mark in ("ColumnDataChanged", r"\"ants\"", "<svg")):
                 self.plotted.append(time.monotonic())
             if is_plot or "Running" in frame:
                 self.updated.append(time.monotonic())

@@ -29,6 +29,7 @@ def write(folder, module, function, body, imports=""):
     (folder / f"{module}.py").write_text(source)
 
 
+@pytest.mark.extended
 def test_a_cache_that_names_a_class_since_renamed_is_passed_over(tmp_path):
     for name in ("Old", "New"):
         source = f"from collections import namedtuple\n{name} = namedtuple('{name}', 'x')\n"
@@ -60,6 +61,7 @@ def test_a_damaged_file_is_compiled_again_and_replaced(tmp_path, run):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="It needs a limit on the size of files.")
+@pytest.mark.extended
 def test_a_full_disk_neither_fails_nor_leaves_the_old_formula_in_force(tmp_path, run):
     write(tmp_path, "caller", "run", 1)
     assert run() == (1, 0)

@@ -35,7 +35,7 @@ def kernel(tmp_path_factory):
     manager.shutdown_kernel(now=True)
 
 
-@pytest.mark.slow
+@pytest.mark.extended
 def test_it_runs_and_draws_without_a_warning_or_a_broken_rule(notebook, kernel):
     notebook.cells.insert(0, nbformat.v4.new_code_cell("%reset -f"))
     client = NotebookClient(notebook, km=kernel, timeout=600)

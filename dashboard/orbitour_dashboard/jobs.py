@@ -8,6 +8,7 @@ import logging
 import os
 import secrets
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -24,6 +25,7 @@ UNCLAIMED_SECONDS = 110.0
 """How long a job waits, paused, for a page to take it up again."""
 _FIRST_POLL_SECONDS, _STEADY_POLL_SECONDS = 0.04, 0.3
 _SECONDS_A_SEARCH = 0.035  # All sessions share one interpreter, so each search gets this much of it.
+_PACED_SHARE = 0.2  # Of the interpreter, for all paced runs together.
 _SEARCH = "orbitour-job"
 
 log = logging.getLogger(__name__)
@@ -104,7 +106,7 @@ class StepControl(Control):
         super().__init__()
         self.set_pace(pace)
         self.paused = self._stepping = step
-        self._released_at = 0
+        self._released_at, self._worked = 0, 0.0
 
     def pause(self) -> None:
         self._stepping = False
@@ -119,10 +121,20 @@ class StepControl(Control):
         return self.paused and not (self._stepping and progress.iterations == self._released_at)
 
     def __call__(self, progress: Progress) -> bool:
+        if self.pace and not self.paused:
+            time.sleep(rest_seconds(time.thread_time() - self._worked))
         if self.holds(progress) or not self.paused:
             super().__call__(progress)
-        self._released_at = progress.iterations
+        self._released_at, self._worked = progress.iterations, time.thread_time()
         return self.cancelled
+
+
+def rest_seconds(worked: float) -> float:
+    """How long a paced run rests after this much work.
+
+    Its short steps are mostly Python. A class of such runs would leave the pages no time to be drawn.
+    """
+    return min(worked * max(running_jobs() - 1, 0) / _PACED_SHARE, poll_seconds())
 
 
 class Job:

@@ -1,5 +1,6 @@
 """The server behind `orbitour serve`."""
 
+import asyncio
 import ctypes
 import errno
 import gc
@@ -10,10 +11,12 @@ import signal
 import sys
 import threading
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import panel as pn
+from bokeh.document import without_document_lock
 from bokeh.settings import settings
 from panel.io import server as panel_server
 from tornado.websocket import WebSocketClosedError
@@ -25,8 +28,9 @@ from orbitour_dashboard.served import page
 from orbitour_dashboard.state import builtin
 
 GRACE_MS = 8000
-"""How long a session outlives its tab, and how long a new one waits for its browser to connect."""
+"""How long a session outlives its tab."""
 
+_CONNECT_SECONDS = 60
 _WARM_AFTER_SECONDS = 3.0
 _RELEASE_AFTER_SECONDS = 2.0  # A session's runs have paused by then, and one pass serves a class that leaves.
 _release_is_due = threading.Lock()
@@ -98,7 +102,22 @@ def _encrypt_tokens(key: str | bytes) -> None:
 
 def _visit() -> Any:
     pn.state.on_session_destroyed(_release_memory_soon)
+    document: Any = pn.state.curdoc
+    document.add_next_tick_callback(without_document_lock(partial(_await_browser, document.session_context)))
     return page(defer=True)
+
+
+async def _await_browser(context: Any) -> None:
+    """In a crowd a browser may connect later than `GRACE_MS`. Its page must not have to be built twice."""
+    session = context.session
+    session.block_expiration()
+    try:
+        for _ in range(_CONNECT_SECONDS):
+            await asyncio.sleep(1)
+            if session.connection_count:
+                break
+    finally:
+        session.unblock_expiration()
 
 
 def _release_memory_soon(_: object) -> None:

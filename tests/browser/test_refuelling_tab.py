@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 from tests.browser.steps import (
     choose,
@@ -61,6 +62,7 @@ def test_the_search_is_drawn_for_operators_that_are_off_from_the_start(visit):
     wait_for_column(page, "Weights over time", 0, "right", "seconds => seconds.length")
 
 
+@pytest.mark.extended
 def test_a_switch_reaches_the_running_search_and_the_curve_and_the_comparison_are_drawn(visit):
     page = visit("scenario=geo14&view=Search&seconds=300")
     press(page, "Run")

@@ -69,6 +69,7 @@ def test_a_link_carries_the_question_and_the_large_type(visit):
 
 
 @pytest.mark.parametrize("device", [PHONE])
+@pytest.mark.extended
 def test_on_a_phone_a_student_uploads_tunes_runs_compares_studies_and_reloads(visit, tmp_path):
     objects = orbitour.load_scenario("gtoc9-m1").select("23 55 79 113").objects
     catalog_table(objects).to_csv(tmp_path / "mine.csv", index=False)

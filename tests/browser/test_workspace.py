@@ -32,6 +32,7 @@ def test_back_moves_between_views_and_a_pasted_link_can_be_undone(visit, tmp_pat
     expect(field(page, "Objects to remove")).to_have_value("2")
 
 
+@pytest.mark.extended
 def test_a_colleague_opens_the_saved_workspace(visit, server, tmp_path):
     page = visit("view=Objects&solver=greedy")
     upload(page, "Upload a catalogue", tmp_path / "mine.csv", TEMPLATE)

@@ -96,7 +96,7 @@ def test_the_likely_time_comes_from_the_time_limit_or_a_trial(state):
     )
 
 
-@pytest.mark.slow
+@pytest.mark.extended
 def test_the_first_refuelling_study_finds_settings_that_are_worse():
     session = Session()
     session.tab = "refuelling"

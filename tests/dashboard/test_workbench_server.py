@@ -90,6 +90,7 @@ def test_the_server_ends_quietly_with_a_run_in_progress(number, tmp_path):
     assert (tmp_path / "log").read_text() == ""
 
 
+@pytest.mark.extended
 def test_python_ends_quietly_with_a_run_in_progress():
     """As under `panel serve`. The wait at the exit lets the run meet the closed pool."""
     script = """

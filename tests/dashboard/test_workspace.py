@@ -17,6 +17,7 @@ from orbitour_dashboard.state.contents import Contents
 from orbitour_dashboard.state.lessons import LESSONS
 from orbitour_dashboard.state.link import follow_link, link_of
 from orbitour_dashboard.state.workspace import pack_selection, unpack_selection
+from orbitour_dashboard.views.live import seen_when
 from orbitour_dashboard.views.tabs import TABS
 from orbitour_dashboard.views.toolbar import shared_link
 
@@ -36,7 +37,9 @@ def send(state, role, name, content):
 def workbench():
     """An upload with corrected columns and a joined table, some of it selected, and edited rules."""
     workbench = Workbench()
-    state, objects = workbench.state, workbench.view("Objects")
+    state, building = workbench.state, [True]
+    with seen_when(lambda: bool(building)):  # Its maps need not follow the edits that a test makes.
+        objects = workbench.view("Objects")
     state.choose_solver("greedy")
     state.scenario.remove = 2
     send(state, "catalogue", "stages.csv", STAGES)
@@ -47,6 +50,7 @@ def workbench():
     finish(workbench.session)
     use(objects, "Name contains", "Ash, Elm")
     send(state, "join", "masses.csv", MASSES)
+    building.clear()
     state.scenario.isp_s = 310
     yield workbench
     workbench.session.close()

@@ -172,11 +172,11 @@ export function render({model}) {
   const canvas = Object.assign(document.createElement("canvas"), {tabIndex: 0, role: "img"})
   canvas.ariaLabel = "The ants' tours and the pheromone, by date and RAAN. Click a visit to see that ant's choice."
   const trail = new Map(), calm = matchMedia("(prefers-reduced-motion: reduce)")
-  let [view, wanted, painter, request, began, last] = [null, null, null, 0, 0, 0]
+  let [scene, view, wanted, painter, request, began, last] = [{}, null, null, null, 0, 0, 0]
   const redraw = () => request ||= requestAnimationFrame(frame)
 
   function frame(time) {
-    const {lines, scene, choice} = model, easing = calm.matches ? 1 : 1 - Math.exp(-EASING_A_SECOND * Math.min(time - last, 100) / 1000)
+    const {lines, choice} = model, easing = calm.matches ? 1 : 1 - Math.exp(-EASING_A_SECOND * Math.min(time - last, 100) / 1000)
     ;[request, last] = [0, time]
     if (!canvas.clientWidth || !canvas.clientHeight) return // Hidden. The observer asks again.
     painter = new Painter(canvas, lines, view)
@@ -197,8 +197,8 @@ export function render({model}) {
   }
 
   function aim() {
-    if (model.scene.ants && model.scene.objects == model.lines.key) {
-      const frame = frameFor(model.lines, model.scene, model.choice.ant)
+    if (scene.ants && scene.objects == model.lines.key) {
+      const frame = frameFor(model.lines, scene, model.choice.ant)
       if (!wanted || !fits(wanted, frame)) wanted = frame
       view ??= [...wanted]
     }
@@ -206,9 +206,10 @@ export function render({model}) {
   }
 
   function take() {
+    scene = JSON.parse(model.scene)
     began = performance.now()
     for (const cell of trail.values()) cell.wanted = 0
-    for (const [place, date, wanted] of model.scene.trail ?? []) {
+    for (const [place, date, wanted] of scene.trail ?? []) {
       const key = `${place} ${date}`
       trail.set(key, {place, date, wanted, level: trail.get(key)?.level ?? 0})
     }
@@ -218,7 +219,7 @@ export function render({model}) {
   // Where visits coincide, the chosen ant's is meant, or else that of the iteration's best.
   canvas.onclick = ({offsetX, offsetY}) => {
     if (!painter) return
-    const distances = model.scene.ants.flatMap((visits, ant) => visits.map((one, visit) => {
+    const distances = scene.ants.flatMap((visits, ant) => visits.map((one, visit) => {
       const [x, y] = painter.at(one)
       return {ant, visit, away: Math.hypot(x - offsetX, y - offsetY) - (ant == model.choice.ant ? 6 : ant ? 0 : 3)}
     }))

@@ -161,6 +161,7 @@ def test_ants_that_may_wait_find_the_best_pair_of_the_whole_cube(m1):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("key", COLONIES)
+@pytest.mark.extended
 def test_in_a_large_catalogue_the_shortlist_holds_the_dense_cluster(m1, key):
     random, count = np.random.default_rng(0), 900
     objects = m1.objects.isel(id=[0] * count).assign_coords(id=list(map(str, range(count))))

@@ -1,5 +1,6 @@
 """Ants on the RAAN plot, beside one ant's choice."""
 
+import json
 from functools import partial
 from html import escape
 from typing import Any, NamedTuple
@@ -40,7 +41,8 @@ _MOST_ROWS = 6
 
 class AntCanvas(JSComponent):
     lines = param.Dict({}, doc="From `node_lines`, with a `key` that the scene names as its `objects`.")
-    scene = param.Dict({}, doc="From `ant_scene`, with the `seconds` that the ants take to walk.")
+    # As nested lists it would take Panel and Bokeh twenty times as long to send as to make.
+    scene = param.String("{}", doc="JSON from `ant_scene`, with the `seconds` that the ants take to walk.")
     choice = param.Dict({}, doc="The chosen `ant` and `visit`, with its `options`.")
 
     _bundle_path = None
@@ -66,7 +68,7 @@ class AntPicture:
 
     def _draw(self) -> None:
         if (kept := replay.on_show(self._state)) is None:
-            self.canvas.scene = {}
+            self.canvas.scene = "{}"
             return
         frame, canvas = kept.frame.describe(), self.canvas
         scenario = kept.frame.state.scenario
@@ -74,7 +76,7 @@ class AntPicture:
             self._scenario, lines = scenario, node_lines(scenario)
             canvas.lines = lines | {"key": str(hash(repr(lines)))}
         seconds = 0.0 if self._chosen() else replay.seconds_a_frame(self._state)
-        canvas.scene = ant_scene(frame) | {"objects": canvas.lines["key"], "seconds": seconds}
+        canvas.scene = json.dumps(ant_scene(frame) | {"objects": canvas.lines["key"], "seconds": seconds})
 
     def _on_click(self, message: dict[str, Any]) -> None:
         state = self._state
