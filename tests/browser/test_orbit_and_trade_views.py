@@ -15,7 +15,12 @@ from tests.browser.steps import (
     until,
 )
 
-PICTURE = "canvas => canvas.toDataURL()"
+# The camera swings over to another mission, so the picture is taken once two frames leave it the same.
+PICTURE = """async canvas => {
+  for (let last; last !== (last = canvas.toDataURL()); )
+    for (const _ of [1, 2]) await new Promise(requestAnimationFrame)
+  return canvas.toDataURL()
+}"""
 LOADED = "() => [...Bokeh.documents[0].all_models].some(model => model.data?.scene)"
 
 
