@@ -31,6 +31,7 @@ GRACE_MS = 8000
 """How long a session outlives its tab."""
 
 _CONNECT_SECONDS = 60
+_M_MMAP_THRESHOLD = -3  # From glibc's malloc.h.
 _WARM_AFTER_SECONDS = 3.0
 _RELEASE_AFTER_SECONDS = 2.0  # A session's runs have paused by then, and one pass serves a class that leaves.
 _release_is_due = threading.Lock()
@@ -75,6 +76,7 @@ def serve(port: int, address: str, origins: Sequence[str], show: bool = False, *
     # Garbage is collected whenever a session ends. That need not search the libraries each time.
     gc.freeze()
     gc.set_threshold(50_000, 10, 10)
+    _call_glibc("mallopt", _M_MMAP_THRESHOLD, 2**17)  # Freed arrays go back to the system, not to a thread.
     server.io_loop.asyncio_loop.set_exception_handler(_report_unless_closed)
     server.start()
     server.io_loop.call_later(_WARM_AFTER_SECONDS, threading.Thread(target=_warm, daemon=True).start)
@@ -126,11 +128,15 @@ def _release_memory_soon(_: object) -> None:
     def release() -> None:
         _release_is_due.release()
         gc.collect()
-        if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-            trim(0)
+        _call_glibc("malloc_trim", 0)
 
     if _release_is_due.acquire(blocking=False):
         threading.Timer(_RELEASE_AFTER_SECONDS, release).start()
+
+
+def _call_glibc(name: str, *arguments: int) -> None:
+    if sys.platform == "linux" and (function := getattr(ctypes.CDLL(None), name, None)):
+        function(*arguments)
 
 
 def _skip_unused_work() -> None:
