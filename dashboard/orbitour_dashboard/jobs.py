@@ -345,6 +345,9 @@ class Poller:
             await pause
 
     def _tick(self, document: Any) -> None:
-        with set_curdoc(document), pn.io.hold(document):
-            if not self._poll():
-                self.stop()
+        with set_curdoc(document):
+            if not pn.state.loaded:  # Panel drops what changes while the browser first draws the page.
+                return
+            with pn.io.hold(document):
+                if not self._poll():
+                    self.stop()

@@ -2,7 +2,18 @@
 
 import pytest
 from playwright.sync_api import expect
-from tests.browser.steps import chosen, download, field, open_tab, press, run, shown, type_into, upload
+from tests.browser.steps import (
+    chosen,
+    download,
+    field,
+    open_tab,
+    press,
+    reload,
+    run,
+    shown,
+    type_into,
+    upload,
+)
 from tests.browser.walk import START, walk
 
 from orbitour.catalog import TEMPLATE
@@ -43,3 +54,10 @@ def test_a_colleague_opens_the_saved_workspace(visit, server, tmp_path):
     upload(colleague, "Open", saved)
     shown(colleague, "Read 3 objects.")
     assert colleague.locator(".tiles").inner_text() == figures
+
+
+def test_work_that_ends_while_the_page_is_first_drawn_reaches_it(visit):
+    page = visit("scenario=gtoc9&view=Cost+cube")
+    for _ in range(2):  # Once the server is warm, the costs take less time than the drawing.
+        reload(page)
+        shown(page, "leaving when the window opens")
