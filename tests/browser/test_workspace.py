@@ -61,3 +61,13 @@ def test_work_that_ends_while_the_page_is_first_drawn_reaches_it(visit):
     for _ in range(2):  # Once the server is warm, the costs take less time than the drawing.
         reload(page)
         shown(page, "leaving when the window opens")
+
+
+def test_a_reload_that_overtakes_back_keeps_the_later_edits(visit):
+    page = visit("scenario=gtoc9-m1")
+    open_tab(page, "Files")
+    type_into(page, "Objects to remove", "3")
+    page.evaluate("WebSocket.prototype.send = () => {}")  # As on a slow line.
+    page.evaluate("new Promise(done => { onpopstate = () => done(); history.back() })")
+    reload(page)
+    expect(field(page, "Objects to remove")).to_have_value("3")

@@ -78,13 +78,7 @@ def step(page, draw, folder):
         assert not [one for one in fields(page) if visible.get(one[0], one[1]) != one[1]]
         return "reload"
     if luck < 0.12 and page.evaluate("navigation.currentEntry.index") > 0:
-        place = page.evaluate(
-            "new Promise(done => { onpopstate = event => done(event.state.place); history.back() })"
-        )
-        page.wait_for_function(
-            "tab => JSON.parse(JSON.parse(sessionStorage['orbitour.workspace']).workspace).view.tab == tab",
-            arg=place[0],
-        )
+        page.evaluate("new Promise(done => { onpopstate = () => done(); history.back() })")
         return "back"
     if page.locator(".presenting:visible").count():  # It covers all else.
         page.keyboard.press(key := draw.choice(["PageDown", "PageUp", "ArrowUp", "Escape", "Escape"]))

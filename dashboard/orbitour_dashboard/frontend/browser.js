@@ -74,8 +74,8 @@ export function render({model, view}) {
     },
     async onMessage({kind}) {
       missed = 0
-      if (kind == "went") goingBack--
-      if (kind == "went" && !goingBack) save()
+      if (kind == "went") page.unanswered--
+      if (kind == "went" && !--goingBack) save()
       if (kind != "need") return
       for (const {key} of held) await (await store).get(key).then(blob => blob && sendFile(key, blob)).catch(() => {})
       model.send_msg({kind: "sent"})
@@ -120,6 +120,8 @@ export function render({model, view}) {
   addEventListener("popstate", ({state}) => {
     if (!state?.place) return
     goingBack++
+    page.unanswered++
+    if (!isFirst) history.replaceState(state, "", `?${model.saved.query}`) // A reload would take the older address for a pasted link.
     model.send_msg({kind: "went", place: state.place})
   })
   addEventListener("resize", scaleType)
