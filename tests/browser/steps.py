@@ -85,6 +85,11 @@ def workspace(page):
     return json.loads(json.loads(page.evaluate(SAVED))["workspace"])
 
 
+def go_back(page):
+    """The browser's Back, without waiting for the server's answer."""
+    page.evaluate("new Promise(done => { onpopstate = () => done(); history.back() })")
+
+
 def reload(page, *, server_forgets=False):
     """With `server_forgets`, all must come from the browser's own storage, as after a long break."""
     if server_forgets:

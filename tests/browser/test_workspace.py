@@ -6,6 +6,7 @@ from tests.browser.steps import (
     chosen,
     download,
     field,
+    go_back,
     open_tab,
     press,
     reload,
@@ -68,6 +69,6 @@ def test_a_reload_that_overtakes_back_keeps_the_later_edits(visit):
     open_tab(page, "Files")
     type_into(page, "Objects to remove", "3")
     page.evaluate("WebSocket.prototype.send = () => {}")  # As on a slow line.
-    page.evaluate("new Promise(done => { onpopstate = () => done(); history.back() })")
+    go_back(page)
     reload(page)
     expect(field(page, "Objects to remove")).to_have_value("3")

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from benchmarks.browsing import LAPTOP, chromium, served, wait_until_answered, wait_until_drawn
 from playwright.sync_api import sync_playwright
-from tests.browser.steps import reload, retype, workspace
+from tests.browser.steps import go_back, reload, retype, workspace
 
 from orbitour.catalog import TEMPLATE
 
@@ -78,7 +78,7 @@ def step(page, draw, folder):
         assert not [one for one in fields(page) if visible.get(one[0], one[1]) != one[1]]
         return "reload"
     if luck < 0.12 and page.evaluate("navigation.currentEntry.index") > 0:
-        page.evaluate("new Promise(done => { onpopstate = () => done(); history.back() })")
+        go_back(page)
         return "back"
     if page.locator(".presenting:visible").count():  # It covers all else.
         page.keyboard.press(key := draw.choice(["PageDown", "PageUp", "ArrowUp", "Escape", "Escape"]))

@@ -172,7 +172,7 @@ def five():
 
 
 @pytest.mark.parametrize("kind", ["tenths, with ties", "one great", "nearly equal", "any"])
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", range(3))
 def test_values_of_any_size_and_spread_give_the_plan_of_brute_force(five, kind, seed):
     (scenario, least), random = five, np.random.default_rng(seed)
     values, budget = draw_values(random, kind), random.uniform(900, 3000)
