@@ -4,7 +4,7 @@ import argparse
 import os
 import sys
 
-from orbitour import InputError
+from orbitour import PLUGIN_HELP, InputError, load_plugin
 from orbitour_dashboard.server import serve
 
 _PANEL_OPTIONS = {
@@ -46,6 +46,7 @@ def _parser() -> argparse.ArgumentParser:
         help="a name by which browsers reach the server; may be repeated, or listed in ORBITOUR_ORIGIN",
     )
     parser.add_argument("--show", action="store_true", help="open the page in a browser")
+    parser.add_argument("--plugin", action="append", default=[], metavar="FILE.py", help=PLUGIN_HELP)
     login = parser.add_argument_group("Panel's authentication; also PANEL_BASIC_AUTH and so on")
     for name, meaning in _PANEL_OPTIONS.items():
         variable = f"PANEL_{name.upper().replace('-', '_')}"
@@ -57,6 +58,8 @@ def main() -> int:
     options = vars(_parser().parse_args())
     listed = os.environ.get("ORBITOUR_ORIGIN", "").replace(",", " ").split()
     try:
+        for path in options.pop("plugin"):
+            load_plugin(path)
         serve(origins=options.pop("allow_websocket_origin") or listed, **options)
     except InputError as error:
         print(f"orbitour serve: {error}", file=sys.stderr)

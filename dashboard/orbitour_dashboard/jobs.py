@@ -9,7 +9,6 @@ import os
 import secrets
 import threading
 import time
-from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, fields, replace
@@ -230,8 +229,7 @@ def _after(seconds: float, action: Callable[[], None]) -> threading.Timer:
 class RunJob(Job):
     """One call of `orbitour.solve`. With `step` it makes one step and pauses.
 
-    `replay` holds an earlier run's changes of settings. They are made again at the same iterations where the
-    run has a limit of iterations, and else at the same times.
+    `replay` holds an earlier run's changes of settings, to be made again.
     """
 
     def __init__(
@@ -253,20 +251,9 @@ class RunJob(Job):
         )
         _recordings.nbytes = 1e6 * Caps.from_environment().max_recording_mb
         self.recorder = Recorder(_recordings) if solver.records else None
-        self._stop, self._start, self._replay = stop, start, deque(replay)
+        self._stop, self._start, self._replay = stop, start, replay
         self.progress, self.history = Progress(), History(branch.history if branch else None)
         super().__init__(RunJob._solve, step=step, pace=pace if solver.paced else None)
-
-    @property
-    def ended_by(self) -> str:
-        """For a job that has a result, what ended it."""
-        result, stop = self.result, self._stop
-        if stop.iterations and result.iterations >= stop.iterations:
-            return "the iteration limit"
-        if self.control.cancelled:
-            return "Stop"
-        # A solver may leave out a last step that would overrun.
-        return "the time limit" if stop.seconds and result.seconds >= 0.95 * stop.seconds else "the solver"
 
     def _solve(self) -> Any:
         stop, branch, self._branch = replace(self._stop, when=self.control), self._branch, None
@@ -279,18 +266,13 @@ class RunJob(Job):
             on_progress=self._publish,
             record=self.recorder or False,
             branch=branch,
+            changes=self._replay,
         )
 
     def _publish(self, progress: Progress) -> None:
         if not progress.compiling:
             self.history.add(progress)
-            while self._replay and self._is_due(self._replay[0], progress):
-                change = self._replay.popleft()
-                self.solver.apply({change.setting: change.value})
         self.progress = progress
-
-    def _is_due(self, change: Change, now: Progress) -> bool:
-        return now.iterations >= change.iteration if self._stop.iterations else now.seconds >= change.seconds
 
 
 def poll_seconds() -> float:

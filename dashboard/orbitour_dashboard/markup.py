@@ -47,6 +47,7 @@ _UNITS = {
     "m_s": "m/s",
     "kg": "kg",
     "meur": "MEUR",
+    "percent": "%",
     "days": "d",
     "km": "km",
     "m": "m",
@@ -169,8 +170,10 @@ def is_figure(frame: pd.DataFrame, name: str) -> bool:
 
 
 def cell(name: str, value: object) -> str:
+    if value is pd.NA or value is None:
+        return ""
     if isinstance(value, float):
-        if name.endswith("_deg") and not pd.isna(value):
+        if name.endswith(("_deg", "_percent")) and not pd.isna(value):
             return f"{value:z,.2f}"
         return "" if pd.isna(value) else f"{value:z,.1f}" if abs(value) < 1e9 else f"{value:.3g}"
     if name in COLOURED_COLUMNS and isinstance(value, int):

@@ -17,6 +17,7 @@ __all__ = [
     "Result",
     "Stop",
     "Visit",
+    "check_plans",
     "cost_cube",
     "export",
     "fly",

@@ -1,6 +1,6 @@
 """The one way to run."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
@@ -14,7 +14,7 @@ from orbitour.messages import InputError
 from orbitour.problems import problem_of, solver_type
 from orbitour.replanning import usable_start, with_catalog, with_repairs
 from orbitour.search.driver import Driver
-from orbitour.search.progress import Progress
+from orbitour.search.progress import Change, Progress
 from orbitour.search.recording import Recorder
 from orbitour.search.result import Result
 from orbitour.search.scenario import Plan, Scenario
@@ -46,6 +46,7 @@ def solve(
     on_progress: Callable[[Progress], object] | None = None,
     record: bool | Recorder = False,
     branch: Result | None = None,
+    changes: Sequence[Change] = (),
 ) -> Result:
     """Search for a good plan.
 
@@ -58,8 +59,8 @@ def solve(
     stop : Stop or callable, optional
         When to end. Without seconds or iterations the solver's own budget applies.
     seed : int
-        Of the random numbers. The same seed and `Stop(iterations=…)` give the same plan on any number of
-        cores, but only with the same kind of processor and the same versions of Orbitour, numba and NumPy.
+        Of the random numbers. The same seed and `Stop(iterations=…)` give the same plan on any processor and
+        any number of cores, with the same versions of Orbitour, numba and NumPy.
     start : Result or plan, optional
         A plan to improve on. The result is never worse. Objects that the scenario lacks, or that
         re-enter before their visit, are taken out of it first, with a note. A flown plan keeps its burns,
@@ -71,6 +72,9 @@ def solve(
     branch : Result, optional
         Go on from `result.at(iteration)` of a recorded run, with its random numbers and this solver's
         settings. The limits count from the start of that run. By default the solver is as it was then.
+    changes : sequence, optional
+        The `changes` of an earlier result. They are made to the solver again: at the same iterations if
+        `stop` counts those, and else at the same times.
 
     Returns
     -------
@@ -103,7 +107,9 @@ def solve(
     given = start.plan if isinstance(start, Result) else start
     plan, repairs = usable_start(scenario, given)
     recorder = Recorder() if record is True else record or None
-    driver = Driver(scenario, solver, stop, int(seed), plan, on_progress or (lambda _: None), recorder)
+    driver = Driver(
+        scenario, solver, stop, int(seed), plan, on_progress or (lambda _: None), recorder, changes
+    )
     if branch is not None:
         driver.resume(branch)
     result = driver.finish()

@@ -19,19 +19,19 @@ from numba.extending import intrinsic
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-# Everything but "nnan" and "ninf": kernels use infinity for "not allowed".
-_FAST_MATH = {"nsz", "arcp", "contract", "afn", "reassoc"}
-_HOT = {"_nrt": False, "fastmath": _FAST_MATH, "error_model": "numpy"}
+# Only the sign of zero may be ignored. Reordered sums and fused multiplications would round differently on
+# another processor, and a search would take another path there.
+_HOT = {"_nrt": False, "fastmath": {"nsz"}, "error_model": "numpy"}
 _KERNEL = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: F) -> F:
-    """Compile on first use, without the GIL, and keep the machine code on disk. Arithmetic is exact."""
+    """Compile on first use, without the GIL, and keep the machine code on disk."""
     return _compile(function)
 
 
 def hot(function: F) -> F:
-    """A `kernel` for inner loops: it may reorder arithmetic, and it cannot allocate or return arrays.
+    """A `kernel` for inner loops: it cannot allocate or return arrays.
 
     Without allocation numba counts no references to arrays, which otherwise dominates a small function.
     """
@@ -46,11 +46,6 @@ def inline(function: F) -> F:
 def subroutine(function: F) -> F:
     """A `hot` function that only kernels call. It is not merged into them, so it is compiled just once."""
     return cast(F, _Inline(function, forceinline=False))
-
-
-def in_order(function: F) -> F:
-    """An `inline` function whose sums keep their order, which keeps a short loop from being vectorised."""
-    return cast(F, _Inline(function, fastmath=_FAST_MATH - {"reassoc"}))
 
 
 class _Inline(registry.CPUDispatcher):

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 from enum import StrEnum
+from traceback import extract_tb
 from typing import Any, Self
 
 _MARK = re.compile(r"‹([a-z][a-z0-9_]*)(?:\|([^›]*))?›")
@@ -134,3 +135,15 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
     close = get_close_matches(name, known, n=1)
     cure = f"Did you mean {close[0]}?" if close else f"Choose from: {', '.join(known)}."
     return InputError(f"There is no {kind} called {name!r}. {cure}")
+
+
+@contextmanager
+def users_code(what: str, file: str) -> Iterator[None]:
+    """Meanwhile, any error becomes an InputError that names `what` failed, and the line of `file`."""
+    try:
+        yield
+    except (Exception, SystemExit) as error:
+        lines = [frame.lineno for frame in extract_tb(error.__traceback__) if frame.filename == file]
+        place = f" at line {lines[-1]}" if lines else ""
+        cause = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        raise InputError(Note.joined(f"{what} failed{place}.", cause)) from error

@@ -59,3 +59,15 @@ def test_netcdf_round_trip(tmp_path):
     cube = cost_cube(load_scenario("gtoc9-m1"), step_days=20)
     cube.to_netcdf(tmp_path / "cube.nc")
     xr.testing.assert_identical(xr.load_dataarray(tmp_path / "cube.nc"), cube)
+
+
+@pytest.mark.parametrize("lazy", [False, True])
+def test_a_slice_is_selected_by_the_calendar_and_plots(lazy):
+    from matplotlib.figure import Figure
+
+    cube = cost_cube(load_scenario("gtoc9-m1"), lazy=lazy)
+    year = cube.sel(origin="23", target="55", date="2065")
+    first, last = year["departure"].values[[0, -1]]
+    assert 23742 <= first < 23747 and 24102 <= last < 24107  # 2065 begins 23,742 days after 2000.
+    year.plot(x="date", ax=(axes := Figure().subplots()))
+    assert axes.get_ylabel() == "duration [d]"

@@ -129,13 +129,16 @@ export function render({model, view}) {
   on("click", "button, tr", (element, event) => event.detail > 1 && element.matches(".once") || send(element, true))
   on("keydown", "tr", (row, event) => event.key == "Enter" && event.target == row && send(row, true))
   on("change", "[type=file]", async input => {
-    const [file] = input.files, progress = input.nextElementSibling
-    if (!file) return
-    const about = {key: input.dataset.key, name: file.name}
-    if (file.size > input.dataset.limit) send(input, {...about, size: file.size})
-    else {
-      page.unanswered++
-      await sendFile(about, file, share => progress.style.setProperty("--sent", `${100 * share}%`)).finally(() => page.unanswered--)
+    const progress = input.nextElementSibling
+    page.unanswered++
+    try {
+      for (const file of [...input.files]) {
+        const about = {key: input.dataset.key, name: file.name}
+        if (file.size > input.dataset.limit) send(input, {...about, size: file.size})
+        else await sendFile(about, file, share => progress.style.setProperty("--sent", `${100 * share}%`))
+      }
+    } finally {
+      page.unanswered--
       progress.style.removeProperty("--sent")
     }
     input.value = "" // So that the same file can be chosen again.

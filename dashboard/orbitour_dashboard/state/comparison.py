@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from orbitour_dashboard.state.differences import differing, same_objects, short_label
+from orbitour.search import same_objects
+from orbitour_dashboard.state.differences import differing, short_label
 from orbitour_dashboard.state.entry import Entry
 
 _LONGEST_WORDS = 26

@@ -10,11 +10,11 @@ import param
 import xarray as xr
 
 from orbitour import InputError, Quantity, Settings, Stop
-from orbitour.search import Scenario, Solver
+from orbitour.search import Scenario, Solver, same_objects
 from orbitour.trades import exclude
 from orbitour_dashboard.state import builtin
 from orbitour_dashboard.state.contents import Contents
-from orbitour_dashboard.state.differences import differences, same_objects
+from orbitour_dashboard.state.differences import differences
 from orbitour_dashboard.state.workspace import (
     File,
     Objects,

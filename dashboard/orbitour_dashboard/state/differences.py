@@ -1,13 +1,9 @@
 """What differs between two scenarios, and in how two results were made."""
 
-import zlib
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-import numpy as np
-import xarray as xr
-
-from orbitour import Date, RefuellingScenario, Stop, solver_types
+from orbitour import Date, Stop, search, solver_types
 from orbitour.catalog import join_ids
 from orbitour.orbits import calendar_date
 from orbitour.search import Change, Scenario
@@ -17,51 +13,14 @@ GIVEN = "none: a given plan"
 
 def differences(one: Scenario, other: Scenario) -> list[str]:
     """The labels of the rules in which two scenarios of one problem differ, and "Objects" if those do."""
-    declared, theirs = one.declared(), other.as_dict()
-    rules = [declared[key].label for key, value in one.as_dict().items() if value != theirs.get(key)]
-    rules += [label for label, text in fleet_settings(one).items() if text != fleet_settings(other)[label]]
-    return rules if same_objects(one.objects, other.objects) else ["Objects", *rules]
-
-
-def same_objects(one: xr.Dataset, other: xr.Dataset) -> bool:
-    """Whether two catalogues are equal, but for the rounding that a change of units brings."""
-    if one is other:
-        return True
-    ours, theirs = one.variables, other.variables
-    if ours.keys() != theirs.keys() or one.sizes != other.sizes:
-        return False
-    return all(
-        np.allclose(ours[key].values, theirs[key].values, 1e-12, 0, equal_nan=True)
-        if ours[key].dtype.kind == "f"
-        else np.array_equal(ours[key].values, theirs[key].values)
-        for key in ours
-    )
-
-
-def fleet_settings(scenario: Scenario) -> dict[str, str]:
-    """What a refuelling scenario holds beyond its rules, by label, as text that is equal where they are."""
-    if not isinstance(scenario, RefuellingScenario):
-        return {}
-    table, own = scenario.dv_table, servicer_values(scenario)
-    return {
-        "Single servicers": ", ".join(f"{key} = {value}" for key, value in own.items()) or "none",
-        "Source of Δv": "the model" if table is None else f"table {zlib.crc32(table.values.tobytes()):08x}",
-    }
-
-
-def servicer_values(scenario: RefuellingScenario) -> dict[str, str]:
-    return {
-        f"servicer.{number}.{key}": value if isinstance(value, str) else f"{value:.12g}"
-        for number, own in enumerate(scenario.fleet[: scenario.servicers], 1)
-        for key, value in sorted(own.items())
-    }
+    return [difference.label for difference in search.differences(one, other)]
 
 
 def run_settings(
     scenario: Scenario, solver: str, settings: Mapping[str, Any], seed: int | None, stop: Stop | None
 ) -> dict[str, str]:
     """All that went into a run, as text by label. A plan that was given has no `solver`."""
-    rules = _labelled(scenario.as_dict(), scenario.declared()) | fleet_settings(scenario)
+    rules = _labelled(scenario.as_dict(), scenario.declared()) | scenario.further_settings()
     rules = {"Objects": f"{len(scenario.ids):,}", **rules}
     if not solver:
         return {"Solver": GIVEN, **rules}

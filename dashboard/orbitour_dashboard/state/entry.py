@@ -105,7 +105,7 @@ class Entry(param.Parameterized):
                 # In a crowd one iteration may take seconds. The clock shows that the run goes on.
                 self.progress = replace(self.progress, seconds=self.progress.seconds + self._looked - before)
         elif job.result is not None:
-            self.ended_by = job.ended_by
+            self.ended_by = job.result.conditions.ended_by.value
             self.param.update(result=job.result, search=SearchHistory.of(job.result), job=None)
         else:  # A solver that fails half-way still leaves its best plan.
             self.ended_by = "an error"

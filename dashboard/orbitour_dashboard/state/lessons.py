@@ -10,9 +10,9 @@ from typing import Any
 
 import xarray as xr
 
-from orbitour import Stop, load_scenario, make_solver
+from orbitour import Stop, load_scenario, make_solver, solver_type
 from orbitour.files import DATA, read_toml
-from orbitour.refuelling.solvers.alns import DESTROYERS, REPAIRERS
+from orbitour.refuelling.solvers.alns import Alns
 from orbitour.studies import Study, run_study
 
 SEEDS = "Many seeds"
@@ -118,7 +118,9 @@ class Lesson:
         return _results[self.title]
 
     def _set_up(self, state: Any, case: Mapping[str, Any]) -> None:
-        settings = _spelt_out({**self.settings, **case})
+        settings = _spelt_out(
+            {**solver_type(state.problem, self.solver).without_own, **self.settings, **case}
+        )
         iterations = settings.pop("iterations", self.iterations)
         state.change(solver=self.solver, settings=state.setup.settings | {self.solver: settings})
         state.set_limits({"seconds": None, "iterations": iterations, "seed": self.seed})
@@ -128,7 +130,7 @@ def _spelt_out(settings: Mapping[str, Any]) -> dict[str, Any]:
     """A list of `operators` stands for switching all others off."""
     own = dict(settings)
     if listed := own.pop("operators", None):
-        own |= {name: False for name in (*DESTROYERS, *REPAIRERS) if name not in listed}
+        own |= {name: False for name in Alns.operators().names if name not in listed}
     return own
 
 

@@ -10,10 +10,10 @@ import xarray as xr
 
 from orbitour import InputError, Result, Settings, load_scenario, make_solver, solver_types
 from orbitour.catalog import select
-from orbitour.search import Plan, Scenario, Solver
+from orbitour.search import Plan, Scenario, Solver, same_objects
 from orbitour_dashboard.registry import PROBLEMS
 from orbitour_dashboard.state import builtin, derive
-from orbitour_dashboard.state.differences import differences, same_objects
+from orbitour_dashboard.state.differences import differences
 from orbitour_dashboard.state.entry import Entry
 from orbitour_dashboard.state.workspace import Objects, Setup, pack_selection, unpack_selection
 

@@ -27,6 +27,7 @@ _POLLS_A_COPY = 12
 """How often the best plan of a run in progress goes among the contents, in case its job is lost."""
 _VIEW = ("tab", "problem", "dark", "large", "question")
 _PLURALS = {"run": "runs", "trade": "trades", "curve": "curves", "study": "studies", "check": "checks"}
+_PLURALS |= {"refusal": "refused files", "replay": "replays"}
 
 
 class Session(Editor):
@@ -166,6 +167,7 @@ class Session(Editor):
         """
         result, record = entry.result, self.workspace.record(entry.id)
         solver = self._solver(entry.problem, result.solver, dict(result.settings))
+        solver.apply({key: off for key, off in solver.without_own.items() if key not in result.settings})
         stop = entry.stop or (Stop(iterations=result.iterations) if result.iterations else solver.budget)
         start = result.plan if solver.needs_start else None
         if record and record.start:
@@ -175,11 +177,15 @@ class Session(Editor):
             self._amend(again.id, start=record.start)
         return again
 
-    def keep(self, result: Result, label: str = "", stop: Stop | None = None) -> Entry:
-        """Add a result that was made elsewhere."""
+    def keep(
+        self, result: Result, label: str = "", stop: Stop | None = None, *, handed_in: bool = False
+    ) -> Entry:
+        """Add a result that was made elsewhere. One that was `handed_in` is listed for marking, too."""
         name = self._unique(label) if label else self._numbered(result.solver or "by hand")
         limits = (stop.seconds, stop.iterations) if stop else None
-        record = Record(new_key("run"), result.scenario.problem, name, bool(label), limits)
+        record = Record(
+            new_key("run"), result.scenario.problem, name, bool(label), limits, handed_in=handed_in
+        )
         self.add(record, result)
         return self._entries[record.id]
 

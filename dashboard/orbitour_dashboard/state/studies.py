@@ -14,6 +14,7 @@ import xarray as xr
 from orbitour import PROBLEMS, InputError, Note, Progress, Result, Settings, Stop, solve, solver_types
 from orbitour.files import read_toml
 from orbitour.studies import (
+    RunBudget,
     Study,
     StudySetup,
     best_result,
@@ -25,6 +26,7 @@ from orbitour.studies import (
 )
 from orbitour_dashboard import registry, typed
 from orbitour_dashboard.jobs import Caps, Job
+from orbitour_dashboard.state import builtin
 from orbitour_dashboard.state.derive import RunLimits, limits_of
 from orbitour_dashboard.state.differences import short_label
 from orbitour_dashboard.state.problem import ProblemState
@@ -32,6 +34,9 @@ from orbitour_dashboard.state.session import Session
 from orbitour_dashboard.state.workspace import Record, new_key
 
 ROWS = (1, 2, 3)
+OWN = "yours"
+"""Among the scenarios to try, that of the problem's tab."""
+WHOLE = ("solver", "scenario")
 _TRIAL_SECONDS = 0.4
 _REDRAW_SECONDS = 1.0
 
@@ -81,20 +86,28 @@ class Sweep:
         paths = {f"solver.{name}" if f"rules.{name}" in rules else name: one for name, one in first.items()}
         kinds = (param.Number, param.Boolean, param.Selector)
         self.settings = {path: one for path, one in (paths | rules).items() if isinstance(one, kinds)}
+        solvers = [key for key, kind in solver_types(state.problem).items() if not kind.needs_start]
+        self.settings |= {
+            "solver": param.Selector(objects=solvers, label="Solver"),
+            "scenario": param.Selector(
+                objects=[OWN, *builtin.scenario_titles(state.problem)], label="Scenario"
+            ),
+        }
         """Those that take one plain value, by the path that a study knows them by."""
-        usual = limits_of(setup, self.solver).as_dict() | StudySize().as_dict()
-        self.numbers = {
+        usual = limits_of(setup, self.solver).as_dict() | StudySize().as_dict() | {"evaluations": None}
+        self.numbers: dict[str, Any] = {
             name: typed.value_of(setting, self._typed[name]) if name in self._typed else usual[name]
             for name, setting in self.number_settings().items()
         }
 
     @staticmethod
     def number_settings() -> dict[str, Any]:
-        return StudySize.declared() | {name: RunLimits.declared()[name] for name in ("seconds", "iterations")}
+        limits = {name: RunLimits.declared()[name] for name in ("seconds", "iterations")}
+        return StudySize.declared() | limits | {"evaluations": RunBudget.declared()["evaluations"]}
 
     def path(self, row: int) -> str:
         """The setting that a row varies, or nothing."""
-        own = [path for path in self.settings if not path.startswith("rules.")][:2]
+        own = [path for path in self.settings if not path.startswith("rules.") and path not in WHOLE][:2]
         path = self._typed.get(f"setting{row}", own[row - 1] if row <= len(own) else "")
         return path if path in self.settings else ""
 
@@ -136,20 +149,24 @@ class Sweep:
             )
         sample = {path: one for path, one in parsed.items() if isinstance(one, dict)}
         grid = {path: one for path, one in parsed.items() if path not in sample}
-        seeds, samples, *limits = self.numbers.values()
+        seeds, samples, *limits, evaluations = self.numbers.values()
+        scenario = self.state.scenario.copy()
+        if "scenario" in grid:
+            grid["scenario"] = [scenario if key == OWN else key for key in grid["scenario"]]
         caps.admit_study(math.prod(map(len, grid.values())) * (samples if sample else 1) * seeds)
-        stop = Stop(*limits) if any(limits) else self.solver.budget
-        caps.admit(self.state.scenario, stop)
+        stop = Stop(*limits) if any(limits) or evaluations else self.solver.budget
+        caps.admit(scenario, stop)
         start = self.state.plan_on_show() if self.solver.needs_start else None
-        options = {
+        options: dict[str, Any] = {
             "grid": grid,
             "sample": sample,
             "samples": samples,
             "seeds": seeds,
             "stop": stop,
             "start": start,
+            "evaluations": evaluations,
         }
-        return partial(Study, self.state.scenario.copy(), self.solver, **options)
+        return partial(Study, scenario, self.solver, **options)
 
 
 def _maker(session: Session) -> Callable[[], Study]:
@@ -259,7 +276,7 @@ def labelled(results: xr.Dataset) -> xr.Dataset:
     solvers: list[Any] = [*problem.solvers.values(), *filter(None, [problem.solvers.get(setup["solver"])])]
     declared = {key: one for kind in (RunLimits, *solvers) for key, one in kind.declared().items()}
     rules = problem.scenario.declared()
-    labels = {"solver": "Solver"}
+    labels = {"solver": "Solver", "scenario": "Scenario", "evaluations": "Evaluations"}
     for path in varied(results):
         key = path.rpartition(".")[2]
         setting = (rules if path.startswith("rules.") else rules | declared).get(key)

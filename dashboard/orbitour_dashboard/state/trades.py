@@ -9,7 +9,7 @@ from orbitour.refuelling import fuel_curve
 from orbitour.trades import Trade, exclude, pin, runners_up, trade_curve
 from orbitour_dashboard import typed
 from orbitour_dashboard.jobs import Job
-from orbitour_dashboard.state.differences import differences, fleet_settings
+from orbitour_dashboard.state.differences import differences
 from orbitour_dashboard.state.link import fingerprint
 from orbitour_dashboard.state.problem import ProblemState
 from orbitour_dashboard.state.workspace import Record, new_key
@@ -129,7 +129,7 @@ def curve_question(scenario: Any) -> str:
         for key in ("need_kg", "deadline_days", "value")
         if key in scenario.objects
     ]
-    return json.dumps([rules, fleet_settings(scenario), fingerprint(scenario.objects), own])
+    return json.dumps([rules, scenario.further_settings(), fingerprint(scenario.objects), own])
 
 
 def start_curve(state: ProblemState) -> None:

@@ -100,7 +100,7 @@ class Setup:
 
 @dataclass(frozen=True)
 class Record:
-    """A run, trade, curve, study or check. Its `id` is the key of its content."""
+    """A run, trade, curve, study, check, replay or refusal of a file. Its `id` is the key of its content."""
 
     id: str
     problem: str
@@ -117,6 +117,8 @@ class Record:
     """The newer catalogue of a check."""
     job: str = ""
     """While it is in progress, the token under which the process holds its job."""
+    handed_in: bool = False
+    """Whether it is among the plans that are set against one scenario."""
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ from orbitour_dashboard.state.comparison import differing_settings, runs_table
 from orbitour_dashboard.views.controls import Controls, fold, row
 from orbitour_dashboard.views.headline import load_when_chosen, run_menu
 from orbitour_dashboard.views.layout import LazyTabs, beside, stack
+from orbitour_dashboard.views.marking import marking_pane
 from orbitour_dashboard.views.pane import Pane
 from orbitour_dashboard.views.plot import NO_PLAN, axis, axis_switch, plot
 from orbitour_dashboard.views.setup import status
@@ -124,6 +125,7 @@ def _comparison(session: Session, problem: str) -> Any:
             plot(session, lambda: _all_curves(runs(), axis(state)), lambda: names(runs()), 190),
             shares=(3, 2),
         ),
+        marking_pane(state),
         beside(*map(column, SIDES)),
         beside(
             plot(session, lambda: _two_curves(both(), axis(state)), lambda: names(both()), 190),

@@ -84,19 +84,28 @@ class Controls:
         return self.button(label, lambda: self._offer(filename, write))
 
     def upload(
-        self, label: str, take: Callable[[str, bytes], object], limit: int = MAX_BYTES, **more: Any
+        self,
+        label: str,
+        take: Callable[[str, bytes], object],
+        limit: int = MAX_BYTES,
+        *,
+        several: bool = False,
+        **more: Any,
     ) -> str:
         def receive(file: Mapping[str, Any]) -> None:
             if not isinstance(file.get("data"), bytes) or len(file["data"]) > limit:
+                what = file.get("name") if several else "The file"
                 raise InputError(
-                    f"The file was not sent: the limit is {limit // 10**6} MB. Save a smaller part."
+                    f"{what} was not sent: the limit is {limit // 10**6} MB. Save a smaller part."
                 )
-            if not file["data"]:
+            if not (file["data"] or several):
                 raise InputError("The file is empty. Save or download it again.")
             take(str(file["name"]), file["data"])
 
         self.handlers[label] = Handler(label, receive)
-        chooser = tag("input", type="file", data_key=label, data_limit=limit, aria_label=label)
+        chooser = tag(
+            "input", type="file", data_key=label, data_limit=limit, aria_label=label, multiple=several
+        )
         return tag("label", chooser, tag("span", escape(label)), class_="file", **more)
 
     def box(self, label: str, value: str, take: Callable[[str], object], key: str = "", **more: Any) -> str:

@@ -7,14 +7,14 @@ import numpy as np
 
 from orbitour import PROBLEMS, InputError
 from orbitour.exporting import to_csv
-from orbitour.studies import as_text, conclusion, cost_labels, summary, to_bytes, varied
+from orbitour.studies import as_text, conclusion, cost_labels, operator_summary, summary, to_bytes, varied
 from orbitour_dashboard import markup, typed
 from orbitour_dashboard.markup import tag
 from orbitour_dashboard.plots.chart import chart_of
 from orbitour_dashboard.plots.study import study_bands, study_boxes, study_heat_map
 from orbitour_dashboard.registry import solver_menu
 from orbitour_dashboard.state import Session, effects, studies
-from orbitour_dashboard.views.controls import Controls, row
+from orbitour_dashboard.views.controls import Controls, fold, row
 from orbitour_dashboard.views.kept import kept_menu, start_or_stop, trouble
 from orbitour_dashboard.views.layout import beside, with_sidebar
 from orbitour_dashboard.views.live import live
@@ -27,6 +27,7 @@ _INTRODUCTION = (
     "seeds beside the differences between the settings, so that you can tell an effect from noise. "
     "Choose what to vary, or one of the theses' tables, and press Run study."
 )
+_LEFT_OUT = ["cost_is", "max", "average_best", "published_average", "reference_is"]
 _VALUES = "Values such as 1 2 4 make a grid. A range such as 1:4 is sampled at random."
 
 
@@ -127,8 +128,11 @@ def _sweep(ui: Controls, sweep: studies.Sweep) -> str:
     state, key = sweep.state, sweep.solver.key
     options = {
         "": "(nothing)",
+        "As a whole": {path: sweep.settings[path].label for path in studies.WHOLE},
         "The solver": {
-            path: one.label for path, one in sweep.settings.items() if not path.startswith("rules.")
+            path: one.label
+            for path, one in sweep.settings.items()
+            if not path.startswith("rules.") and path not in studies.WHOLE
         },
         "The rules": {path: one.label for path, one in sweep.settings.items() if path.startswith("rules.")},
     }
@@ -170,7 +174,9 @@ def _sweep(ui: Controls, sweep: studies.Sweep) -> str:
         ui.setting(one, sweep.numbers[name], partial(take_number, name, one), in_force="none")
         for name, one in sweep.number_settings().items()
     ]
-    return "".join([*parts, markup.help_text(_VALUES), row(*numbers[:2]), row(*numbers[2:])])
+    return "".join(
+        [*parts, markup.help_text(_VALUES), row(*numbers[:2]), row(*numbers[2:4]), row(numbers[4])]
+    )
 
 
 def _progress(session: Session) -> str:
@@ -223,9 +229,12 @@ def _table(ui: Controls, session: Session, found: Any) -> str:
     if effects.is_of_effects(found):
         return markup.table(effects.effects_table(found))
     table = summary(found).reset_index().rename(columns={"std": "deviation"})
-    html = markup.table(
-        table.drop(columns=["max", "average_best", "published_average"], errors="ignore"), 320
-    )
+    html = markup.table(table.drop(columns=_LEFT_OUT, errors="ignore"), 320)
+    if "uses" in found:
+        html += fold(
+            "The operators' last weights and their use",
+            markup.table(operator_summary(found).reset_index(), 320),
+        )
     if len(options := {path: found[path].attrs["long_name"] for path in varied(found)}) < 3:
         return html
     pairs = zip(("across", "upwards"), _axes(session, found), strict=True)

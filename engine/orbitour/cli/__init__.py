@@ -10,6 +10,7 @@ from importlib import import_module
 from importlib.metadata import version
 from typing import NoReturn
 
+from orbitour import plugins
 from orbitour.messages import InputError
 from orbitour.writing import sparing_inputs
 
@@ -58,6 +59,8 @@ def _dispatch(arguments: list[str]) -> int:
     if arguments[:1] == ["serve"]:  # Its options, and its help, are the dashboard's own.
         return _serve(arguments[1:])
     args = _parser().parse_args(arguments or ["--help"])
+    for path in args.plugin:
+        plugins.load_plugin(path)
     return args.run(args)
 
 
@@ -71,6 +74,9 @@ def _parser() -> argparse.ArgumentParser:
         run = getattr(module, f"{name}_command")
         command = commands.add_parser(name, help=run.__doc__, description=run.__doc__)
         getattr(module, f"{name}_arguments")(command)
+        command.add_argument(
+            "--plugin", action="append", default=[], metavar="FILE.py", help=plugins.PLUGIN_HELP
+        )
         command.set_defaults(run=run)
     return parser
 

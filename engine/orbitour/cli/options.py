@@ -117,9 +117,7 @@ def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
     add("--solver", metavar="NAME", help="default: the scenario file's, or else the problem's")
     limit = parser.add_mutually_exclusive_group()
     limit.add_argument("--seconds", type=float, metavar="S", help="search for this long")
-    limit.add_argument(
-        "--iterations", type=int, metavar="N", help="search for N iterations; repeats on one machine"
-    )
+    limit.add_argument("--iterations", type=int, metavar="N", help="search for N iterations; this repeats")
     add("--seed", type=int, default=0, metavar="N", help="of the random numbers (default: 0)")
     add("--catalog", metavar="FILE", help="use these objects with the scenario's rules")
     add("--remove", metavar="K", help="let the solver choose the best K objects")

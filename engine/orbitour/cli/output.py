@@ -12,9 +12,11 @@ import pandas as pd
 from tqdm import tqdm
 
 from orbitour.exporting.tables import to_csv
+from orbitour.marking import IMPOSSIBLE
 from orbitour.messages import unknown
 from orbitour.search.progress import Progress
 from orbitour.search.result import Result
+from orbitour.search.scenario import Scenario
 from orbitour.summary import is_worth_listing, visited_objects
 from orbitour.writing import discard_unfinished
 
@@ -58,6 +60,26 @@ def print_result(
         raise unknown("table", table, tables)
 
 
+def print_plans(table: pd.DataFrame, against: Scenario | None) -> None:
+    """The short columns of `check_plans` as a table, and then each plan's long ones."""
+    long = ["differences", "broken_rules", "changes", "identical_to", "note"]
+    short = table.drop(columns=long).astype({"seed": float, "iterations": float})
+    short = short.assign(
+        cost=[_cell("cost", cost, 2) for cost in short["cost"]],
+        legal=short["legal"].map({True: "yes", False: "NO"}),
+        replay=short["replay"].replace(IMPOSSIBLE, "cannot be replayed"),
+        **{key: [_cell(key, count, 0) for count in short[key]] for key in ("seed", "iterations")},
+    )
+    remarks = [
+        f"{row['file']}\n"
+        + "\n".join(f"  {key.replace('_', ' ').capitalize()}: {row[key]}" for key in long if row[key])
+        for _, row in table.iterrows()
+        if row[long].any()
+    ]
+    title = "" if against is None else f"{against.title}\ncost: {against.cost_label}"
+    print("\n\n".join(filter(None, [title, aligned(short.loc[:, (short != "").any()]), *remarks])))
+
+
 def _first_rows(table: pd.DataFrame, name: str) -> str:
     more = len(table) - _MOST_OBJECTS
     rest = f"\n… and {more:,} more (`orbitour check PLAN --table {name}`)" if more > 0 else ""
@@ -87,10 +109,14 @@ def aligned(table: pd.DataFrame) -> str:
     return "\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True)) if len(table) else ""
 
 
-def _cell(title: str, value: object) -> str:
+def _cell(title: str, value: object, decimals: int = 1) -> str:
     if not isinstance(value, float):
         return str(value)
-    return "" if math.isnan(value) else format(value, "z.2f" if title.endswith("_deg") else "z.1f")
+    return (
+        ""
+        if math.isnan(value)
+        else format(value, "z.2f" if title.endswith(("_deg", "_percent")) else f"z.{decimals}f")
+    )
 
 
 def _broken_rules(result: Result) -> list[str]:

@@ -207,6 +207,12 @@ def study_arguments(parser: argparse.ArgumentParser) -> None:
     limit = parser.add_mutually_exclusive_group().add_argument
     limit("--seconds", type=float, metavar="S", help="the time limit of each run, in place of the file's")
     limit("--iterations", type=int, metavar="N", help="the iterations of each run, in place of the file's")
+    limit(
+        "--evaluations",
+        type=int,
+        metavar="N",
+        help="how many plans each run may score, in place of the file's",
+    )
     add("--best", metavar="plan.json", help="write the best plan of any run to this file")
     add("--overwrite", action="store_true", help="discard the runs that the results file holds")
     add("--quiet", action="store_true", help="show no progress")
@@ -215,8 +221,9 @@ def study_arguments(parser: argparse.ArgumentParser) -> None:
 def study_command(args: argparse.Namespace) -> int:
     """Run settings × seeds and write the results as NetCDF. Run it again to resume."""
     changes = {} if args.seeds is None else {"seeds": args.seeds}
-    if args.seconds is not None or args.iterations is not None:
-        changes |= {"seconds": args.seconds, "iterations": args.iterations}
+    limits = {key: getattr(args, key) for key in ("seconds", "iterations", "evaluations")}
+    if any(limit is not None for limit in limits.values()):
+        changes |= limits
     study = load_study(args.study, **changes)
     if args.best is not None:
         if Path(args.best).resolve() == Path(args.out).resolve():
@@ -252,5 +259,6 @@ def _report_study(results: xr.Dataset, args: argparse.Namespace) -> int:
     tell("Failed", [error for error in np.unique(results["error"].values) if error][:_MOST_ERRORS])
     table = summary(results)
     title = f"{results.attrs['title']}: {' / '.join(dict.fromkeys(cost_labels(results)))}"
-    print(title, aligned(table.reset_index()), conclusion(table), sep="\n\n")
+    shown = table.drop(columns=["cost_is", "max"], errors="ignore").reset_index()
+    print(title, aligned(shown), conclusion(table), sep="\n\n")
     return _INTERRUPTED if pending else _FAILED if failed else 0

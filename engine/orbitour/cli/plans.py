@@ -2,32 +2,49 @@
 
 import argparse
 import shlex
+import sys
 
-from orbitour.cli.options import add_reading_arguments, joined, read_objects
-from orbitour.cli.output import add_table_argument, print_result, tell
+from orbitour.cli.options import add_reading_arguments, joined, read_objects, reading_options
+from orbitour.cli.output import add_table_argument, interruption, print_plans, print_result, tell
 from orbitour.exporting import FORMATS, export
 from orbitour.exporting.gtoc9 import is_submission, load_submission
+from orbitour.exporting.tables import to_csv
 from orbitour.files.plans import load_result
+from orbitour.files.scenarios import read_scenario_file
+from orbitour.marking import check_plans
 from orbitour.messages import InputError
 from orbitour.replanning import Rescored, later_dates, rescore
+from orbitour.search.progress import Progress
 from orbitour.search.result import Result
+
+_PLANS = "plans"
 
 
 def check_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "plan",
+        nargs="+",
         metavar="PLAN",
-        help="a plan file; a built-in plan (see `orbitour list`); or ESA's submission files, one or a folder",
+        help="plan files; a built-in plan (see `orbitour list`); or ESA's submission files, one or a folder",
     )
     parser.add_argument(
         "--catalog", metavar="FILE", help="score it on these elements, and say what moved or has gone"
+    )
+    parser.add_argument(
+        "--against", metavar="SCENARIO", help="score each plan on this scenario, and list how its own differs"
+    )
+    parser.add_argument(
+        "--replay", action="store_true", help="run each plan's solver again, and say if it gives that plan"
     )
     add_table_argument(parser)
     add_reading_arguments(parser)
 
 
 def check_command(args: argparse.Namespace) -> int:
-    """Score a plan afresh, propagating its burns if it has any; exit with 1 if it breaks a rule."""
+    """Score plans afresh, propagating their burns if they have any; exit with 1 if one breaks a rule."""
+    if len(args.plan) > 1 or args.against is not None or args.replay or args.table == _PLANS:
+        return _check_many(args)
+    (args.plan,) = args.plan
     catalog = None if args.catalog is None else read_objects(args.catalog, args)
     if is_submission(args.plan):
         if catalog is None and (args.join is not None or args.column):
@@ -43,6 +60,25 @@ def check_command(args: argparse.Namespace) -> int:
         return _on_newer(rescore(load_result(args.plan), catalog), args)
     print_result(result, [*result.scenario.cautions_for(result.plan), *result.notes], args.table)
     return 0 if result.legal else 1
+
+
+def _check_many(args: argparse.Namespace) -> int:
+    if args.table not in {None, _PLANS}:
+        raise InputError(f"With several plans, --against or --replay, the only table is {_PLANS}.")
+    against = None
+    if args.against is not None:
+        against = read_scenario_file(args.against).scenario(args.catalog, **reading_options(args))
+    elif args.catalog is not None or args.join is not None or args.column:
+        raise InputError(
+            "Here --catalog, --join and --column give the objects of --against. Name a scenario."
+        )
+    with interruption("Stopping the replays.") as interrupted:
+        table = check_plans(args.plan, against, replay=args.replay, cancelled=lambda: interrupted(Progress()))
+    if args.table:
+        sys.stdout.write(to_csv(table))
+    else:
+        print_plans(table, against)
+    return 0 if table["legal"].all() else 1
 
 
 def _on_newer(rescored: Rescored, args: argparse.Namespace) -> int:

@@ -1,7 +1,9 @@
 """Read plan files. `Result.to_json` writes them."""
 
 import json
+import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -17,11 +19,11 @@ from orbitour.messages import InputError, Kind, unknown, with_kinds, without
 from orbitour.problems import problem_of
 from orbitour.removal.plan import has_burns
 from orbitour.search.progress import MAX_ROWS, Change, History, history_from_columns
-from orbitour.search.result import DROPPED, FORMAT, Result
+from orbitour.search.result import DROPPED, FORMAT, Conditions, Ending, Result
 from orbitour.search.scenario import Scenario, canonical_json, fingerprint
 from orbitour.writing import DATA
 
-_BULKY_KEYS = {"scenario", "history", "violations"}
+_BULKY_KEYS = {"scenario", "history", "violations", "run"}
 _MAX_DECISION_CHARACTERS = 2_000_000  # Several times those of the largest solve; with burns, four times this.
 _MAX_METRICS = 200
 _UNVERIFIED = (
@@ -133,8 +135,43 @@ def read_provenance(content: Mapping[str, Any], scenario: Scenario) -> dict[str,
         "proof_scope": printable(field(field(content, "proof", dict, {}), "scope", str, "")),
         "notes": with_kinds(notes, migrations.kinds_of_notes(content, notes, scenario)),
         "changes": tuple(_change(entry) for entry in field(content, "changes", list, [])),
+        "conditions": read_conditions(field(content, "run", dict, {}), scenario),
         "history": _history(field(content, "history", dict, {})),
     }
+
+
+def read_conditions(run: Mapping[str, Any], scenario: Scenario) -> Conditions | None:
+    """What a plan file has under "run". Those of earlier releases have nothing."""
+    if not run:
+        return None
+    if (ending := field(run, "ended_by", str, "")) not in list(Ending):
+        raise InputError('The "run" is not as a solve writes it. Remove it: a plan does not need one.')
+    start = field(run, "start", dict, None)
+    return Conditions(
+        field(run, "seconds", float, None),
+        field(run, "iterations", int, None),
+        Ending(ending),
+        start and scenario.plan_from_dict(start),
+        field(run, "branched_at", int, None),
+        printable(field(run, "software", str, "")),
+    )
+
+
+def best_known(scenario: Scenario) -> float:
+    """The least estimated cost of a built-in plan that keeps this scenario's rules, or else infinity."""
+    costs = [math.inf]
+    for content in _estimated_plans():
+        with suppress(InputError):  # It is for the other problem, or for other objects.
+            if (verdict := scenario.judge(scenario.plan_from_dict(content))).legal:
+                costs.append(verdict.cost)
+    return min(costs)
+
+
+@cache
+def _estimated_plans() -> list[dict[str, Any]]:
+    contents = (json.loads(path.read_bytes()) for path in reference_plans().values())
+    decisions = ({key: one[key] for key in one.keys() - _BULKY_KEYS} for one in contents)
+    return [one for one in decisions if not has_burns(one)]
 
 
 def read_catalog_origin(content: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """The refuelling scenario: every rule of a campaign as a setting, with Baccolo's values."""
 
+import zlib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self
@@ -220,6 +221,15 @@ class RefuellingScenario(Scenario, ServicerSettings):
         )
         return [*super()._rules_state(), repr(self.fleet), table]
 
+    def further_settings(self) -> dict[str, str]:
+        table, own = self.dv_table, servicer_values(self)
+        return {
+            "Single servicers": ", ".join(f"{key} = {value}" for key, value in own.items()) or "none",
+            "Source of Δv": "the model"
+            if table is None
+            else f"table {zlib.crc32(table.values.tobytes()):08x}",
+        }
+
     def judge(self, plan: RefuellingPlan) -> RefuellingEvaluation:
         if not isinstance(plan, RefuellingPlan):
             raise InputError("This is a refuelling scenario, but the plan is not a refuelling plan.")
@@ -301,6 +311,15 @@ class RefuellingScenario(Scenario, ServicerSettings):
             return objects
         same = objects["i_deg"].equals(self.objects["i_deg"].sel(id=ids))
         return xr.concat([self.objects.sel(id=[station]), objects], "id") if same else objects
+
+
+def servicer_values(scenario: RefuellingScenario) -> dict[str, str]:
+    """What single servicers have of their own, as text by keys such as servicer.2.tank_kg."""
+    return {
+        f"servicer.{number}.{key}": value if isinstance(value, str) else f"{value:.12g}"
+        for number, own in enumerate(scenario.fleet[: scenario.servicers], 1)
+        for key, value in sorted(own.items())
+    }
 
 
 def checked_fleet(fleet: Any) -> tuple[dict[str, Any], ...]:

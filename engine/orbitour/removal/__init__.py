@@ -1,6 +1,7 @@
 """Debris removal: which objects, in what order, and when."""
 
 from orbitour.removal.cube import cost_cube
+from orbitour.removal.evaluator import Evaluator
 from orbitour.removal.flown import FlownEvaluation, FlownLeg, leg_profile
 from orbitour.removal.flying import Flight, check_flyable
 from orbitour.removal.judge import listed
@@ -10,4 +11,13 @@ from orbitour.removal.solvers import SOLVERS
 from orbitour.removal.solvers.colony.choice import ant_choice
 from orbitour.removal.solvers.timing import retime
 
-__all__ = ["SOLVERS", "RemovalPlan", "RemovalScenario", "Visit", "ant_choice", "cost_cube", "retime"]
+__all__ = [
+    "SOLVERS",
+    "Evaluator",
+    "RemovalPlan",
+    "RemovalScenario",
+    "Visit",
+    "ant_choice",
+    "cost_cube",
+    "retime",
+]

@@ -19,6 +19,7 @@ from orbitour.search.scenario import Scenario
 DIMS = ("origin", "target", "departure", "duration")
 MAX_DENSE_BYTES = 256e6
 _CELLS_A_TASK = 2_000_000
+_MJD2000 = np.datetime64("2000-01-01", "s")
 _building = threading.Lock()
 
 
@@ -47,6 +48,7 @@ def cost_cube(
     xarray.DataArray
         Δv in m/s by origin, target, departure (MJD2000) and duration, as read-only float32; infinite where
         the transfer is impossible. Where the mass matters, the craft has one kit and half a tank.
+        The coordinate `date` selects departures by the calendar, as in `cube.sel(date="2064-07")`.
     """
     if not isinstance(scenario, RemovalScenario):
         cure = " For refuelling, use orbitour.refuelling.cost_cube." if isinstance(scenario, Scenario) else ""
@@ -67,10 +69,16 @@ def cost_cube(
     else:
         with _building:
             values = _shared(source)
+    return labelled(values, scenario, departures, durations)
+
+
+def labelled(values: Any, scenario: Any, departures: np.ndarray, durations: np.ndarray) -> xr.DataArray:
+    """A cube's values with their coordinates."""
     coords = {
         "origin": scenario.ids,
         "target": scenario.ids,
         "departure": ("departure", departures, {"units": "MJD2000"}),
+        "date": ("departure", _MJD2000 + np.rint(departures * 86400).astype("timedelta64[s]")),
         "duration": ("duration", durations, {"units": "d"}),
     }
     attrs = {"units": "m/s", "long_name": "estimated Δv", "estimate": scenario.estimate}

@@ -206,6 +206,9 @@ class RemovalScenario(Scenario):
     def _rules_state(self) -> list[object]:
         return [*super()._rules_state(), dict(TRANSFER_MODELS)]  # A user may register a model anew.
 
+    def models(self) -> dict[str, type]:
+        return {key: model for key, model in TRANSFER_MODELS.items() if key == self.estimate}
+
     def judge(self, plan: RemovalPlan) -> RemovalEvaluation:
         rules = self.frozen()
         with about(self):

@@ -166,7 +166,7 @@ class Transfers:
         """One leg's Δv, infinite if it is impossible. `mass` is that on arrival, by default a typical one."""
         mass = self.mass_model.typical_kg if mass is None else mass
         dv = leg_dv(self.costs, int(origin), int(target), float(depart), float(arrive), float(mass))
-        self._check_model()
+        self.check_model()
         return dv if dv < IMPOSSIBLE else math.inf
 
     def mission(
@@ -180,7 +180,7 @@ class Transfers:
 
         The mass is worked backwards from the last object. An impossible leg burns nothing.
         """
-        self._check_model()
+        self.check_model()
         costs, dv = self.costs, [0.0] * (len(places) - 1)
         masses = [last_arrival_mass(costs, places[-1])]
         for leg in reversed(range(len(dv))):
@@ -222,7 +222,7 @@ class Transfers:
         """Write the Δv into out[origin, target, departure, duration], by default at the typical mass."""
         ends, mass = (self._orbits[origins], self._orbits[targets]), mass or self.mass_model.typical_kg
         self._bound(self.model.dv).fill_cube(self._parameters[0], *ends, departures, durations, mass, out)
-        self._check_model()
+        self.check_model()
 
     def leg(self, origin: int, target: int, depart: float, arrive: float, mass: float) -> Leg:
         """What the model is told about one leg."""
@@ -283,7 +283,7 @@ class Transfers:
             )
             yield np.where(np.arange(len(places)) == place, math.inf, dv)
 
-    def _check_model(self) -> None:
+    def check_model(self) -> None:
         """Raise an InputError once a user's model has failed on a leg, here or in any kernel."""
         if FAULT[0] not in (self._parameters.dtype.names or ()):
             return

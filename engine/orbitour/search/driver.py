@@ -1,15 +1,17 @@
 """Drive a solver: judge what it offers, keep the best, report, and stop it."""
 
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from orbitour.fingerprints import is_users, own_code, software
 from orbitour.messages import InputError, Note, about
 from orbitour.search.pool import Clock, while_loading
 from orbitour.search.progress import Change, History, Progress
 from orbitour.search.recording import Recorder
-from orbitour.search.result import Result
+from orbitour.search.result import Conditions, Ending, Result
 from orbitour.search.scenario import Plan, Scenario
 from orbitour.search.solver import Control, Run, Solver, Step, Stop
 
@@ -26,8 +28,15 @@ class Driver:
         start: Plan | None,
         on_progress: Callable[[Progress], object],
         recorder: Recorder | None = None,
+        changes: Sequence[Change] = (),
     ) -> None:
         self._solver, self._seed, self._report = solver, seed, on_progress
+        is_built_in = not is_users(type(solver))
+        self._searching = type(solver)(**solver.as_dict()) if is_built_in and solver.live else solver
+        """A copy takes up changes between iterations only, so that the run can be replayed."""
+        self._due = deque(changes)
+        self._branched_at: int | None = None
+        self._own_code = own_code(scenario, solver)
         self._run = Run(scenario.copy(), stop, np.random.default_rng(seed), start, recorded=bool(recorder))
         self._recorder = recorder
         self._first_settings = solver.as_dict()
@@ -61,6 +70,7 @@ class Driver:
             )
         self._first_settings, self._seed = dict(branch.settings), branch.seed or 0
         self._history, self._live = History(branch.history), {key: then[key] for key in solver.live}
+        self._branched_at = branch.iterations
         self._note_changes()
         if self._recorder and branch.recorder:
             self._recorder.take_over(branch.recorder, branch.iterations)
@@ -77,13 +87,14 @@ class Driver:
         self._ask_batch()
         compiling = while_loading(clock.held, lambda: self._report(replace(self._progress, compiling=True)))
         with compiling, about(run.scenario, self._solver):
-            for step in self._solver.search(run):
+            for step in self._searching.search(run):
                 self._take(step, before + clock.seconds)
                 self._report(self._progress)
                 with clock.held():
                     self._ask_stop()
+                if step.iterations or not run.iterations or self._searching is self._solver:
+                    self._note_changes()
                 self._ask_batch()
-                self._note_changes()
         progress = self._progress
         if progress.plan is None:
             raise InputError(f"The run ended before {self._solver.key} had a plan. Give it more time.")
@@ -102,7 +113,24 @@ class Driver:
             proof_scope=self._proving.proof_scope,
             notes=tuple(dict.fromkeys([*run.scenario.cautions_for(progress.plan), *self._notes])),
             recorder=self._recorder,
+            conditions=Conditions(
+                run.stop.seconds,
+                run.stop.iterations,
+                self._ending(),
+                run.start,
+                self._branched_at,
+                software(self._own_code),
+            ),
         )
+
+    def _ending(self) -> Ending:
+        run = self._run
+        if run.iterations_left(1) <= 0:
+            return Ending.ITERATIONS
+        if run.cancelled:
+            return Ending.REQUEST
+        # A solver may leave out a last step that would overrun.
+        return Ending.TIME if run.seconds >= 0.95 * (run.stop.seconds or np.inf) else Ending.SOLVER
 
     def _take(self, step: Step, seconds: float) -> None:
         run = self._run
@@ -124,8 +152,11 @@ class Driver:
             self._recorder.add(self._progress, step.frame, always=run.batch is not None)
 
     def _ask_batch(self) -> None:
-        when = self._run.stop.when
-        self._run.batch = when.batch if isinstance(when, Control) else None
+        run, when = self._run, self._run.stop.when
+        run.batch = when.batch if isinstance(when, Control) else None
+        if self._due and run.stop.iterations:
+            to_go = max(self._due[0].iteration - run.iterations, 1)
+            run.batch = min(run.batch or to_go, to_go)
 
     def _ask_stop(self) -> None:
         """Work that goes on past the time limit, such as a flight, can still be paused and cancelled."""
@@ -142,8 +173,16 @@ class Driver:
             self._progress = replace(self._progress, plan=plan, evaluation=verdict)
 
     def _note_changes(self) -> None:
+        """Given ones fall due by their iteration where that is the limit, and else by their time."""
+        run, due = self._run, self._due
+        while due and (
+            run.iterations >= due[0].iteration if run.stop.iterations else run.seconds >= due[0].seconds
+        ):
+            self._solver.apply({due[0].setting: due.popleft().value})
         for key, before in self._live.items():
             if (value := getattr(self._solver, key)) != before:
                 self._live[key] = value
+                setattr(self._searching, key, value)
+                self._own_code |= own_code(run.scenario, self._solver)
                 change = Change(self._run.iterations, self._run.seconds, key, value)
                 self._progress = replace(self._progress, changes=(*self._progress.changes, change))

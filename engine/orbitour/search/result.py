@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
+from enum import StrEnum
 from functools import cached_property
 from html import escape
 from pathlib import Path
@@ -27,6 +28,31 @@ class Proof(NamedTuple):
 
     bound: float
     scope: str
+
+
+class Ending(StrEnum):
+    """What ended a run."""
+
+    ITERATIONS = "the iteration limit"
+    TIME = "the time limit"
+    REQUEST = "Stop"
+    SOLVER = "the solver"
+
+
+class Conditions(NamedTuple):
+    """What it takes to repeat a run, besides its scenario, solver, settings, seed and changes."""
+
+    seconds: float | None
+    iterations: int | None
+    """The two limits."""
+    ended_by: Ending
+    start: Plan | None
+    branched_at: int | None
+    software: str
+    """The versions of Orbitour and its numerical libraries, and fingerprints of the user's own code."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return self._asdict() | {"start": self.start and self.start.to_dict()}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,6 +91,8 @@ class Result:
         The assumptions under which `bound` was proven.
     recorder : optional
         Holds the `recording`. Not saved.
+    conditions : optional
+        The run's limits and start plan, what ended it, and the versions of the software.
     """
 
     scenario: Scenario
@@ -82,6 +110,7 @@ class Result:
     bound_fingerprint: str | None = None
     proof_scope: str = ""
     recorder: Recorder | None = None
+    conditions: Conditions | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "notes", tuple(map(Note.of, self.notes)))
@@ -148,6 +177,8 @@ class Result:
         then = (self.recorder or Recorder()).at(int(iteration)).progress
         history = self.history.isel(step=self.history["seconds"].values <= then.seconds)
         figures = {name: getattr(then, name) for name in ("plan", "iterations", "seconds", "changes")}
+        if self.conditions:
+            figures["conditions"] = self.conditions._replace(ended_by=Ending.REQUEST)
         return replace(self, **figures, history=history, arrays={}, notes=())
 
     def figures(self) -> list[Figure]:
@@ -193,6 +224,7 @@ class Result:
             **({} if self.bound is None else proof),
             "settings": dict(self.settings),
             "changes": [asdict(change) for change in self.changes],
+            **({"run": self.conditions.to_dict()} if self.conditions else {}),
             "scores": self.evaluation.scores(),
             "violations": [str(violation) for violation in self.evaluation.violations],
             **self.plan.to_dict(),

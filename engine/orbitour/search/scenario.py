@@ -271,9 +271,17 @@ class Scenario(Settings):
             last = self._instance = self._instance_type(self, last if same_objects else None)
         return last
 
+    def models(self) -> dict[str, type]:
+        """The classes that its settings name, by key."""
+        return {}
+
     def _rules_state(self) -> list[object]:
         """Differs after any change but one of the objects."""
         return [self.as_dict()]
+
+    def further_settings(self) -> dict[str, str]:
+        """What it holds beyond its objects and rules, by label, as text that is equal where they are."""
+        return {}
 
     def __getstate__(self) -> dict[str, Any]:
         """Without the instance, which holds addresses that are valid in this process only."""

@@ -247,6 +247,22 @@ class Solver(Settings):
     """Whether a step can be a single iteration, so that a `Control` can slow it down."""
     records: ClassVar[bool] = False
     """Whether it heeds `recorded` and `resumed` of its `Run`."""
+    without_own: ClassVar[Mapping[str, Any]] = {}
+    """For each setting that a user's function has added, the value that switches the function off."""
+
+    def own_functions(self) -> dict[str, Callable[..., Any]]:
+        """The user's operators or visibility that are switched on, by name."""
+        return {}
+
+    def evaluations(self, scenario: Any) -> int:
+        """How many plans an iteration scores. A study's limit of evaluations does not apply where it is 0.
+
+        Parameters
+        ----------
+        scenario : RemovalScenario or RefuellingScenario
+            What is to be solved.
+        """
+        return int(self.budget.iterations != 1)
 
     def automatic_values(self, history: xr.Dataset) -> dict[str, float]:
         """The values that a run has given to the settings that were left automatic.

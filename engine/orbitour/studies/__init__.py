@@ -8,29 +8,35 @@ from orbitour.catalog.text import printable
 from orbitour.files.plans import load_result, reference_plans
 from orbitour.files.scenarios import builtin_scenarios, field, locate, naming, read_scenario_file, read_toml
 from orbitour.messages import InputError, unknown
+from orbitour.search.differences import as_text
 from orbitour.search.scenario import Plan, Scenario
 from orbitour.search.solver import Stop
-from orbitour.studies.analysis import best_result, best_settings, comparable, conclusion, cost_labels, summary
+from orbitour.studies.analysis import (
+    best_result,
+    best_settings,
+    comparable,
+    conclusion,
+    cost_labels,
+    operator_summary,
+    summary,
+)
 from orbitour.studies.running import StudyProgress, load_results, run_study, to_bytes, varied
-from orbitour.studies.study import RunBudget, Study, StudySetup, as_text
+from orbitour.studies.study import RunBudget, Study, StudySetup, choices
 from orbitour.writing import DATA
 
-__all__ = ["Study", "best_result", "best_settings", "load_results", "load_study", "run_study", "summary"]
+__all__ = [
+    "Study",
+    "best_result",
+    "best_settings",
+    "load_results",
+    "load_study",
+    "operator_summary",
+    "run_study",
+    "summary",
+]
 _KEYS = (
-    *(
-        "title",
-        "scenario",
-        "catalog",
-        "join",
-        "columns",
-        "rules",
-        "solver",
-        "seconds",
-        "iterations",
-        "seeds",
-        "start",
-    ),
-    *("grid", "sample", "samples", "cases"),
+    *("title", "scenario", "catalog", "join", "columns", "rules", "solver", "start"),
+    *("seconds", "iterations", "evaluations", "seeds", "grid", "sample", "samples", "cases"),
 )
 
 
@@ -59,29 +65,54 @@ def load_study(source: str | Path, **changes: Any) -> Study:
 def _study(content: Mapping[str, Any], folder: Path) -> Study:
     for key in content.keys() - set(_KEYS):
         raise unknown("key in a study", key, _KEYS)
-    if not (name := field(content, "scenario", str, "")):
-        raise InputError('Name a built-in scenario or a scenario file, as in scenario = "gtoc9-m1".')
-    file = read_scenario_file(name if name in builtin_scenarios() else folder / name)
-    catalog, join = (
-        folder / path if (path := field(content, key, str, "")) else None for key in ("catalog", "join")
-    )
-    scenario = file.scenario(catalog, columns=field(content, "columns", dict, {}), join=join)
-    scenario.apply(field(content, "rules", dict, {}))
-    named = isinstance(content.get("solver"), str)
-    settings = {"name": content["solver"]} if named else dict(field(content, "solver", dict, {}))
     cases = field(content, "cases", list, [])
     if not all(isinstance(case, dict) for case in cases):
         raise InputError("Write each case under a heading [[cases]].")
+    cases, grid, sample = (
+        list(map(_flat, cases)),
+        *(_flat(field(content, key, dict, {})) for key in ("grid", "sample")),
+    )
+    if isinstance(content.get("scenario"), list):
+        grid, content = {"scenario": content["scenario"], **grid}, {**content, "scenario": None}
+    tables = [table for table in (grid, sample) if "scenario" in table]
+    names = [
+        *filter(None, [field(content, "scenario", str, "")]),
+        *(field(case, "scenario", str, "") for case in cases if "scenario" in case),
+        *(str(name) for table in tables for name in choices("scenario", table["scenario"])),
+    ]
+    if not names:
+        raise InputError('Name a built-in scenario or a scenario file, as in scenario = "gtoc9-m1".')
+    files = {
+        name: read_scenario_file(name if name in builtin_scenarios() else folder / name) for name in names
+    }
+    catalog, join = (
+        folder / path if (path := field(content, key, str, "")) else None for key in ("catalog", "join")
+    )
+    columns, rules = field(content, "columns", dict, {}), field(content, "rules", dict, {})
+    scenarios = {
+        name: one.scenario(catalog, columns=columns, join=join).apply(rules) for name, one in files.items()
+    }
+    file, scenario = files[names[0]], scenarios[names[0]]
+    for table in tables:
+        table["scenario"] = [scenarios[str(name)] for name in table["scenario"]]
+    for case in cases:
+        if "scenario" in case:
+            case["scenario"] = scenarios[case["scenario"]]
+        if "start" in case:
+            case["start"] = _start(case["start"], case.get("scenario", scenario), folder)
+    named = isinstance(content.get("solver"), str)
+    settings = {"name": content["solver"]} if named else dict(field(content, "solver", dict, {}))
     budget = RunBudget(**{key: content.get(key) for key in RunBudget.declared()})
     return Study(
         scenario,
         file.solver(settings.pop("name", None)).apply(settings),
-        grid=_flat(field(content, "grid", dict, {})),
-        sample=_flat(field(content, "sample", dict, {})),
+        grid=grid,
+        sample=sample,
         samples=field(content, "samples", int, 20),
-        cases=[_case(_flat(case), scenario, folder) for case in cases],
+        cases=cases,
         seeds=content.get("seeds", 5),
-        stop=Stop(**budget.as_dict()),
+        stop=Stop(budget.seconds, budget.iterations),
+        evaluations=budget.evaluations,
         start=_start(content.get("start"), scenario, folder),
         title=printable(field(content, "title", str, "")),
     )
@@ -94,10 +125,6 @@ def _flat(table: Mapping[str, Any]) -> dict[str, Any]:
         nested = key in {"rules", "solver"} and isinstance(value, dict)
         flat |= {f"{key}.{name}": inner for name, inner in value.items()} if nested else {key: value}
     return flat
-
-
-def _case(case: dict[str, Any], scenario: Scenario, folder: Path) -> dict[str, Any]:
-    return {**case, "start": _start(case["start"], scenario, folder)} if "start" in case else case
 
 
 def _start(given: Any, scenario: Scenario, folder: Path) -> Plan | None:

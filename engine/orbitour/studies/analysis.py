@@ -9,38 +9,78 @@ import pandas as pd
 import xarray as xr
 
 from orbitour import migrations
+from orbitour.files.plans import read_conditions
 from orbitour.messages import InputError, with_kinds
 from orbitour.problems import problem_of
 from orbitour.search.result import Result
-from orbitour.studies.study import PUBLISHED, StudySetup, objective_in
+from orbitour.studies.running import gap_percent
+from orbitour.studies.study import PUBLISHED, StudySetup, objective_of
 
 SIGNIFICANCE = 0.05
+_MEANS = {
+    "gap_percent": "gap",
+    "average_best": "average_best",
+    "concentration": "concentration",
+    "seconds": "run_seconds",
+    "evaluations": "run_evaluations",
+}
+_UNEQUAL = 1.5  # The greatest effort of a case over the least.
 
 
 def cost_labels(results: xr.Dataset) -> np.ndarray:
     """The name and unit of each case's cost. They differ in a study over the objective."""
-    objectives = [objective_in(json.loads(text)) for text in np.ravel(results["settings"].values)]
-    if not any(objectives):
-        return np.full(len(objectives), results["cost"].attrs["long_name"], object)
-    problem = problem_of(json.loads(results.attrs["setup"])["scenario"]["problem"])
-    return np.array([problem.cost_label(str(objective)) for objective in objectives], object)
+    cases = _settings(results)
+    if not any(path in case for case in cases for path in ("objective", "rules.objective", "scenario")):
+        return np.full(len(cases), results["cost"].attrs["long_name"], object)
+    setup = StudySetup.from_json(results.attrs["setup"])
+    problem = problem_of(setup.scenario["problem"])
+    return np.array([problem.cost_label(objective_of(setup, case)) for case in cases], object)
 
 
-def comparable(results: xr.Dataset) -> xr.Dataset:
-    """The cases with the objective of the first that has a finished run. Their costs can be compared."""
+def _settings(results: xr.Dataset) -> list[dict[str, Any]]:
+    return [json.loads(text) for text in np.ravel(results["settings"].values)]
+
+
+def _groups(results: xr.Dataset) -> np.ndarray:
+    """For each case, a name that it shares with those that have its scenario and objective."""
+    scenarios, labels = [case.get("scenario") for case in _settings(results)], cost_labels(results)
+    names = [
+        f"{scenario}, {label}" if scenario else label
+        for scenario, label in zip(scenarios, labels, strict=True)
+    ]
+    return np.array(names, object)
+
+
+def _first_group(results: xr.Dataset) -> xr.Dataset:
+    """The cases with the scenario and the objective of the first that has a finished run."""
     results = results.expand_dims([dim for dim in ("case", "seed") if dim not in results.dims])
-    labels, done = cost_labels(results), (results["status"] == "done").any("seed").values
-    label = labels[done.argmax()]
-    results = results.isel(case=labels == label)
+    groups, first = _groups(results), (results["status"] == "done").any("seed").values.argmax()
+    label = cost_labels(results)[first]
+    results = results.isel(case=groups == groups[first])
     return results.assign(cost=results["cost"].assign_attrs(long_name=label))
 
 
-def summary(results: xr.Dataset) -> pd.DataFrame:
-    """A row for each case: its finished and its legal runs, and the spread of their costs.
+def comparable(results: xr.Dataset) -> xr.Dataset:
+    """Results whose costs fit on one axis: those of one objective, or for several scenarios their gaps."""
+    if len({case.get("scenario") for case in _settings(results)}) == 1:
+        return _first_group(results)
+    results = results if "seed" in results.dims else results.expand_dims("seed", 1)
+    reference = results["reference"].reset_coords(drop=True)
+    published = {
+        key: gap_percent(results[key], reference).variable for key in PUBLISHED if key in results.coords
+    }
+    return results.assign(cost=results["gap"], curve=gap_percent(results["curve"], reference)).assign_coords(
+        published
+    )
 
+
+def summary(results: xr.Dataset) -> pd.DataFrame:
+    """A row for each case: its finished and its legal runs, the spread of their costs, and their effort.
+
+    `gap_percent` is the mean gap to the `reference`, which is the optimum or the best cost known.
     `against_best` is "best" for the case with the largest share of legal plans and then the least mean. Any
     other is "worse", or "within noise" where Welch's t-test cannot tell it from the best at the 5 % level.
-    In a study over the objective, each objective has its own best, and `cost_is` names it.
+    Each scenario and each objective has its own best. Where there are several, `cost_is` names them.
 
     Parameters
     ----------
@@ -51,17 +91,33 @@ def summary(results: xr.Dataset) -> pd.DataFrame:
     table = pd.DataFrame({"runs": costs.count(axis=1), "legal": results["legal"].sum("seed").to_pandas()})
     for figure in ("mean", "std", "min", "max"):
         table[figure] = getattr(costs, figure)(axis=1)
-    if results["average_best"].notnull().any():
-        table["average_best"] = results["average_best"].to_pandas().mean(axis=1)
-    table = table.assign(**{key: results[key].values for key in PUBLISHED if key in results.coords})
+    for column, name in _MEANS.items():
+        if name in results and results[name].notnull().any():
+            table[column] = results[name].to_pandas().mean(axis=1)
+    known = (*PUBLISHED, "reference", "reference_is")
+    table = table.assign(**{key: results[key].values for key in known if key in results.variables})
     table["against_best"] = ""
-    if len(set(labels := cost_labels(results))) > 1:
-        table.insert(0, "cost_is", labels)
-    for label in set(labels[table["runs"] > 0]):
-        known = table[(table["runs"] > 0) & (labels == label)]
-        best = known.iloc[np.lexsort((known["mean"], -known["legal"] / known["runs"]))[0]]
-        table.loc[known.index, "against_best"] = [_against(row, best) for _, row in known.iterrows()]
+    if len(set(groups := _groups(results))) > 1:
+        table.insert(0, "cost_is", groups)
+    for group in set(groups[table["runs"] > 0]):
+        cases = table[(table["runs"] > 0) & (groups == group)]
+        best = cases.iloc[np.lexsort((cases["mean"], -cases["legal"] / cases["runs"]))[0]]
+        table.loc[cases.index, "against_best"] = [_against(row, best) for _, row in cases.iterrows()]
     return table
+
+
+def operator_summary(results: xr.Dataset) -> pd.DataFrame:
+    """For each case and ALNS operator that was on: its last `weight` and its `uses`, as means over the seeds.
+
+    Parameters
+    ----------
+    results : xarray.Dataset
+        From `run_study` or `load_results`.
+    """
+    if "uses" not in results:
+        raise InputError("No finished run of this study has operators. Those of ALNS do.")
+    runs = results[["weights", "uses"]].reset_coords(drop=True).to_dataframe().dropna()
+    return runs.groupby(["case", "operator"], sort=False).mean().rename(columns={"weights": "weight"})
 
 
 def _against(case: pd.Series, best: pd.Series) -> str:
@@ -102,6 +158,9 @@ def conclusion(table: pd.DataFrame) -> str:
         text += f" {ties} of the {len(table) - 1} other cases cannot be told from it with so few seeds."
     if broken := int(table["runs"].sum() - table["legal"].sum()):
         text += f" {broken} of the {table['runs'].sum()} plans break a rule."
+    efforts = [table[key].dropna() for key in ("seconds", "evaluations") if key in table]
+    if len(efforts) == 2 and all(effort.max() > _UNEQUAL * effort.min() for effort in efforts):
+        text += " The cases had neither equal time nor equal evaluations."
     return text
 
 
@@ -109,21 +168,7 @@ def best_settings(results: xr.Dataset) -> dict[str, Any]:
     """The values of the varied settings in the best case.
 
     In a study over the objective it is the best for the first objective. Select the cases of another first.
-
-    Parameters
-    ----------
-    results : xarray.Dataset
-        From `run_study` or `load_results`.
-    """
-    _check_any_done(results)
-    case = (summary(comparable(results))["against_best"] == "best").idxmax()
-    return json.loads(results["settings"].sel(case=case).item())
-
-
-def best_result(results: xr.Dataset) -> Result:
-    """The best plan of any run, without its history. Select a case or a seed first to get theirs.
-
-    In a study over the objective it is the best for the first objective.
+    In a study over scenarios they are the other settings with the least mean gap over all the scenarios.
 
     Parameters
     ----------
@@ -132,6 +177,25 @@ def best_result(results: xr.Dataset) -> Result:
     """
     _check_any_done(results)
     results = comparable(results)
+    cases = [json.dumps({key: case[key] for key in case if key != "scenario"}) for case in _settings(results)]
+    done = results["status"] == "done"
+    means = xr.Dataset({"broken": (~results["legal"]).where(done), "cost": results["cost"]}).mean("seed")
+    ranked = means.to_dataframe()[["broken", "cost"]].groupby(cases, sort=False).mean()
+    return json.loads(ranked.sort_values(["broken", "cost"], kind="stable").index[0])
+
+
+def best_result(results: xr.Dataset) -> Result:
+    """The best plan of any run, without its history. Select a case or a seed first to get theirs.
+
+    In a study over scenarios or objectives it is the best for the first.
+
+    Parameters
+    ----------
+    results : xarray.Dataset
+        From `run_study` or `load_results`.
+    """
+    _check_any_done(results)
+    results = _first_group(results)
     costs, legal = (results[name].transpose("case", "seed").values for name in ("cost", "legal"))
     case, seed = np.unravel_index(np.lexsort((costs.ravel(), ~legal.ravel()))[0], costs.shape)
     run, setup = results.isel(case=case, seed=seed), StudySetup.from_json(results.attrs["setup"])
@@ -147,6 +211,7 @@ def best_result(results: xr.Dataset) -> Result:
         seconds=float(run["run_seconds"]),
         bound=decisions["bound"],
         proof_scope=decisions.get("proof_scope", ""),
+        conditions=read_conditions(decisions.get("run") or {}, variant.scenario),
         notes=with_kinds(notes, migrations.kinds_of_notes(decisions, notes, variant.scenario)),
     )
 

@@ -1,16 +1,15 @@
 """Do a study's runs on Dask's workers. The scheduler gives a lost worker's runs to the others."""
 
-import hashlib
+import json
 import logging
 import queue
 import time
 from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
-from functools import cache
-from importlib.metadata import version
-from pathlib import Path
 from typing import Any
 
+from orbitour import plugins
+from orbitour.fingerprints import build
 from orbitour.messages import InputError
 from orbitour.search.pool import alone
 from orbitour.studies.trials import Outcome, Trial, failure, run_trial
@@ -34,7 +33,9 @@ def on_cluster(
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         waiting = {}
         for rank, trial in enumerate(trials):
-            future = client.submit(_work, shared, trial, build(), pure=False, priority=-rank)
+            future = client.submit(
+                _work, shared, trial, build(), json.dumps(plugins.LOADED), pure=False, priority=-rank
+            )
             waiting[future] = trial
             future.add_done_callback(finished.put)
         while waiting and not cancelled():
@@ -54,15 +55,6 @@ def on_cluster(
             else:
                 del waiting[future]
                 yield outcome
-
-
-@cache
-def build() -> str:
-    """The version, with a hash of the engine's source: two checkouts may share a version but not results."""
-    root, digest = Path(__file__).parents[1], hashlib.sha256()
-    for name in sorted(path.relative_to(root).as_posix() for path in root.rglob("*.py")):
-        digest.update((root / name).read_bytes().replace(b"\r\n", b"\n"))
-    return f"{version('orbitour')} (source {digest.hexdigest()[:8]})"
 
 
 class _Workers:
@@ -138,11 +130,13 @@ def _connect(address: str) -> Any:
         ) from None
 
 
-def _work(setup_json: str, trial: Trial, client_build: str) -> Outcome | None:
+def _work(setup_json: str, trial: Trial, client_build: str, sources: str) -> Outcome | None:
     from distributed import get_worker
 
     if client_build != build():  # It joined since the last look at the workers.
         raise InputError(f"A worker has Orbitour {build()}, and the study was sent by {client_build}.")
+    for name, source in json.loads(sources).items():
+        plugins.run_source(name, source)
     worker = get_worker()
     task = worker.state.tasks[worker.get_current_task()]
     with alone():  # Dask cannot interrupt a thread, so a run that nobody waits for has to end by itself.

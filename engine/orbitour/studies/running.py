@@ -18,19 +18,26 @@ import xarray as xr
 
 from orbitour import migrations
 from orbitour.messages import InputError
+from orbitour.search.differences import as_text
 from orbitour.search.pool import worker_count
 from orbitour.studies.cluster import on_cluster
-from orbitour.studies.study import PUBLISHED, Study, StudySetup, as_text
-from orbitour.studies.trials import PROGRESS, Outcome, Trial, on_cores, trials_of
+from orbitour.studies.study import PUBLISHED, Study, StudySetup
+from orbitour.studies.trials import OPERATOR_FIGURES, PROGRESS, PROVEN, Outcome, Trial, on_cores, trials_of
 from orbitour.writing import check_writable, replacing
 
 FORMAT = 1
 _log = logging.getLogger(__name__)
-_FIELDS = [field.name for field in fields(Outcome)]
+_FIELDS = [field.name for field in fields(Outcome) if field.name != "operators"]
 _MEANINGS = {
     "status": "done, failed or pending",
     "legal": "whether the plan keeps every rule",
     "average_best": "a colony's mean over the iterations of each one's best cost",
+    "run_evaluations": "the plans that the run scored",
+    "concentration": "a colony's last count of legs with at least a tenth of their row's greatest pheromone",
+    "optimum": "the least cost, where it is proven",
+    "best_known": "the cost of the best built-in plan",
+    "weights": "each ALNS operator's last weight, as a mean over the replicas",
+    "uses": "how often each ALNS operator was used, by all replicas",
     "curve": "the best cost so far",
     "plan": "the decisions, as JSON",
     "key": "a hash of the run's inputs",
@@ -42,6 +49,11 @@ def to_dataset(study: Study, trials: Sequence[Trial], outcomes: Mapping[str, Out
     rows = [outcomes.get(trial.key) or Outcome(trial.key) for trial in trials]
     columns = {name: [getattr(row, name) for row in rows] for name in _FIELDS}
     columns["status"] = ["failed" if row.error else "done" if row.plan else "pending" for row in rows]
+    operators = list(dict.fromkeys(name for row in rows for name in row.operators))
+    for place, figure in enumerate(OPERATOR_FIGURES if operators else ()):
+        columns[figure] = [
+            [row.operators.get(name, [math.nan] * 2)[place] for name in operators] for row in rows
+        ]
     variables = {}
     for name, column in columns.items():
         values = np.array(column, object if isinstance(column[0], str) else None)
@@ -49,8 +61,10 @@ def to_dataset(study: Study, trials: Sequence[Trial], outcomes: Mapping[str, Out
         attrs = (
             {"long_name": meaning} if (meaning := {**_MEANINGS, "cost": study.cost_label}.get(name)) else {}
         )
-        variables[name] = (("case", "seed", "progress")[: values.ndim], values, attrs)
-    results = xr.Dataset(variables, _coordinates(study))
+        last = "progress" if name == "curve" else "operator"
+        variables[name] = (("case", "seed", last)[: values.ndim], values, attrs)
+    named = {"operator": np.array(operators, object)} if operators else {}
+    results = _with_gaps(xr.Dataset(variables, _coordinates(study) | named), study)
     results["run_seconds"].attrs["units"] = "s"
     return results.assign_attrs(
         code=json.dumps(study.code),
@@ -59,6 +73,30 @@ def to_dataset(study: Study, trials: Sequence[Trial], outcomes: Mapping[str, Out
         varied=" ".join(study.varied),
         setup=study.setup.to_json(),
     )
+
+
+def _with_gaps(results: xr.Dataset, study: Study) -> xr.Dataset:
+    """Cases with the same objects and rules share a reference: their optimum, or else the best plan known."""
+    cost, questions = results["cost"].values, np.array([case.question for case in study.cases])
+    candidates = {
+        "optimum": results["optimum"].values,
+        "best known": np.fmin(np.where(results["legal"].values, cost, np.nan), results["best_known"].values),
+        "least, not legal": cost,
+    }
+    reference, kinds = np.full(len(questions), np.nan), np.full(len(questions), "", object)
+    for own in (questions == question for question in set(questions)):
+        for kind, costs in reversed(candidates.items()):
+            if np.isfinite(least := np.fmin.reduce(costs[own], axis=None)):
+                reference[own], kinds[own] = least, kind
+    results = results.assign(reference=("case", reference), reference_is=("case", kinds))
+    gap = gap_percent(results["cost"], results["reference"])
+    return results.assign(gap=gap.assign_attrs(long_name="Gap to the optimum or best known (%)"))
+
+
+def gap_percent(cost: xr.DataArray, reference: xr.DataArray) -> xr.DataArray:
+    """How far a cost is above the reference. A cost above a reference of 0 has no gap."""
+    gap = 100 * (cost / reference.where(reference > 0) - 1)
+    return gap.where(~(abs(cost - reference) <= PROVEN * reference), 0.0).drop_attrs(deep=False)
 
 
 def _coordinates(study: Study) -> dict[str, Any]:
@@ -86,8 +124,9 @@ def varied(results: xr.Dataset) -> list[str]:
 
 def outcomes_in(results: xr.Dataset, study: Study) -> dict[str, Outcome]:
     """The finished runs, by key. Those that an earlier version saved for `study` get today's keys."""
-    saved, keys, with_code = results.attrs["setup"], {}, migrations.records_code(results.attrs)
-    if saved == study.setup.to_json() or study.setup.continues(StudySetup.from_json(saved)):
+    saved, keys = StudySetup.from_json(results.attrs["setup"]), {}
+    with_code = migrations.records_code(results.attrs)
+    if results.attrs["setup"] == study.setup.to_json() or study.setup.continues(saved):
         then = trials_of(study, saved, with_code=with_code)
         keys = {old.key: new.key for old, new in zip(then, trials_of(study), strict=True)}
     if study.code and not with_code:
@@ -95,9 +134,17 @@ def outcomes_in(results: xr.Dataset, study: Study) -> dict[str, Outcome]:
             "The saved runs do not say which code of %s made them. They are kept.", ", ".join(study.code)
         )
     done = results["status"].values == "done"
-    rows = zip(*(results[name].values[done].tolist() for name in _FIELDS), strict=True)
-    outcomes = (Outcome(keys.get(key, key), *rest) for key, *rest in rows)
-    return {outcome.key: outcome for outcome in outcomes}
+    kept = {
+        name: results[name].values[done].tolist() for name in (*_FIELDS, *OPERATOR_FIGURES) if name in results
+    }
+    names, outcomes = results["operator"].values.tolist() if "uses" in kept else [], {}
+    for values in zip(*kept.values(), strict=True):
+        row = dict(zip(kept, values, strict=True))
+        figures = zip(names, *(row.pop(name, []) for name in OPERATOR_FIGURES), strict=True)
+        row["operators"] = {name: [weight, uses] for name, weight, uses in figures if uses >= 0}
+        row["key"] = keys.get(row["key"], row["key"])
+        outcomes[row["key"]] = Outcome(**row)
+    return outcomes
 
 
 def load_results(path: str | Path) -> xr.Dataset:

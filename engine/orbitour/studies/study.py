@@ -4,7 +4,8 @@ import itertools
 import json
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from contextlib import nullcontext
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from numbers import Integral
 from pathlib import Path
@@ -15,16 +16,15 @@ import param
 
 from orbitour import migrations
 from orbitour.api import make_solver
-from orbitour.catalog.selection import join_ids
-from orbitour.files.scenarios import load_scenario
+from orbitour.files.scenarios import load_scenario, naming
+from orbitour.fingerprints import own_code
 from orbitour.messages import InputError, unknown
 from orbitour.problems import problem_of
+from orbitour.search.differences import as_text
 from orbitour.search.result import Result
 from orbitour.search.scenario import Plan, Scenario
 from orbitour.search.solver import Solver, Stop
 from orbitour.settings import Quantity, Settings
-from orbitour.studies.code import fingerprint, is_users
-from orbitour.transfers import TRANSFER_MODELS
 
 MAX_RUNS = 100_000
 PUBLISHED = ("published", "published_average")
@@ -36,6 +36,12 @@ class RunBudget(Settings):
     )
     iterations = param.Integer(
         None, bounds=(1, 10**15), label="Iteration limit", doc="The iterations allowed to each run."
+    )
+    evaluations = param.Integer(
+        None,
+        bounds=(1, 10**15),
+        label="Evaluation limit",
+        doc="How many plans each run may score. Twice the ants or replicas then make half the iterations.",
     )
 
 
@@ -53,7 +59,9 @@ class Variant(NamedTuple):
         takers = [owner for owner in owners if key in owner.declared() and prefix in {"", "rules", "solver"}]
         if not takers:
             known = [name for owner in owners for name in owner.declared()]
-            raise unknown(f"setting of {self.solver.key} or the scenario", path, [*known, "solver"])
+            raise unknown(
+                f"setting of {self.solver.key} or the scenario", path, [*known, "solver", "scenario"]
+            )
         if len(takers) > 1:
             raise InputError(
                 f"The scenario and the solver both have {key}. Write rules.{key} or solver.{key}."
@@ -70,6 +78,12 @@ class Variant(NamedTuple):
     @property
     def stop(self) -> Stop:
         seconds, iterations = self.budget.seconds, self.budget.iterations
+        if self.budget.evaluations and (each := self.solver.evaluations(self.scenario)):
+            if each > self.budget.evaluations:
+                raise InputError(
+                    f"One iteration of {self.solver.key} scores {each:,} plans. Raise ‹evaluations›."
+                )
+            iterations = min(self.budget.evaluations // each, iterations or math.inf)
         return Stop(seconds, iterations) if seconds or iterations else self.solver.budget
 
 
@@ -81,9 +95,11 @@ class StudySetup:
     solver: str
     settings: dict[str, Any]
     budget: dict[str, Any]
+    scenarios: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """Those that cases name in place of `scenario`, by label."""
 
     def to_json(self) -> str:
-        return json.dumps(asdict(self))
+        return json.dumps({key: value for key, value in asdict(self).items() if value or key != "scenarios"})
 
     @classmethod
     def from_json(cls, text: str) -> Self:
@@ -92,31 +108,51 @@ class StudySetup:
     def continues(self, saved: "StudySetup") -> bool:
         """Whether this is the setup that was saved, but for settings and columns added since."""
         try:
-            scenario, solver, _ = saved.variant({})
+            solver = saved.variant({}).solver
+            pairs = [
+                (self._content(label), saved._scenario(label).to_dict())
+                for label in ["", *self.scenarios.keys() & saved.scenarios.keys()]
+            ]
         except InputError:
             return False
-        then = scenario.to_dict()
-        objects = migrations.columns_as_saved(self.scenario["objects"], then["objects"])
-        ours = replace(self, scenario={**self.scenario, "objects": objects})
-        return ours == replace(saved, scenario=then, settings=solver.as_dict())
+        return (self.solver, self.settings, self.budget) == (
+            saved.solver,
+            solver.as_dict(),
+            saved.budget,
+        ) and all(
+            now | {"objects": migrations.columns_as_saved(now["objects"], then["objects"])} == then
+            for now, then in pairs
+        )
+
+    def _content(self, label: str) -> dict[str, Any]:
+        return self.scenarios[label] if label else self.scenario
 
     @cached_property
-    def _scenario(self) -> Scenario:
-        return problem_of(self.scenario["problem"]).scenario.from_dict(self.scenario)
+    def _parsed(self) -> dict[str, Scenario]:
+        return {}
+
+    def _scenario(self, label: str) -> Scenario:
+        if label not in self._parsed:
+            self._parsed[label] = problem_of(self.scenario["problem"]).scenario.from_dict(
+                self._content(label)
+            )
+        return self._parsed[label]
 
     def variant(self, values: Mapping[str, Any]) -> Variant:
         """The study's own settings apply to its own solver; any other starts from its defaults."""
-        key = str(values.get("solver", self.solver))
-        solver = make_solver(self._scenario, key, **(self.settings if key == self.solver else {}))
-        variant = Variant(self._scenario.copy(), solver, RunBudget(**self.budget))
+        scenario = self._scenario(values.get("scenario", ""))
+        solver = make_solver(scenario, str(values.get("solver", self.solver)))
+        if solver.key == self.solver:
+            solver.apply({**solver.without_own, **self.settings})
+        variant = Variant(scenario.copy(), solver, RunBudget(**self.budget))
         for path, value in values.items():
-            if path != "solver":
+            if path not in {"solver", "scenario"}:
                 owner, name = variant.find(path)
                 owner.apply({name: value})
         return variant
 
     def plan(self, decisions: Mapping[str, Any] | None) -> Plan | None:
-        return None if decisions is None else self._scenario.plan_from_dict(decisions)
+        return None if decisions is None else self._scenario("").plan_from_dict(decisions)
 
 
 def choices(path: str, values: Any) -> list[Any]:
@@ -174,19 +210,21 @@ class Case(NamedTuple):
     start: dict[str, Any] | None
     published: dict[str, float]
     code: dict[str, str]
-    """A fingerprint of each solver or model of the user's own that it runs, by key."""
+    """A fingerprint of each solver, model or function of the user's own that it runs, by key."""
+    question: str
+    """The same for cases with the same objects and rules."""
 
 
 class Study:
     """Every case is run with every seed. The cases are all combinations of `cases`, `grid` and `sample`.
 
-    A key is a setting of the solver or the scenario, or `solver`, `seconds` or `iterations`. With nothing to
-    vary, this is many seeds of one solve.
+    A key is a setting of the solver or the scenario, or `solver`, `scenario`, `seconds`, `iterations` or
+    `evaluations`. With nothing to vary, this is many seeds of one solve.
 
     Parameters
     ----------
-    scenario : Scenario, str or Path
-        A scenario, a built-in name or a TOML file.
+    scenario : Scenario, str, Path or a list of them
+        A scenario, a built-in name or a TOML file. Of a list, each is tried with all the cases.
     solver : Solver or str, optional
         With the settings that do not vary; by default the problem's.
     grid : mapping, optional
@@ -205,11 +243,13 @@ class Study:
         The plan that every run starts from.
     title : str
         For tables and plots.
+    evaluations : int, optional
+        How many plans each run may score, so that solvers with unequal iterations get equal work.
     """
 
     def __init__(
         self,
-        scenario: Scenario | str | Path,
+        scenario: Scenario | str | Path | Sequence[Scenario | str | Path],
         solver: Solver | str | None = None,
         *,
         grid: Mapping[str, Iterable[Any]] | None = None,
@@ -220,12 +260,19 @@ class Study:
         stop: Stop | None = None,
         start: Result | Plan | None = None,
         title: str = "",
+        evaluations: int | None = None,
     ) -> None:
+        if not isinstance(scenario, Scenario | str | Path):
+            several = choices("scenario", scenario)
+            scenario, grid = several[0], {"scenario": several, **(grid or {})}
         scenario = scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
         solver = solver if isinstance(solver, Solver) else make_solver(scenario, solver)
         budget = {"seconds": stop.seconds, "iterations": stop.iterations} if stop else {}
-        self.title = title or scenario.title
+        if evaluations is not None:
+            budget["evaluations"] = RunBudget(evaluations=evaluations).evaluations
         self.setup = StudySetup(scenario.to_dict(), solver.key, solver.as_dict(), budget)
+        self._labels: dict[Scenario | str | Path, str] = {}
+        self._first = scenario
         self.seeds = _seeds(seeds)
         lists = {path: choices(path, values) for path, values in (grid or {}).items()}
         sample, cases = sample or {}, [{"start": start, **case} for case in cases or [{}]]
@@ -235,14 +282,17 @@ class Study:
         drawn = sample_points(sample, samples, self._is_whole)
         points = [{**on_grid, **point} for on_grid in grid_points(lists) for point in drawn]
         self.cases = _numbered([self._case(case, point) for case in cases for point in points])
-        objectives = (objective_in(case.values) or scenario.frozen().objective for case in self.cases)
+        self.title = title or ("Several scenarios" if len(self.setup.scenarios) > 1 else scenario.title)
+        objectives = (objective_of(self.setup, case.values) for case in self.cases)
         self.cost_label = " / ".join(dict.fromkeys(map(problem_of(scenario).cost_label, objectives)))
         if not any(path.removeprefix("rules.") in scenario.declared() for path in self.varied):
-            scenario.check_solvable()
+            for label in self.setup.scenarios or [""]:
+                with naming(label) if label else nullcontext():
+                    self.setup.variant({"scenario": label}).scenario.check_solvable()
 
     @property
     def code(self) -> dict[str, str]:
-        """A fingerprint of each solver or model of the user's own, by key."""
+        """A fingerprint of each solver, model or function of the user's own, by key."""
         return {key: mark for case in self.cases for key, mark in case.code.items()}
 
     @property
@@ -254,26 +304,50 @@ class Study:
         owner, key = self.setup.variant({}).find(path)
         return isinstance(owner.declared()[key], param.Integer)
 
+    def _label(self, given: Any) -> str:
+        """Enter a scenario into the setup: under its name or its title, with a number if another has that."""
+        if not isinstance(given, Scenario | str | Path):
+            raise InputError(f"A scenario is a Scenario, a built-in name or a file, not {given!r}.")
+        if given not in self._labels:
+            scenario = given if isinstance(given, Scenario) else load_scenario(given)
+            name = label = given.title if isinstance(given, Scenario) else Path(given).stem
+            if scenario.problem != self._first.problem:
+                raise InputError(
+                    f"{name} is a {scenario.problem} scenario, in a study of {self._first.problem}."
+                )
+            content, number = scenario.to_dict(), 1
+            while self.setup.scenarios.setdefault(label, content) != content:
+                label = f"{name} ({(number := number + 1)})"
+            self._labels[given] = label
+        return self._labels[given]
+
     def _case(self, listed: Mapping[str, Any], point: Mapping[str, Any]) -> Case:
         own = {path: value for path, value in listed.items() if path in self.varied}
+        point, label = dict(point), ""
+        if "scenario" in self.varied:
+            given = point if "scenario" in point else own
+            label = given["scenario"] = self._label(given.get("scenario", self._first))
         variant = self.setup.variant({**own, **point})
+        _ = variant.stop  # Too few evaluations are refused before any run.
         start = listed["start"].plan if isinstance(listed["start"], Result) else listed["start"]
         if start is not None:
             variant.scenario.judge(start)  # What the judge refuses is refused before any run.
         elif variant.solver.needs_start:
             raise InputError(f"{variant.solver.key} works on a given plan. Give the study a start.")
         named = [str(listed["name"])] if "name" in listed else []
-        shown = [f"{path}={as_text(variant.value(path))}" for path in (point if named else {**own, **point})]
-        model = TRANSFER_MODELS.get(getattr(variant.scenario, "estimate", ""))
-        kinds: list[Any] = [type(variant.solver), *[model] * bool(model)]
-        values = {path: variant.value(path) for path in self.varied}
+        values = {path: label if path == "scenario" else variant.value(path) for path in self.varied}
+        shown = [
+            label if path == "scenario" else f"{path}={as_text(values[path])}"
+            for path in (point if named else {**own, **point})
+        ]
         return Case(
             label=", ".join([*named, *shown]) or variant.solver.key,
             values={
                 path: value for path, value in values.items() if value is not None or path in {*own, *point}
             },
             start=None if start is None else start.to_dict(),
-            code={kind.key: fingerprint(kind) for kind in kinds if is_users(kind)},
+            code=own_code(variant.scenario, variant.solver),
+            question=json.dumps([label, variant.scenario.as_dict()]),
             published={key: _mean(key, listed[key]) for key in PUBLISHED if key in listed},
         )
 
@@ -281,17 +355,10 @@ class Study:
         return f"<Study {self.title!r}: {len(self.cases)} cases × {len(self.seeds)} seeds>"
 
 
-def objective_in(values: Mapping[str, Any]) -> str | None:
-    """The objective of a case, if the study varies it."""
-    return values.get("objective") or values.get("rules.objective")
-
-
-def as_text(value: Any) -> str:
-    if isinstance(value, list):
-        return join_ids(map(as_text, value)) or "none"
-    if isinstance(value, bool) or value is None:
-        return str(value).lower()
-    return f"{value:.10g}" if isinstance(value, float) else str(value)
+def objective_of(setup: StudySetup, values: Mapping[str, Any]) -> str:
+    """The objective of the case with these values."""
+    rules = setup._content(values.get("scenario", ""))["rules"]
+    return values.get("objective") or values.get("rules.objective") or rules["objective"]
 
 
 def _seeds(seeds: Any) -> list[int]:

@@ -15,13 +15,17 @@ from typing import NamedTuple
 import numpy as np
 
 from orbitour.api import solve
+from orbitour.files.plans import best_known
 from orbitour.messages import InputError, note_kinds
+from orbitour.problems import problem_of
 from orbitour.search.pool import alone
 from orbitour.search.result import Result
 from orbitour.studies.study import Case, Study, StudySetup
 
 PROGRESS = np.linspace(0, 1, 51)
 """The shares of a run at which its best cost is noted."""
+OPERATOR_FIGURES = ("weights", "uses")
+PROVEN = 1e-7
 _POLL_SECONDS = 0.2  # On Windows, Ctrl-C does not interrupt a wait that has no time limit.
 
 
@@ -42,22 +46,36 @@ class Outcome:
     run_seconds: float = math.nan
     run_iterations: float = math.nan
     plan: str = ""
+    run_evaluations: float = math.nan
+    concentration: float = math.nan
+    optimum: float = math.nan
+    best_known: float = math.nan
+    """The cost of the best built-in plan."""
+    operators: dict[str, list[float]] = field(default_factory=dict)
+    """The last weight and the uses of each operator that was on."""
     curve: list[float] = field(default_factory=lambda: [math.nan] * len(PROGRESS))
 
 
-def trials_of(study: Study, setup_json: str = "", *, with_code: bool = True) -> list[Trial]:
+def trials_of(study: Study, saved: StudySetup | None = None, *, with_code: bool = True) -> list[Trial]:
     """Seed after seed, so that a study that is cut short has seen every case.
 
-    With `setup_json`, the keys are those that a file with that setup holds.
+    With a `saved` setup, the keys are those that a file with that setup holds.
     """
-    common = hashlib.sha256((setup_json or study.setup.to_json()).encode()).hexdigest()
+    setup = saved or study.setup
+    common = _hash(replace(setup, scenarios={}).to_json())
+    scenarios = {label: [_hash(json.dumps(content))] for label, content in setup.scenarios.items()}
 
     def key(case: Case, seed: int) -> str:
         code = [case.code] if case.code and with_code else []
-        text = json.dumps([common, case.values, case.start, seed, *code], sort_keys=True)
-        return hashlib.sha256(text.encode()).hexdigest()[:24]
+        own = scenarios.get(case.values.get("scenario", ""), [])
+        text = json.dumps([common, case.values, case.start, seed, *code, *own], sort_keys=True)
+        return _hash(text)[:24]
 
     return [Trial(key(case, seed), case, seed) for seed in study.seeds for case in study.cases]
+
+
+def _hash(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
 def run_trial(setup_json: str, trial: Trial, cancelled: Callable[[], bool]) -> Outcome | None:
@@ -72,6 +90,16 @@ def run_trial(setup_json: str, trial: Trial, cancelled: Callable[[], bool]) -> O
             variant.scenario, variant.solver, stop=stop, seed=trial.seed, start=setup.plan(trial.case.start)
         )
         outcome = _outcome(trial.key, result, "iteration" if (stop.iterations or 0) > 1 else "seconds")
+        optimum, known = _yardsticks(setup_json, trial.case.question)
+        is_proven = result.gap is not None and result.gap < PROVEN
+        outcome = replace(
+            outcome,
+            run_evaluations=float(
+                result.iterations * variant.solver.evaluations(variant.scenario) or math.nan
+            ),
+            optimum=result.cost if is_proven else optimum,
+            best_known=known,
+        )
     except Exception as error:
         outcome = failure(trial, error)
     return None if cancelled() else outcome
@@ -88,6 +116,15 @@ def _parsed(setup_json: str) -> StudySetup:
     return StudySetup.from_json(setup_json)
 
 
+@lru_cache(maxsize=32)
+def _yardsticks(setup_json: str, question: str) -> tuple[float, float]:
+    """The optimum, if it can be proven in a moment, and the cost of the best built-in plan."""
+    label, rules = json.loads(question)
+    scenario = _parsed(setup_json).variant({"scenario": label}).scenario.apply(rules)
+    optimum, known = problem_of(scenario).quick_optimum(scenario.frozen()), best_known(scenario)
+    return math.nan if optimum is None else optimum, known if known < math.inf else math.nan
+
+
 def _outcome(key: str, result: Result, axis: str) -> Outcome:
     history = result.history
     elapsed, best = history[axis].values, np.append(np.nan, history["best"].values)
@@ -97,6 +134,16 @@ def _outcome(key: str, result: Result, axis: str) -> Outcome:
         cost=float(result.cost),
         legal=bool(result.legal),
         average_best=float(history["iteration_best"].mean()) if "iteration_best" in history else math.nan,
+        concentration=float(history["concentration"].dropna("step")[-1])
+        if "concentration" in history
+        else math.nan,
+        operators={
+            name: [float(result.arrays[key].sel(operator=name)) for key in OPERATOR_FIGURES]
+            for name in (
+                str(key).removeprefix("weight_") for key in history if str(key).startswith("weight_")
+            )
+            if result.arrays.keys() >= set(OPERATOR_FIGURES)
+        },
         run_seconds=result.seconds,
         run_iterations=float(result.iterations),
         plan=json.dumps(
@@ -106,6 +153,7 @@ def _outcome(key: str, result: Result, axis: str) -> Outcome:
                 "proof_scope": result.proof_scope,
                 "notes": result.notes,
                 "note_kinds": note_kinds(result.notes),
+                "run": result.conditions and result.conditions.to_dict(),
             }
         ),
         curve=best[rows].tolist(),

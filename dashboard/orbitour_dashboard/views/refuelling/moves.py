@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from orbitour.refuelling.solvers.alns import DESTROYERS, REPAIRERS, AlnsSettings
+from orbitour.refuelling.solvers.alns import Alns
 from orbitour.search import Kept
 from orbitour_dashboard import markup
 from orbitour_dashboard.markup import tag
@@ -228,7 +228,7 @@ def _roulette(move: xr.Dataset) -> str:
         (move["destroy"].item(), move["repair"].item()),
     )
     lines = []
-    for title, names in (("Destroy roulette", DESTROYERS), ("Repair roulette", REPAIRERS)):
+    for title, names in zip(("Destroy roulette", "Repair roulette"), Alns.operators(), strict=True):
         own = np.array([weights[name] for name in names if name in enabled])
         shares = own / own.sum(axis=0)
         full = max(shares.max(), min(2.5 / len(own), 1.0))
@@ -241,4 +241,4 @@ def _roulette(move: xr.Dataset) -> str:
 
 
 def _label(operator: str) -> str:
-    return escape(AlnsSettings.declared()[operator].label)
+    return escape(Alns.declared()[operator].label)

@@ -1,5 +1,6 @@
 """The plan on show, ALNS at work, and what a longer campaign saves."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -18,7 +19,7 @@ from orbitour_dashboard.views.results import leg_table, sequence_table
 from orbitour_dashboard.views.setup import solver_fields
 
 _NO_SEARCH = "Choose an ALNS as the solver, and press Run."
-_SWITCHES = {
+_SWITCHES: dict[str, Sequence[str]] = {
     "Destroy targets and tours": DESTROYERS[:6],
     "Destroy by servicer and likeness": DESTROYERS[6:],
     "Repair": REPAIRERS,
@@ -49,7 +50,8 @@ def search_view(state: ProblemState) -> Any:
     """Current and best fuel, the temperature and the operators' weights, over a switch for each operator."""
 
     def switches(ui: Controls) -> str:
-        groups = _SWITCHES.items() if isinstance(state.solver, AlnsSettings) else ()
+        own = {"Your own": list(state.solver.without_own)} if state.solver.without_own else {}
+        groups = (_SWITCHES | own).items() if isinstance(state.solver, AlnsSettings) else ()
         return tag(
             "div",
             *(tag("div", markup.heading(title), *solver_fields(ui, state, keys)) for title, keys in groups),

@@ -30,7 +30,7 @@ canvas { position: absolute; inset: 0; width: 100%; height: 100%; cursor: pointe
 """
 _FORMULA = (
     '<div class="formula"><b class="p">p</b> ∝ <b class="tau">τ<sup>{:g}</sup></b> · '
-    '<b class="eta">(1/Δv)<sup>{:g}</sup></b></div>'
+    '<b class="eta">{}<sup>{:g}</sup></b></div>'
 )
 _HINT = (
     "An ant draws its next visit with this probability. Click a visit to see the options that its ant had."
@@ -117,7 +117,7 @@ class AntPicture:
         frame = kept.frame.state
         solver = state.solver if state.solver.key == state.result.solver else frame.solver()
         alpha, beta = solver.alpha, solver.beta_at(frame.fraction)
-        formula = _FORMULA.format(alpha, round(beta, 2))
+        formula = _FORMULA.format(alpha, "η" if frame.solver().own_functions() else "(1/Δv)", round(beta, 2))
         if choice is None:
             first = ui.button("Show a choice", partial(self._on_click, {"ant": 0, "visit": 1}))
             return formula + _figures(kept) + tag("p", _HINT) + row(first)
@@ -181,6 +181,7 @@ class _Choice(NamedTuple):
     def remarks(self, alpha: float, beta: float) -> str:
         about = self.options.attrs
         texts = [_LAUNCH] * (about["launch"] and not about["blind"])
+        texts += [f"η is the visibility {about['own']}, scaled to 1/Δv."] * bool(about["own"])
         texts += ["This ant kept the visit from the best tour, and drew nothing."] * about["kept"]
         if (about["alpha"], about["beta"]) != (alpha, beta):
             texts.append(f"It drew with α = {about['alpha']:g} and β = {about['beta']:.3g}.")
@@ -241,7 +242,7 @@ def _bars(choice: _Choice, chances: np.ndarray) -> str:
                 markup.bar_cell(rest, f"{rest:.0%}", "p"),
             )
         )
-    titles = {"": "Arrive at", "tau": "τ", "eta": "1/Δv (s/m)", "p": "p"}
+    titles = {"": "Arrive at", "tau": "τ", "eta": "η" if options.attrs["own"] else "1/Δv (s/m)", "p": "p"}
     head = tag("tr", *(tag("th", title, class_=name) for name, title in titles.items()))
     return tag("table", head, *lines, class_="bars options")
 

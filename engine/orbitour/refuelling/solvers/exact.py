@@ -38,6 +38,9 @@ class Exact(Solver):
     problem = "refuelling"
     budget = Stop(seconds=120)
 
+    def evaluations(self, scenario: object) -> int:
+        return 0
+
     def search(self, run: Run) -> Iterator[Step]:
         with closing(_prove(run.instance)) as steps:
             try:

@@ -24,6 +24,7 @@ __all__ = ["Alns", "BaccoloAlns"]
 FINAL_TEMPERATURE_RATIO = 0.05
 """The last temperature over the first, where cooling is spread over the run."""
 _STEP_NANOSECONDS = 25e6
+_PYTHON_SLOWNESS = 30  # Of a search with a user's operator.
 _FEWEST_STEPS = 100
 _RECOMBINE_EVERY = 6  # steps
 
@@ -122,7 +123,7 @@ class Alns(AlnsSettings):
         )
 
     def _check_operators(self) -> None:
-        for kind, names in (("destroy", DESTROYERS), ("repair", REPAIRERS)):
+        for kind, names in zip(("destroy", "repair"), self.operators(), strict=True):
             if not any(getattr(self, name) for name in names):
                 raise InputError(f"Every {kind} operator is off. Switch one on, such as ‹{kind}_random›.")
 
@@ -131,7 +132,7 @@ class Alns(AlnsSettings):
     ) -> Step:
         """`current` is left empty while that plan breaks a rule, since its cost is then no mass."""
         arrays, legal = replicas.arrays(), replicas.first.current[0]["cost"] < LATE_PENALTY
-        weights = zip(OPERATORS, arrays["weights"].values.tolist(), strict=True)
+        weights = zip(replicas.operators.names, arrays["weights"].values.tolist(), strict=True)
         metrics = {
             "current": replicas.objective(replicas.first.current) if legal else math.nan,
             "temperature": temperature,
@@ -148,7 +149,8 @@ class Alns(AlnsSettings):
             greedy=self.acceptance == "greedy",
             scores=np.array([self.delta1, self.delta2, self.delta3, self.delta4], float),
             decay=float(self.decay),
-            enabled=np.array([*self._switches(DESTROYERS), *self._switches(REPAIRERS)]),
+            enabled=np.concatenate([self._switches(names) for names in replicas.operators]),
+            destroyers=len(replicas.operators.destroyers),
             policy=POLICIES.index(self.policy),
             destruction=float(self.destruction),
             max_removed=self.max_removed or len(run.instance.ids),
@@ -169,6 +171,7 @@ class Alns(AlnsSettings):
         share = 1 if self.policy == "increasing" else self.destruction
         removed = min(share * targets, self.max_removed or targets) + 1
         nanoseconds = 6000 + removed * targets * (16 + removed / 4)
+        nanoseconds *= _PYTHON_SLOWNESS if self.own_functions() else 1
         datings = 1.0
         if replicas.selection is not None:
             nanoseconds += len(replicas.belt.ids) * (12 * targets + 60 * removed)

@@ -7,15 +7,17 @@ import numpy as np
 import xarray as xr
 
 from orbitour.refuelling.solvers.alns.loop import BETTER, StepSettings
-from orbitour.refuelling.solvers.alns.replicas import Replicas, routes_of
-from orbitour.refuelling.solvers.alns.settings import DESTROYERS, OPERATORS, REPAIRERS
+from orbitour.refuelling.solvers.alns.replicas import Replicas
+from orbitour.refuelling.solvers.alns.settings import Operators
 from orbitour.refuelling.solvers.alns.timing import LATE_PENALTY
+from orbitour.refuelling.solvers.alns.tours import routes_of
 
 OUTCOMES = ("new best", "better", "accepted", "rejected")
 
 
 class Move(NamedTuple):
     ids: Any
+    operators: Operators
     plans: tuple[np.ndarray, np.ndarray, np.ndarray]
     """Before the move, after its destroy operator, and after its repair."""
     weights: tuple[np.ndarray, np.ndarray]
@@ -32,8 +34,8 @@ class Move(NamedTuple):
         ]
         return xr.Dataset(
             {
-                "destroy": "" if turn["moved"] else DESTROYERS[turn["destroyer"]],
-                "repair": "" if turn["moved"] else REPAIRERS[turn["repairer"]],
+                "destroy": "" if turn["moved"] else self.operators.destroyers[turn["destroyer"]],
+                "repair": "" if turn["moved"] else self.operators.repairers[turn["repairer"]],
                 "enabled": ("operator", settings.enabled),
                 "weight": (("stage", "operator"), np.stack(self.weights)),
                 "removed": ("target", (before["tour"][1:] > 0) & (destroyed["tour"][1:] == 0)),
@@ -49,7 +51,11 @@ class Move(NamedTuple):
                 "outcome": OUTCOMES[turn["outcome"]],
                 "score": math.nan if turn["moved"] else settings.scores[turn["outcome"]],
             },
-            {"stage": ["before", "after"], "operator": list(OPERATORS), "target": list(self.ids[1:])},
+            {
+                "stage": ["before", "after"],
+                "operator": list(self.operators.names),
+                "target": list(self.ids[1:]),
+            },
         )
 
 
@@ -57,7 +63,7 @@ def last_move(replicas: Replicas, settings: StepSettings) -> Move:
     one = replicas.first
     plans = one.before.copy(), one.destroyed.copy(), one.trial.copy()
     weights = one.wheel.copy(), one.operators["weight"].copy()
-    return Move(replicas.belt.ids, plans, weights, one.turn[0].copy(), settings)
+    return Move(replicas.belt.ids, replicas.operators, plans, weights, one.turn[0].copy(), settings)
 
 
 def _places(plan: np.ndarray) -> np.ndarray:

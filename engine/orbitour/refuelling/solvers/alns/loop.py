@@ -7,11 +7,13 @@ import numpy as np
 
 from orbitour.compiled import hot, inline
 from orbitour.refuelling.solvers.alns.model import CostModel, NearestTargets, Selection, TimeConstraints
-from orbitour.refuelling.solvers.alns.operators import STRING, destroy, repair
+from orbitour.refuelling.solvers.alns.operators import GREEDY, STRING, destroy, repair
 from orbitour.refuelling.solvers.alns.selection import complete, release
 from orbitour.refuelling.solvers.alns.timing import LATE_PENALTY, costing_time, plan_cost
 from orbitour.refuelling.solvers.alns.tour_pool import add_to_pool
 from orbitour.refuelling.solvers.alns.tours import (
+    DESTROYED,
+    DESTROYING,
     NEW,
     REPAIRED,
     REPAIRING,
@@ -30,7 +32,6 @@ from orbitour.search.rng import below, uniform
 OPERATOR = np.dtype([("weight", "f8"), ("uses", "i8")])
 FIXED, INCREASING, RANDOM = range(3)
 NEW_BEST, BETTER, ACCEPTED, REJECTED = range(4)
-_DESTROYERS = STRING + 1
 _RESTART_PROBABILITY = 0.1  # Of removing all that may be removed, so that a choice of targets can move afar.
 _SMALL_MOVE_SHARE = 0.4  # Of the iterations under deadlines; less in large plans, where they seldom help.
 _GAIN = 1e-9  # Less is rounding, as when the same tours are summed in another order.
@@ -68,6 +69,8 @@ class StepSettings(NamedTuple):
     scores: np.ndarray
     decay: float
     enabled: np.ndarray
+    destroyers: int
+    """How many of the operators destroy. The others repair."""
     policy: int
     destruction: float
     max_removed: int
@@ -130,7 +133,7 @@ def advance(
     settings: StepSettings,
     iterations: int,
 ) -> bool:
-    """Make so many iterations. Returns whether it is done, or needs another turn."""
+    """Make so many iterations. Returns whether it is done, or needs another turn or a user's operator."""
     trial, stream, operators, turn = replica.trial, replica.stream, replica.operators, replica.turn[0]
     removed, extra = replica.removed, replica.extra
     if not turn.iteration:
@@ -140,11 +143,21 @@ def advance(
             return False
         if turn.stage == NEW:
             _take_apart(costs, neighbours, times, selection, replica, settings)
+        if turn.stage == DESTROYING:
+            return False
+        if turn.stage == DESTROYED:
+            if selection is not None:
+                release(selection, removed, stream)
+            refresh(costs, turn.profile, trial)
             if turn.iteration == iterations - 1:
                 _keep_for_the_recording(replica)
             turn.stage, turn.cursor = REPAIRING, 0
         if turn.stage == REPAIRING:
-            if not repair(
+            if turn.repairer > GREEDY and not turn.moved:
+                if removed[0]:
+                    return False
+                refresh(costs, turn.profile, trial)
+            elif not repair(
                 turn.repairer, costs, turn.profile, neighbours, trial, removed, extra, stream, turn
             ):
                 return False
@@ -166,7 +179,7 @@ def advance(
         turn.iteration, turn.stage = turn.iteration + 1, NEW
         if turn.moved:
             continue
-        for index in (turn.destroyer, _DESTROYERS + turn.repairer):
+        for index in (turn.destroyer, settings.destroyers + turn.repairer):
             operators[index].weight = settings.decay * operators[index].weight + (1 - settings.decay) * score
             operators[index].uses += 1
     return True
@@ -183,8 +196,9 @@ def _take_apart(
 ) -> None:
     """Draw the two operators, and make the trial plan from the current one by a destroy or a small move."""
     trial, stream, operators, turn = replica.trial, replica.stream, replica.operators, replica.turn[0]
-    turn.destroyer = _roulette(operators[:_DESTROYERS], settings.enabled[:_DESTROYERS], stream)
-    turn.repairer = _roulette(operators[_DESTROYERS:], settings.enabled[_DESTROYERS:], stream)
+    split = settings.destroyers
+    turn.destroyer = _roulette(operators[:split], settings.enabled[:split], stream)
+    turn.repairer = _roulette(operators[split:], settings.enabled[split:], stream)
     size = turn.size = served(replica.current)
     wanted = _removal_count(
         settings, size, settings.progress + turn.iteration * settings.progress_rate, stream
@@ -194,15 +208,14 @@ def _take_apart(
     if selection is not None:  # noqa: SIM102
         if uniform(stream) < _RESTART_PROBABILITY:
             wanted = min(size, settings.max_removed)
-    replica.removed[0] = 0
+    replica.removed[0], turn.wanted, turn.stage = 0, wanted, DESTROYED
     turn.moved = times.binding and size > 0 and uniform(stream) < min(_SMALL_MOVE_SHARE, 6 / size)
     if turn.moved:
         small_move(costs, turn.profile, trial, stream)
+    elif size and turn.destroyer > STRING:
+        turn.stage = DESTROYING
     elif size:
         destroy(turn.destroyer, neighbours, trial, replica.removed, wanted, settings.related_power, stream)
-    if selection is not None:
-        release(selection, replica.removed, stream)
-    refresh(costs, turn.profile, trial)
     turn.left -= 1000 + wanted * size
 
 

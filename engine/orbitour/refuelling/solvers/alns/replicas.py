@@ -12,10 +12,11 @@ from orbitour.refuelling.plan import RefuellingPlan, Tour
 from orbitour.refuelling.solvers.alns.loop import OPERATOR, Replica, StepSettings, advance, begin
 from orbitour.refuelling.solvers.alns.model import check_memory, make_selection, make_tables
 from orbitour.refuelling.solvers.alns.operators import GREEDY
-from orbitour.refuelling.solvers.alns.settings import OPERATORS, REPAIRERS, AlnsSettings
+from orbitour.refuelling.solvers.alns.own_operators import apply_own, waits_for_own
+from orbitour.refuelling.solvers.alns.settings import REPAIRERS, AlnsSettings
 from orbitour.refuelling.solvers.alns.timing import LATE_PENALTY, SLOT, schedule
-from orbitour.refuelling.solvers.alns.tour_pool import POOLED_TOUR, Route, recombine
-from orbitour.refuelling.solvers.alns.tours import ROW, TURN
+from orbitour.refuelling.solvers.alns.tour_pool import POOLED_TOUR, recombine
+from orbitour.refuelling.solvers.alns.tours import TURN, Route, linked, routes_of
 from orbitour.refuelling.solvers.tours import assign_tours
 from orbitour.search.pool import on_workers
 from orbitour.search.rng import streams
@@ -43,6 +44,7 @@ class Replicas:
         self.rules, self.belt, self._random = rules, rules.belt, random
         check_memory(rules, settings.replicas)
         self._settings = settings.replicas, settings.related_mix, settings.recombine, settings.start_plan
+        self.operators = settings.operators()
         self._given = self._fitting(start) if start else []
         self._all: list[Replica] = []
         self._slowness = 1.0
@@ -57,8 +59,11 @@ class Replicas:
         self._slowness = float(np.clip(self._costs.ratios.size / 2e5, 1, _MOST_SLOWNESS))
         self.recombining = recombining and not self.times.binding
         pool_size = min(500 * len(self.belt.ids), _POOL_SIZE // count) if self.recombining else 0
-        given = self._linked(self._given)
-        self._all = [_replica(given, stream, pool_size) for stream in streams(self._random, count)]
+        given = linked(self._given, len(self.belt.ids))
+        self._all = [
+            _replica(given, stream, pool_size, len(self.operators.names))
+            for stream in streams(self._random, count)
+        ]
         for replica in self._all:
             replica.best["cost"][0] = np.inf  # Until it has a plan.
         name = f"repair_{start_plan}"
@@ -101,14 +106,23 @@ class Replicas:
         return False
 
     def advance(self, settings: StepSettings, iterations: int) -> Iterator[None]:
-        return self._in_turns(lambda replica: advance(*self._model, replica, settings, iterations), self._all)
+        def go_on(replica: Replica) -> bool:
+            while not advance(*self._model, replica, settings, iterations):
+                if not waits_for_own(replica):
+                    return False
+                began = time.thread_time_ns()
+                apply_own(self.operators, self.rules, self._costs, replica)
+                replica.turn["left"] -= (time.thread_time_ns() - began) / self._slowness
+            return True
+
+        return self._in_turns(go_on, self._all)
 
     def recombine(self) -> Iterator[None]:
         """Improve the best plan around a random target with the tours that all replicas have seen."""
         leader, pool = self.leader, np.concatenate([replica.pool for replica in self._all])
         routes, nearest = routes_of(leader.best), self._random.choice(self._neighbours.cheap[1:])
         if better := recombine(routes, leader.best["cost"][1 : len(routes) + 1], pool, nearest):
-            leader.current[:] = self._linked(better)
+            leader.current[:] = linked(better, len(self.belt.ids))
             yield from self._in_turns(lambda replica: begin(*self._model, replica, -1), [leader])
 
     def _in_turns(self, kernel: Callable[[Replica], bool], replicas: list[Replica]) -> Iterator[None]:
@@ -158,7 +172,10 @@ class Replicas:
     def arrays(self) -> dict[str, xr.DataArray]:
         """Each replica's best cost; each operator's mean weight and total use."""
         operators = np.array([replica.operators for replica in self._all])
-        best, names = [self.objective(replica.best) for replica in self._all], {"operator": list(OPERATORS)}
+        best, names = (
+            [self.objective(replica.best) for replica in self._all],
+            {"operator": list(self.operators.names)},
+        )
         return {
             "weights": xr.DataArray(operators["weight"].mean(axis=0), names),
             "uses": xr.DataArray(operators["uses"].sum(axis=0), names),
@@ -199,14 +216,6 @@ class Replicas:
         )
         return [route for route in routes if route[1]]
 
-    def _linked(self, routes: list[Route]) -> np.ndarray:
-        rows = np.zeros(len(self.belt.ids), ROW)
-        rows["length"][0], rows["required"] = len(routes), -1
-        for tour, (owner, places) in enumerate(routes, 1):
-            rows["first"][tour], rows["length"][tour], rows["owner"][tour] = places[0], len(places), owner
-            rows["next"][places[:-1]] = places[1:]
-        return rows
-
 
 def rank(plan: np.ndarray) -> tuple[float, float]:
     """The value left, infinite if the plan breaks a rule, and then its cost."""
@@ -214,18 +223,8 @@ def rank(plan: np.ndarray) -> tuple[float, float]:
     return float(plan[0]["need"]) if cost < LATE_PENALTY else np.inf, cost
 
 
-def routes_of(plan: np.ndarray) -> list[Route]:
-    tours, following, routes = plan[1 : plan[0]["length"] + 1], plan["next"].tolist(), []
-    for place, owner in zip(tours["first"].tolist(), tours["owner"].tolist(), strict=True):
-        places = [place]
-        while place := following[place]:
-            places.append(place)
-        routes.append((owner, places))
-    return routes
-
-
-def _replica(plan: np.ndarray, stream: np.ndarray, pool_size: int) -> Replica:
-    size, operators = len(plan), np.zeros(len(OPERATORS), OPERATOR)
+def _replica(plan: np.ndarray, stream: np.ndarray, pool_size: int, count: int) -> Replica:
+    size, operators = len(plan), np.zeros(count, OPERATOR)
     operators["weight"] = 1
     scratch = (
         np.zeros(size, np.int64),
@@ -234,7 +233,7 @@ def _replica(plan: np.ndarray, stream: np.ndarray, pool_size: int) -> Replica:
         np.zeros(1, TURN),
         plan.copy(),
         plan.copy(),
-        np.ones(len(OPERATORS)),
+        np.ones(count),
     )
     return Replica(
         plan.copy(), plan.copy(), operators, np.zeros(pool_size, POOLED_TOUR), stream, plan.copy(), *scratch

@@ -1,5 +1,8 @@
 """The settings of the adaptive search."""
 
+from collections.abc import Callable
+from typing import Any, ClassVar, NamedTuple
+
 import param
 
 from orbitour.search.solver import Solver
@@ -16,6 +19,19 @@ REPAIRERS = ("repair_random", "repair_farthest", "repair_related", "repair_regre
 OPERATORS = (*DESTROYERS, *REPAIRERS)
 POLICIES = ("fixed", "increasing", "random")
 STARTS = ("random", "farthest", "related", "regret")
+OWN: dict[str, Callable[..., Any]] = {}
+"""The operators that users have registered, by the name of their switch."""
+
+
+class Operators(NamedTuple):
+    """The names of a run's operators: the built-in ones, and then the users'."""
+
+    destroyers: tuple[str, ...]
+    repairers: tuple[str, ...]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (*self.destroyers, *self.repairers)
 
 
 def _score(default: float, label: str, outcome: str) -> Quantity:
@@ -30,7 +46,14 @@ def _switch(label: str, doc: str) -> param.Boolean:
 class AlnsSettings(Solver):
     problem = "refuelling"
     essential = ("temperature", "cooling", "destruction", "decay", "delta1", "delta2", "delta3", "delta4")
-    live = (*essential, "acceptance", "policy", "max_removed", "related_power", *OPERATORS)
+    live: ClassVar[tuple[str, ...]] = (
+        *essential,
+        "acceptance",
+        "policy",
+        "max_removed",
+        "related_power",
+        *OPERATORS,
+    )
 
     temperature = Quantity(
         0,
@@ -145,3 +168,18 @@ class AlnsSettings(Solver):
         "First insert the target whose second-best tour costs most above its best. Not in the thesis.",
     )
     repair_greedy = _switch("Greedy insertion", "Insert each in turn at its best place. Not in the thesis.")
+
+    @classmethod
+    def operators(cls) -> Operators:
+        """All that it has a switch for."""
+        own = [name for name in OWN if name in cls.without_own]
+        destroyers = [name for name in own if name.startswith("destroy_")]
+        return Operators(
+            (*DESTROYERS, *destroyers), (*REPAIRERS, *(name for name in own if name not in destroyers))
+        )
+
+    def own_functions(self) -> dict[str, Callable[..., Any]]:
+        return {name: function for name, function in OWN.items() if getattr(self, name, False)}
+
+    def evaluations(self, scenario: object) -> int:
+        return self.replicas

@@ -9,7 +9,7 @@ from collections import deque
 import numpy as np
 
 from orbitour.compiled import hot, kernel
-from orbitour.refuelling.solvers.alns.tours import EMPTY_TANK_PENALTY, count
+from orbitour.refuelling.solvers.alns.tours import EMPTY_TANK_PENALTY, Route, count
 from orbitour.refuelling.solvers.partition import Relaxation, TourColumns
 
 LONGEST = 14
@@ -19,7 +19,6 @@ POOLED_TOUR = np.dtype(
 """A row of a hash table, keyed by the set of targets. A new set replaces the one in its row."""
 _REGION = 45
 """The most targets that are recombined at once; more would keep the run from reporting and stopping."""
-Route = tuple[int, list[int]]
 """A tour as its servicer and its places."""
 _MAX_NODES = 8_000_000
 _MEMO = 1 << 16

@@ -29,7 +29,7 @@ TURN = np.dtype(
             (key, "i8")
             for key in ("iteration", "stage", "cursor", "destroyer", "repairer", "profile", "size")
         ),
-        *((key, "i8") for key in ("moved", "at_random", "attempts", "outcome")),
+        *((key, "i8") for key in ("moved", "at_random", "attempts", "outcome", "wanted")),
         *((key, "f8") for key in ("left", "temperature", "spare", "noise", "overhead", "rise")),
     ]
 )
@@ -37,10 +37,12 @@ TURN = np.dtype(
 
 `left` is in estimated nanoseconds. The rest are the kernels' own variables, so a turn's end changes no plan.
 """
-NEW, REPAIRING, REPAIRED, DROPPING, PRICING, ADDING = range(6)
-"""The stages of an iteration. The last three are for a choice of targets."""
+NEW, DESTROYING, DESTROYED, REPAIRING, REPAIRED, DROPPING, PRICING, ADDING = range(8)
+"""The stages of an iteration. The second waits for a user's operator; the last three choose the targets."""
 EMPTY_TANK_PENALTY = 1e8
 """For each target in a tour that runs out of fuel. Such tours are kept, so that repairs can mend them."""
+Route = tuple[int, list[int]]
+"""A tour outside the kernels: its servicer and its targets."""
 as_index: Any = np.int64
 """One type for every index, or numba compiles a kernel again for each literal and each width."""
 
@@ -172,6 +174,21 @@ def cost_alone(costs: CostModel, profile: int, target: int) -> float:
 
 
 @hot
+def cost_of(costs: CostModel, profile: int, targets: np.ndarray) -> float:
+    """The cost of a tour to these targets in turn, for the servicer that suits it best."""
+    best = np.inf
+    for servicer in range(len(costs.craft)):
+        craft = costs.craft[servicer]
+        ratios, here, ratio, required, need = costs.ratios[profile, craft.design], as_index(0), 1.0, 0.0, 0.0
+        for place in targets:
+            ratio *= ratios[here, place]
+            here, required, need = place, required + ratio * costs.needs[place], need + costs.needs[place]
+        ratio *= ratios[here, 0]
+        best = min(best, burnt(costs, servicer, required + ratio * craft.dry, ratio, need, len(targets)))
+    return best
+
+
+@hot
 def insert(costs: CostModel, profile: int, plan: np.ndarray, tour: int, after: int, target: int) -> None:
     row = plan[tour]
     if after:
@@ -245,3 +262,23 @@ def target_at(plan: np.ndarray, tour: int, position: int) -> int:
 def copy_plan(source: np.ndarray, copy: np.ndarray) -> None:
     for row in range(len(source)):
         copy[row] = source[row]
+
+
+def routes_of(plan: np.ndarray) -> list[Route]:
+    tours, following, routes = plan[1 : plan[0]["length"] + 1], plan["next"].tolist(), []
+    for place, owner in zip(tours["first"].tolist(), tours["owner"].tolist(), strict=True):
+        places = [place]
+        while place := following[place]:
+            places.append(place)
+        routes.append((owner, places))
+    return routes
+
+
+def linked(routes: list[Route], places: int) -> np.ndarray:
+    """The inverse of `routes_of`. The plan needs a `refresh`."""
+    rows = np.zeros(places, ROW)
+    rows["length"][0], rows["required"] = len(routes), -1
+    for tour, (owner, targets) in enumerate(routes, 1):
+        rows["first"][tour], rows["length"][tour], rows["owner"][tour] = targets[0], len(targets), owner
+        rows["next"][targets[:-1]] = targets[1:]
+    return rows

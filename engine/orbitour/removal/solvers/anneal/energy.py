@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from orbitour.compiled import hot, in_order, inline
+from orbitour.compiled import hot, inline
 from orbitour.removal.campaign import Limits, mission_meur, variable_cost
 from orbitour.removal.solvers.anneal.chain import DRAFTS, LEFT, Chain, Penalties, SearchData
 from orbitour.removal.solvers.anneal.moves import NOBODY, Proposal, commit, propose, register
@@ -34,7 +34,7 @@ def _estimate(data: SearchData, visits: np.ndarray, place: int, mass: float) -> 
     return target.dv
 
 
-@in_order
+@inline
 def _sum_legs(limits: Limits, visits: np.ndarray, first: int, stop: int) -> tuple[float, float]:
     """For the legs to these visits: the days by which they are too short or too long, and their Δv."""
     late, dv = 0.0, 0.0

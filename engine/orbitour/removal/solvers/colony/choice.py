@@ -17,7 +17,8 @@ def ant_choice(result: Result, ant: int, visit: int) -> xr.Dataset:
     An option's `probability` is in proportion to `pheromone`^α · `visibility`^β, with the visibility 1/Δv in
     s/m. An option with an empty `target` ends the mission. The attribute `launch` says whether the ant was
     choosing where to begin a mission, and `kept` whether it took the visit from the best tour instead.
-    `blind` marks the launch of a thesis's ant, which has no visibility.
+    `blind` marks the launch of a thesis's ant, which has no visibility. `own` names a visibility of your
+    own, whose values are scaled to those of 1/Δv.
 
     Parameters
     ----------
@@ -67,5 +68,6 @@ def ant_choice(result: Result, ant: int, visit: int) -> xr.Dataset:
         "launch": launch,
         "kept": bool(visit < kept[ant]),
         "blind": is_blind,
+        "own": next(iter(frame.solver().own_functions()), ""),
     }
     return xr.Dataset({name: ("option", column[tau > 0]) for name, column in columns.items()}, attrs=about)

@@ -112,6 +112,10 @@ class ImprovedColony(CubeSystem):
         True, label="Exact timing", doc="At the end give the best tour its best dates."
     )
 
+    def evaluations(self, scenario: RemovalScenario) -> int:
+        moves = TUNING.leaders * self.local_moves * (scenario.remove or len(scenario.ids))
+        return self.ants + moves * self.local_search
+
     def nest(self, scenario: RemovalScenario) -> ColonyState:
         candidates = self.candidates if self.candidate_lists else 0
         nest = self.cube_nest(scenario, limits_of(scenario.frozen(), MILD), candidates)

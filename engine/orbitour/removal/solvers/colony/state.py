@@ -105,7 +105,7 @@ class ColonyState:
 
     def weights(self, alpha: float, beta: float) -> Weights:
         trails = self.pheromone, self.by_date * self.urgency[:, None], self.ends
-        pairs, dates, ends = (one if alpha == 1 else one**alpha for one in trails)
+        pairs, dates, ends = (_power(one, alpha) for one in trails)
         favourites = np.where(np.ptp(pairs[0], axis=1) * alpha > 0, pairs[0].argmax(axis=1), END)
         return Weights(pairs, dates, ends, favourites, visibility_powers(beta), float(beta))
 
@@ -261,6 +261,11 @@ class ColonyState:
         campaign = campaign_of(self.limits, routes)
         arrays = campaign.places, campaign.first, campaign.dates[:, 0].copy(), campaign.legs_dv(self._costs)
         return Tours(*(array[None] for array in arrays))
+
+
+def _power(trail: np.ndarray, alpha: float) -> np.ndarray:
+    """Worked out in double precision, where the processors' differences vanish in the rounding."""
+    return trail if alpha == 1 else np.power(trail, alpha, dtype=float).astype(trail.dtype, copy=False)
 
 
 def _spread() -> tuple[np.ndarray, np.ndarray]:

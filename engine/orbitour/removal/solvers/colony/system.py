@@ -1,11 +1,11 @@
 """The loop of the Ant System. A preset says what its ants see and how they deposit."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from orbitour.removal.solvers.colony.ants import Tours, launch_rule
 from orbitour.removal.solvers.colony.frames import ColonyFrame
 from orbitour.removal.solvers.colony.state import ColonyState
 from orbitour.removal.solvers.colony.visibility import (
+    OWN,
     cube_visibility,
     objects_for_a_quick_cube,
     reach_days,
@@ -75,6 +76,9 @@ class AntSystem(Solver):
             yield replace(step, frame=frame.completed(nest) if frame and run.recorded else None, notes=notes)
             notes = []
         yield from self.afterwards(nest, run)
+
+    def evaluations(self, scenario: RemovalScenario) -> int:
+        return self.ants
 
     def own_scenario(self, rules: RemovalInstance, start: RemovalPlan | None) -> RemovalScenario:
         """The scenario with only the objects that the ants look at."""
@@ -155,10 +159,14 @@ class CubeSystem(AntSystem):
         doc="With a fixed number of missions, the fraction by which one may exceed an equal share.",
     )
 
+    def own_functions(self) -> dict[str, Callable[..., Any]]:
+        return {name: one for name, one in OWN.items() if name == getattr(self, "visibility", None)}
+
     def cube_nest(self, scenario: RemovalScenario, guide: Limits, candidates: int = 0) -> ColonyState:
         rules = scenario.frozen()
         launches = launch_rule(rules, self.threshold_m_s if rules.missions else math.inf, self.leeway)
-        visibility = cube_visibility(rules, self.step_days, candidates, waits=self._waits)
+        own = next(iter(self.own_functions().values()), None)
+        visibility = cube_visibility(rules, self.step_days, candidates, waits=self._waits, own=own)
         return ColonyState(rules, guide, visibility, launches)
 
     def _room(self, rules: RemovalInstance, days: float) -> int:

@@ -4,14 +4,16 @@ import math
 import threading
 from collections import deque
 from collections.abc import Callable, Hashable, Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
 import numpy as np
+import xarray as xr
 
-from orbitour.messages import InputError
+from orbitour.fingerprints import fingerprint
+from orbitour.messages import InputError, users_code
 from orbitour.removal.campaign import Limits, legal_transfers, limits_of
-from orbitour.removal.cube import MAX_DENSE_BYTES, compute_cube
+from orbitour.removal.cube import MAX_DENSE_BYTES, compute_cube, labelled
 from orbitour.removal.feasibility import visitable
 from orbitour.removal.instance import RemovalInstance
 from orbitour.removal.transfers import Transfers
@@ -23,6 +25,9 @@ _LEVELS_AN_E_FOLD = 256
 _CELLS_A_TASK = 1_000_000
 _LEGS_ONWARD = 5
 _SHORTLIST_ESTIMATES = 24e6  # For choosing a shortlist, and again for its cube: about a second each.
+USUAL = "1/dv"
+OWN: dict[str, Callable[..., Any]] = {}
+"""The visibilities that users have registered, by name."""
 _building = threading.Lock()
 _in_use: WeakValueDictionary[Hashable, np.ndarray] = WeakValueDictionary()
 _last: deque[np.ndarray] = deque(maxlen=3)  # A cube and what follows from it wait here for the next run.
@@ -54,7 +59,12 @@ def reach_days(rules: RemovalInstance, *, waits: bool) -> float:
 
 
 def cube_visibility(
-    rules: RemovalInstance, step: float, candidates: int = 0, *, waits: bool = False
+    rules: RemovalInstance,
+    step: float,
+    candidates: int = 0,
+    *,
+    waits: bool = False,
+    own: Callable[..., Any] | None = None,
 ) -> Visibility:
     """For ants that choose when to launch, it goes as far into the window as memory allows."""
     limits, count = limits_of(rules), len(rules.index)
@@ -67,8 +77,12 @@ def cube_visibility(
             f"limit of {MAX_DENSE_BYTES / 1e6:.0f}. Use the solver anneal, fewer objects or more ‹step_days›."
         )
     departures = limits.opens + limits.stay + step * np.arange(min(wanted, int(MAX_DENSE_BYTES / a_date)))
-    key = rules.transfers.digest, departures.tobytes(), durations.tobytes()
-    levels = _shared(key, lambda: _levels(rules.transfers, departures, durations))
+    key: Hashable = rules.transfers.digest, departures.tobytes(), durations.tobytes()
+    if own is None:
+        levels = _shared(key, lambda: _levels(rules.transfers, departures, durations))
+    else:
+        key = key, own, fingerprint(own), rules.fingerprint(0)
+        levels = _shared(key, lambda: _own_levels(own, rules, departures, durations))
     visibility = Visibility(durations, levels, float(step))
     if 0 < candidates < count:
         visibility = visibility._replace(
@@ -144,9 +158,47 @@ def _levels(transfers: Transfers, dates: np.ndarray, days: np.ndarray) -> np.nda
     levels = np.empty((len(dates), len(places), len(places), len(days)), np.uint16)
     size = 4 * _CELLS_A_TASK // levels[:, 0].size + 1
     for row in range(0, len(places), size):
-        dv = compute_cube(transfers, places[row : row + size], places, dates, days).clip(LEAST_DV, _MOST_DV)
-        levels[:, row : row + size] = np.rint(np.log(dv) * _LEVELS_AN_E_FOLD).transpose(2, 0, 1, 3)
+        dv = compute_cube(transfers, places[row : row + size], places, dates, days)
+        levels[:, row : row + size] = _as_levels(dv).transpose(2, 0, 1, 3)
     return levels
+
+
+def _as_levels(dv: np.ndarray) -> np.ndarray:
+    """The logarithm is in double precision, since that in single precision differs between processors."""
+    logs = np.log(dv.clip(LEAST_DV, _MOST_DV), dtype=float)
+    return np.rint(np.multiply(logs, _LEVELS_AN_E_FOLD, out=logs), out=logs).astype(np.uint16)
+
+
+def _own_levels(
+    function: Callable[..., Any], rules: RemovalInstance, dates: np.ndarray, days: np.ndarray
+) -> np.ndarray:
+    """A user's visibility η as the Δv that would be as visible, scaled to the geometric mean of 1/Δv."""
+    places = np.arange(len(rules.index))
+    dv = compute_cube(rules.transfers, places, places, dates, days).clip(min=LEAST_DV)
+    cube = labelled(dv, rules, dates, days)
+    with users_code(f"The visibility {function.__name__}", function.__code__.co_filename):
+        with np.errstate(all="ignore"):
+            seen = function(cube, rules.objects)
+        if not (isinstance(seen, xr.DataArray) and set(seen.dims) <= set(cube.dims)):
+            raise InputError(f"It must return a DataArray along some of {', '.join(map(str, cube.dims))}.")
+        eta = (
+            xr.align(seen, cube, join="exact", copy=False)[0]
+            .broadcast_like(cube)
+            .transpose(*cube.dims)
+            .values
+        )
+        possible = np.isfinite(dv) & ~np.eye(len(places), dtype=bool)[:, :, None, None]
+        if (wrong := np.argwhere(possible & ~(eta >= 0))).size:
+            origin, target = (rules.ids[place] for place in wrong[0, :2])
+            raise InputError(
+                f"From {origin} to {target} it gave {eta[*wrong[0]]:g}, and must give 0 or more."
+            )
+    counted = possible & (eta > 0) & np.isfinite(eta)
+    logs = sum(np.log(dv[row][one] * eta[row][one], dtype=float).sum() for row, one in enumerate(counted))
+    scale = np.exp(logs / max(counted.sum(), 1))
+    with np.errstate(all="ignore"):
+        rows = [_as_levels(np.where(one, scale / eta[row], np.inf)) for row, one in enumerate(possible)]
+    return np.stack([row.transpose(1, 0, 2) for row in rows], axis=1)
 
 
 def _cheapest(block: np.ndarray) -> np.ndarray:

@@ -244,6 +244,9 @@ class ColonyTiming(DiscreteTiming):
     ants = pheromone.ants_setting(100)
     q = pheromone.q_setting()
 
+    def evaluations(self, scenario: RemovalScenario) -> int:
+        return self.ants
+
     def steps(
         self, scenario: RemovalScenario, plan: RemovalPlan, random: np.random.Generator
     ) -> Iterator[Step]:
@@ -295,6 +298,9 @@ class GeneticTiming(Timing):
         label="Crossover",
         doc="The share of children that mix two parents; the others are mutations of one.",
     )
+
+    def evaluations(self, scenario: RemovalScenario) -> int:
+        return self.population
 
     def steps(
         self, scenario: RemovalScenario, plan: RemovalPlan, random: np.random.Generator

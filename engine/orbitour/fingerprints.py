@@ -1,29 +1,54 @@
-"""A fingerprint of a user's own solvers and models, by which a study knows that its runs are out of date."""
+"""Fingerprints of Orbitour's code and of a user's own. They tell whether a run can be expected to repeat."""
 
 import hashlib
 import inspect
 import sys
 import sysconfig
 from collections.abc import Iterator
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
+import numba
 import numpy as np
 
 _LIBRARIES = tuple(sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib"))
 _PLAIN = (str, bytes, int, float, complex, type(None))
 
 
-def is_users(kind: type) -> bool:
-    return not kind.__module__.startswith("orbitour.")
+@cache
+def build() -> str:
+    """The version, with a hash of the engine's source: two checkouts may share a version but not results."""
+    root, digest = Path(__file__).parent, hashlib.sha256()
+    for name in sorted(path.relative_to(root).as_posix() for path in root.rglob("*.py")):
+        digest.update((root / name).read_bytes().replace(b"\r\n", b"\n"))
+    return f"{version('orbitour')} (source {digest.hexdigest()[:8]})"
 
 
-def fingerprint(kind: type) -> str:
-    """A hash of a class, and of the user's functions and constants that it uses. Comments do not count.
+def software(own: dict[str, str]) -> str:
+    """All the code that a run depends on, given the fingerprints of the user's own."""
+    marks = [f"{key} {mark}" for key, mark in sorted(own.items())]
+    return ", ".join([f"Orbitour {build()}", f"numba {numba.__version__}", f"NumPy {np.__version__}", *marks])
+
+
+def own_code(scenario: Any, solver: Any) -> dict[str, str]:
+    """A fingerprint of each solver, model or function of the user's own that a run uses, by key."""
+    parts = {solver.key: type(solver), **scenario.models(), **solver.own_functions()}
+    return {key: fingerprint(part) for key, part in parts.items() if is_users(part)}
+
+
+def is_users(kind: Any) -> bool:
+    return not str(kind.__module__).startswith("orbitour.")
+
+
+def fingerprint(kind: Any) -> str:
+    """A hash of a class or a function, and of the user's code and constants that it uses, less comments.
 
     It is taken from the compiled code, since a notebook's cell has no file, and a script's has more in it.
     """
-    parts = _parts(kind, (), set(), kind.__module__.partition(".")[0])
+    parts = _parts(kind, (), set(), str(kind.__module__).partition(".")[0])
     return hashlib.sha256("\0".join(parts).encode(errors="replace")).hexdigest()[:16]
 
 
