@@ -7,6 +7,7 @@ import pandas as pd
 
 from orbitour import Note, Result
 from orbitour_dashboard.plots.palette import colour
+from orbitour_dashboard.plots.tables import COLOURED_COLUMNS, cell_text, column_title, is_figure
 from orbitour_dashboard.wording import for_the_page
 
 STYLE = """
@@ -34,7 +35,6 @@ table.figures { border-collapse: collapse; width: 100%; font-size: .8125rem;
 .swatch { display: inline-block; width: 10px; height: 10px; margin-right: 6px; border-radius: 50%; }
 """
 _NOTES_SHOWN = 8
-COLOURED_COLUMNS = ("mission", "servicer")
 CHOICES = {
     "objective": {
         **{"cost": "Least cost", "dv": "Least Δv", "value": "Most value", "fuel": "Least fuel"},
@@ -42,19 +42,6 @@ CHOICES = {
     }
 }
 """How menus name the values of some settings."""
-_SYMBOLS = {"dv": "Δv", "raan": "RAAN", "90": "at 90 %"}
-_UNITS = {
-    "m_s": "m/s",
-    "kg": "kg",
-    "meur": "MEUR",
-    "percent": "%",
-    "days": "d",
-    "km": "km",
-    "m": "m",
-    "utc": "UTC",
-    "deg": "deg",
-    "mjd2000": "MJD2000",
-}
 
 
 def tag(name: str, *children: str, **attributes: object) -> str:
@@ -65,16 +52,6 @@ def tag(name: str, *children: str, **attributes: object) -> str:
         if value is not None and value is not False and (value != "" or key == "value")
     )
     return f"<{name}{written}>" + ("" if name == "input" else f"{''.join(children)}</{name}>")
-
-
-def column_title(name: str) -> str:
-    """`estimated_dv_m_s` as "Estimated Δv (m/s)". A title stays as it is."""
-    if not name.islower() or " " in name or name == "e":
-        return name
-    suffix = next((suffix for suffix in _UNITS if name.endswith(f"_{suffix}")), "")
-    words = name.removesuffix(f"_{suffix}").capitalize().split("_")
-    title = " ".join(_SYMBOLS.get(word.lower(), word) for word in words)
-    return f"{title} ({_UNITS[suffix]})" if suffix else title
 
 
 def worded(text: object) -> str:
@@ -165,17 +142,7 @@ def table(frame: pd.DataFrame, height: int | None = None) -> str:
     return tag("div", whole, class_="scrolls", style=height and f"max-height:{height / 16}rem")
 
 
-def is_figure(frame: pd.DataFrame, name: str) -> bool:
-    return name not in COLOURED_COLUMNS and frame[name].dtype.kind in "fiu"
-
-
 def cell(name: str, value: object) -> str:
-    if value is pd.NA or value is None:
-        return ""
-    if isinstance(value, float):
-        if name.endswith(("_deg", "_percent")) and not pd.isna(value):
-            return f"{value:z,.2f}"
-        return "" if pd.isna(value) else f"{value:z,.1f}" if abs(value) < 1e9 else f"{value:.3g}"
     if name in COLOURED_COLUMNS and isinstance(value, int):
         return f"{swatch(colour(value))}{value}"
-    return escape(str(value))
+    return escape(cell_text(name, value))

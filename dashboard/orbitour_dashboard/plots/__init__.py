@@ -4,6 +4,7 @@ from orbitour_dashboard.plots.campaign import cost_split, leg_dv, mass_budget, m
 from orbitour_dashboard.plots.cube import pair_costs, pair_matrix, waiting
 from orbitour_dashboard.plots.flight import flown_dv, leg_altitude, leg_phase_gap, leg_plane_gap
 from orbitour_dashboard.plots.nodes import raan
+from orbitour_dashboard.plots.saving import save
 from orbitour_dashboard.plots.search import concentration, convergence, convergences, pheromone
 from orbitour_dashboard.plots.study import study_bands, study_boxes, study_heat_map
 from orbitour_dashboard.plots.trades import trade
@@ -24,6 +25,7 @@ __all__ = [
     "pair_matrix",
     "pheromone",
     "raan",
+    "save",
     "study_bands",
     "study_boxes",
     "study_heat_map",

@@ -7,8 +7,17 @@ import numpy as np
 
 from orbitour import Result
 from orbitour.orbits import to_datetime
-from orbitour_dashboard.plots.chart import Chart, Layer, boxes, plot_function, points, segments
-from orbitour_dashboard.plots.palette import GREY, HIGHLIGHT, colour, colours
+from orbitour_dashboard.plots.chart import (
+    Chart,
+    Layer,
+    Paper,
+    boxes,
+    groups_of_bars,
+    plot_function,
+    points,
+    segments,
+)
+from orbitour_dashboard.plots.palette import GREY, RING, colour, colour_names, colours
 from orbitour_dashboard.plots.visits import chosen, visit_columns
 
 _HALF_BAR = 0.38
@@ -45,11 +54,16 @@ def timeline(result: Result, leg: int | None = None) -> Chart:
     low, high, to = row - _HALF_BAR, row + _HALF_BAR, np.flatnonzero(visits.has_leg)
     picked = chosen(len(row), leg)
     layers = [
-        boxes(depart[to - 1], low[to], arrive[to], high[to], color=colours(row[to]), alpha=0.35),
-        boxes(arrive, low, depart, high, color=colours(row), tip=visits.tips),
-        points(arrive[picked], row[picked], color=HIGHLIGHT, size=20, fill_alpha=0, line_width=3),
+        boxes(
+            depart[to - 1], low[to], arrive[to], high[to], color=colours(row[to]), alpha=0.35, key="Transfer"
+        ),
+        boxes(arrive, low, depart, high, color=colours(row), tip=visits.tips, key="Stay"),
+        points(arrive[picked], row[picked], **RING),
     ]
-    return Chart("Timeline (dark: stays, light: transfers)", "Date", "Mission", layers, whole="y")
+    paper = Paper(lambda: visits.table({}), changes={"title": "Timeline"})
+    return Chart(
+        "Timeline (dark: stays, light: transfers)", "Date", "Mission", layers, whole="y", paper=paper
+    )
 
 
 @plot_function
@@ -69,11 +83,12 @@ def leg_dv(result: Result, leg: int | None = None) -> Chart:
     picked = chosen(len(dv), leg)
     layers = [
         boxes(*corners, color=colours(visits.mission), tip=visits.tips),
-        points(place[picked], dv[picked], color=HIGHLIGHT, size=20, fill_alpha=0, line_width=3),
+        points(place[picked], dv[picked], **RING),
     ]
-    return Chart(
-        "Δv by leg", "Visit", f"{result.evaluation.column_prefix.capitalize()} Δv (m/s)", layers, whole="x"
-    )
+    ylabel = f"{result.evaluation.column_prefix.capitalize()} Δv (m/s)"
+    groups = groups_of_bars("M", visits.mission, 1.12 * dv.max(initial=1))
+    paper = Paper(lambda: {"Visit": place, **visits.table({ylabel: visits.dv})}, layers=groups)
+    return Chart("Δv by leg", "Visit", ylabel, layers, whole="x", paper=paper)
 
 
 @plot_function
@@ -94,9 +109,13 @@ def mass_history(result: Result, leg: int | None = None) -> Chart:
     layers = [
         segments(dates[to - 1], mass[to - 1], dates[to], mass[to], color=colours(visits.mission[to])),
         points(dates, mass, color=colours(visits.mission), size=5, tip=tips),
-        points(dates[picked], mass[picked], color=HIGHLIGHT, size=20, fill_alpha=0, line_width=3),
+        points(dates[picked], mass[picked], **RING),
     ]
-    return Chart("Mass along each mission", "Date", "Mass on arrival (kg)", layers)
+    ylabel = "Mass on arrival (kg)"
+    paper = Paper(
+        lambda: visits.table({ylabel: mass}), colour_names("Mission", visits.mission.max(initial=0))
+    )
+    return Chart("Mass along each mission", "Date", ylabel, layers, paper=paper)
 
 
 @plot_function
@@ -117,13 +136,17 @@ def mass_budget(result: Result) -> Chart:
         for key in (missions[0].propellant_lines if missions else ())
     }
     carried = {"Dry": dry} | ({"Kits": kits} if result.scenario.disposal == "kit" else {})
-    layers = [*_stack(carried, purposes or {"Propellant": propellant}, "kg"), limit]
+    burnt = purposes or {"Propellant": propellant}
+    layers = [*_stack(carried, burnt, "kg"), limit]
     frame = _headroom(np.maximum(full, dry + kits + propellant))
+    paper = _bars_on_paper(carried | burnt | {"Tank full": full}, "kg")
     if not purposes:
-        return Chart("Mass budget", "Mission", "Launch mass (kg)", layers, frame, "x", _LEGEND_ON_TOP)
+        return Chart(
+            "Mass budget", "Mission", "Launch mass (kg)", layers, frame, "x", _LEGEND_ON_TOP, paper=paper
+        )
     frame[0][1] += 0.7 * len(dry)  # Too many lines for one row: the legend stands beside the bars.
     options = _LEGEND_BESIDE | {"xticks": [(n, str(n)) for n in number.tolist()]}
-    return Chart("Mass budget", "Mission", "Launch mass (kg)", layers, frame, options=options)
+    return Chart("Mass budget", "Mission", "Launch mass (kg)", layers, frame, options=options, paper=paper)
 
 
 @plot_function
@@ -139,9 +162,16 @@ def cost_split(result: Result) -> Chart:
     layers = _stack({"Launch": base}, {"Mass": mass}, "MEUR")
     leaving = result.evaluation.leaving_meur
     title = "Cost split" + (f" (and {leaving:,.1f} MEUR for objects left)" if leaving else "")
-    frame = _headroom(base + mass)
+    frame, paper = _headroom(base + mass), _bars_on_paper({"Launch": base, "Mass": mass}, "MEUR")
     return Chart(
-        title, "Mission", f"{result.evaluation.basis} cost (MEUR)", layers, frame, "x", _LEGEND_ON_TOP
+        title,
+        "Mission",
+        f"{result.evaluation.basis} cost (MEUR)",
+        layers,
+        frame,
+        "x",
+        _LEGEND_ON_TOP,
+        paper=paper,
     )
 
 
@@ -167,6 +197,15 @@ def _stack(grey: Mapping[str, np.ndarray], coloured: Mapping[str, np.ndarray], u
             parts.items(), tops, [*styles[: len(grey)], *({"color": shade} for shade in shades)], strict=True
         )
     ]
+
+
+def _bars_on_paper(parts: Mapping[str, np.ndarray], unit: str) -> Paper:
+    """The legend is under the plot, and needs no room in it."""
+    columns = {f"{name} ({unit})": part for name, part in parts.items()}
+    numbers = np.arange(1, len(next(iter(parts.values()))) + 1)
+    return Paper(
+        lambda: {"Mission": numbers, **columns}, changes={"frame": None, "whole": "x", "options": {}}
+    )
 
 
 def _headroom(tops: np.ndarray) -> tuple[list[float], list[float]]:

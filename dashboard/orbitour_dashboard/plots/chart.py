@@ -3,6 +3,7 @@
 A plot is a function that returns a `Chart`, under `@plot_function`. Calling it gives an ordinary HoloViews
 overlay (`overlay.py`). The page and the report draw the chart with Bokeh alone (`figure.py`): HoloViews needs
 a tenth of a second for each redraw, too long for a class of thirty, and keeps its plots alive after a visit.
+Print goes through HoloViews' matplotlib backend (`printing.py`). What only print needs is in `Paper`.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -13,6 +14,8 @@ from typing import Any, ParamSpec
 
 import numpy as np
 
+from orbitour_dashboard.plots.palette import GREY
+
 P = ParamSpec("P")
 STYLE_COLUMNS = ("color", "alpha", "size")
 
@@ -22,7 +25,8 @@ class Layer:
     """One HoloViews element. Build it with `points`, `curve`, `segments`, `boxes`, `labels` or `image`.
 
     Beside the coordinates, `color`, `alpha` and `size` may be columns, and `tip` is a column of hover text.
-    Anything else is a HoloViews option, or the `label` for the legend.
+    Anything else is a HoloViews option, or the `label` for the legend. A `key` is a label for print alone,
+    and None leaves the layer out of print.
     """
 
     kind: str
@@ -30,14 +34,19 @@ class Layer:
     axes: tuple[str, ...]
     columns: Mapping[str, np.ndarray]
     options: Mapping[str, Any]
+    key: str | None = ""
+
+    @property
+    def name(self) -> str:
+        return self.options.get("label", self.key or "")
 
 
 def _layer(kind: str, axes: int, coordinates: Mapping[str, Any], rest: Mapping[str, Any]) -> Layer:
     varying = {key: rest[key] for key in (*STYLE_COLUMNS, "tip") if np.ndim(rest.get(key, 0)) == 1}
     columns = {key: np.asarray(column) for key, column in {**coordinates, **varying}.items()}
     columns |= {key: columns[key].astype(object) for key in ("color", "tip", "text") if key in columns}
-    options = {key: value for key, value in rest.items() if key not in varying}
-    return Layer(kind, tuple(coordinates)[:axes], columns, options)
+    options = {key: value for key, value in rest.items() if key not in (*varying, "key")}
+    return Layer(kind, tuple(coordinates)[:axes], columns, options, rest.get("key", ""))
 
 
 def points(x: Any, y: Any, **rest: Any) -> Layer:
@@ -66,6 +75,43 @@ def image(x: Any, y: Any, values: np.ndarray, **rest: Any) -> Layer:
     return _layer("Image", 2, {"x": x, "y": y, "image": values}, rest)
 
 
+def image_data(layer: Layer, x: str, y: str, value: str, ids: Sequence[str] = ()) -> dict[str, Any]:
+    """A row for each cell, under these titles. With `ids`, they stand for the places on both axes."""
+    across, up = np.meshgrid(*(np.array(ids) if len(ids) else layer.columns[axis] for axis in "xy"))
+    return {y: up.ravel(), x: across.ravel(), value: layer.columns["image"].ravel()}
+
+
+def groups_of_bars(letter: str, numbers: Any, top: float) -> list[Layer]:
+    """For print: a dotted line between the bars of two missions or servicers, and "M1" above each group."""
+    known, first, count = np.unique(numbers, return_index=True, return_counts=True)
+    edges = first[1:] + 0.5
+    return [
+        segments(edges, 0 * edges, edges, 0 * edges + top, color=GREY, line_dash="dotted"),
+        labels(
+            first + (count + 1) / 2,
+            0 * first + top,
+            [f"{letter}{number}" for number in known],
+            color=GREY,
+            text_baseline="top",
+            text_font_size="10px",
+        ),
+    ] * (len(known) > 1)
+
+
+@dataclass(frozen=True)
+class Paper:
+    """What a chart needs in print, where there is no pointer, no table beside it and maybe no colour."""
+
+    data: Callable[[], Mapping[str, Any]] | None = None
+    """Gives the columns of its CSV file, by title. By default they hold its curves and its named points."""
+    colours: Mapping[str, str] = field(default_factory=dict)
+    """What each colour of its points stands for, for the legend."""
+    layers: Sequence[Layer] = ()
+    """Further layers."""
+    changes: Mapping[str, Any] = field(default_factory=dict)
+    """Fields of the chart that differ."""
+
+
 @dataclass(frozen=True)
 class Chart:
     title: str
@@ -82,10 +128,11 @@ class Chart:
     """For a chart with a dial of its own: one scale for x and y, and neither axes nor grid."""
     subject: object = None
     """A chart of another subject is drawn afresh, so that a zoom does not outlive it."""
+    paper: Paper = Paper()
 
     @property
     def all_layers(self) -> list[Layer]:
-        return [*self.layers, *([points(*self.frame, alpha=0)] if self.frame else [])]
+        return [*self.layers, *([points(*self.frame, alpha=0, key=None)] if self.frame else [])]
 
     @property
     def form(self) -> tuple[Any, ...]:
@@ -95,7 +142,9 @@ class Chart:
         return self.title, axes, self.subject, self.options, layers
 
     def without_legend(self) -> "Chart":
-        return replace(self, options={**self.options, "show_legend": False})
+        """On the page only."""
+        paper = replace(self.paper, changes={"options": self.options, **self.paper.changes})
+        return replace(self, options={**self.options, "show_legend": False}, paper=paper)
 
 
 def _grid(layer: Layer) -> list[list[Any]]:

@@ -8,7 +8,18 @@ import xarray as xr
 
 from orbitour import RemovalScenario, cost_cube
 from orbitour.orbits import calendar_date, to_datetime
-from orbitour_dashboard.plots.chart import Chart, Layer, curve, image, labels, plot_function, points, segments
+from orbitour_dashboard.plots.chart import (
+    Chart,
+    Layer,
+    Paper,
+    curve,
+    image,
+    image_data,
+    labels,
+    plot_function,
+    points,
+    segments,
+)
 from orbitour_dashboard.plots.palette import GREY, HEAT, HIGHLIGHT, colour
 from orbitour_dashboard.plots.style import PairAxes
 
@@ -77,6 +88,10 @@ def pair_costs(scenario: RemovalScenario, origin: str, target: str) -> Chart:
         "Duration (d)",
         layers,
         options={"show_grid": False},
+        paper=Paper(
+            lambda: image_data(layers[0], "Departure", "Duration (d)", "Estimated Δv (m/s)"),
+            changes={"title": f"From {origin} to {target}"},
+        ),
     )
 
 
@@ -101,12 +116,15 @@ def waiting(scenario: RemovalScenario, origin: str, target: str) -> Chart:
     side = "left" if best[0] < len(least) / 2 else "right"
     text = [f"   {least[best[0]]:,.0f} m/s on {str(dates[best[0]])[:10]}   "]
     layers = [
-        curve(dates, least, color=colour(1), line_width=3),
+        curve(dates, least, color=colour(1), line_width=3, key="Least Δv"),
         _aligned(scenario, origin, target, np.array([0, np.nanmax(least)])),
         points(dates[best], least[best], color=colour(1), size=9),
         labels(dates[best], least[best], text, text_color=GREY, text_align=side, text_baseline="top"),
     ]
-    return Chart("Cheapest transfer (dashed: the nodes align)", "Departure", "Estimated Δv (m/s)", layers)
+    paper = Paper(changes={"title": f"Cheapest transfer from {origin} to {target}"})
+    return Chart(
+        "Cheapest transfer (dashed: the nodes align)", "Departure", "Estimated Δv (m/s)", layers, paper=paper
+    )
 
 
 @plot_function
@@ -140,6 +158,7 @@ def pair_matrix(scenario: RemovalScenario, date: float, around: str | None = Non
         "From",
         layers,
         options=options,
+        paper=Paper(lambda: image_data(layers[0], "To", "From", "Estimated Δv (m/s)", that_day.ids)),
     )
 
 
@@ -147,4 +166,6 @@ def _aligned(scenario: RemovalScenario, origin: str, target: str, heights: np.nd
     date = alignment(scenario, origin, target)[0]
     when = to_datetime([date] if math.isfinite(date) and date <= scenario.window[1] else [])
     low, high = np.full(len(when), heights.min()), np.full(len(when), heights.max())
-    return segments(when, low, when, high, color=HIGHLIGHT, line_dash="dashed", line_width=2)
+    return segments(
+        when, low, when, high, color=HIGHLIGHT, line_dash="dashed", line_width=2, key="The nodes align"
+    )

@@ -8,8 +8,18 @@ import xarray as xr
 
 from orbitour import InputError, Result
 from orbitour.removal import FlownEvaluation, FlownLeg, leg_profile
-from orbitour_dashboard.plots.chart import Chart, Layer, boxes, curve, labels, plot_function, points
-from orbitour_dashboard.plots.palette import COLOURS, GREY, HIGHLIGHT, colours
+from orbitour_dashboard.plots.chart import (
+    Chart,
+    Layer,
+    Paper,
+    boxes,
+    curve,
+    groups_of_bars,
+    labels,
+    plot_function,
+    points,
+)
+from orbitour_dashboard.plots.palette import COLOURS, GREY, HIGHLIGHT, RING, colours
 from orbitour_dashboard.plots.visits import chosen, visit_columns
 
 _DAYS = "Days since departure"
@@ -55,10 +65,15 @@ def flown_dv(result: Result, leg: int | None = None) -> Chart:
         points(
             place, estimated, color=GREY, line_color="white", line_width=0.5, size=sizes, label="Estimated"
         ),
-        points(place[picked], flown[picked], color=HIGHLIGHT, size=20, fill_alpha=0, line_width=3),
+        points(place[picked], flown[picked], **RING),
     ]
     frame = [0.5, len(legs) + 0.5], [0.0, 1.25 * max(flown.max(), estimated.max(), 1.0)]
-    return Chart("Flown and estimated Δv", "Leg", "Δv (m/s)", layers, frame, "x", _LEGEND_ON_TOP)
+    columns = {"Leg": place, "Name": [one.name for one in legs.values()], "Flown Δv (m/s)": flown}
+    columns["Estimated Δv (m/s)"] = [one.estimated_dv_m_s for one in legs.values()]
+    paper = Paper(
+        lambda: columns, layers=groups_of_bars("M", [one.mission for one in legs.values()], frame[1][1])
+    )
+    return Chart("Flown and estimated Δv", "Leg", "Δv (m/s)", layers, frame, "x", _LEGEND_ON_TOP, paper=paper)
 
 
 @plot_function
@@ -114,7 +129,7 @@ def leg_phase_gap(result: Result, leg: int) -> Chart:
         The row of the `visits` table that the leg leads to.
     """
     profile = _profile(result, leg)
-    lines = [curve(profile["days"], profile["phase_gap"], color=COLOURS[0])]
+    lines = [curve(profile["days"], profile["phase_gap"], color=COLOURS[0], key="Phase")]
     return _over_time(result, leg, "Phase gap", "Target − craft (deg)", lines, "phase_gap")
 
 
@@ -150,7 +165,13 @@ def _over_time(result: Result, leg: int, title: str, ylabel: str, lines: list[La
     layers = [
         *lines,
         points(days, values, color=HIGHLIGHT, size=7, tip=np.array(tips, object), label="Burns"),
-        labels(*above, np.array(texts, object), color=HIGHLIGHT),
+        labels(*above, np.array(texts, object), text_color=HIGHLIGHT),
     ]
     frame = [-0.03 * span, 1.03 * span], [low, high + 0.35 * height]
-    return Chart(title, _DAYS, ylabel, layers, frame, options=_LEGEND_ON_TOP)
+    paper = Paper(
+        changes={
+            "title": f"{title}: {_legs(result)[leg].name}",
+            "frame": (frame[0], [low, high + 0.15 * height]),
+        }
+    )
+    return Chart(title, _DAYS, ylabel, layers, frame, options=_LEGEND_ON_TOP, paper=paper)

@@ -6,14 +6,15 @@ import numpy as np
 
 from orbitour import Result
 from orbitour.orbits import Ephemeris, to_datetime
-from orbitour_dashboard.plots.chart import Chart, Layer, boxes, labels, plot_function, points, segments
-from orbitour_dashboard.plots.palette import GREY, HIGHLIGHT, colours
+from orbitour_dashboard.plots.chart import Chart, Layer, Paper, boxes, labels, plot_function, points, segments
+from orbitour_dashboard.plots.palette import GREY, HIGHLIGHT, RING, colour_names, colours
 from orbitour_dashboard.plots.placement import place_labels
 from orbitour_dashboard.plots.visits import Visits, chosen, visit_columns
 
 MAX_FAINT_LINES = 300
 MAX_NAMED = 16
 NINETY_PER_CENT = 1.645  # Standard deviations either way.
+_TITLE = "Orbit planes and missions"
 _CURVE_POINTS = 17
 _MOST_CROSSINGS = 400
 _MOST_LABELLED = 300
@@ -61,15 +62,21 @@ def raan(result: Result, relative: bool = True, leg: int | None = None) -> Chart
         _dated(path[:, picked[rows]], color=HIGHLIGHT, line_width=9, alpha=0.6),
         _dated(path, color=colours(visits.mission[rows]), line_width=2.5),
         points(dates, nodes, color=colours(visits.mission), size=6, tip=visits.tips),
-        points(dates[picked], nodes[picked], color=HIGHLIGHT, size=20, fill_alpha=0, line_width=3),
+        points(dates[picked], nodes[picked], **RING),
         _mission_labels(visits, nodes),
         (_object_labels if len(places) <= MAX_NAMED else _some_labels)(visits, nodes, span, heights),
     ]
     ylabel = "RAAN − mean precession (deg)" if relative else "RAAN (deg)"
     remarks = ["bands: 90 %"] * ephemeris.uncertain
-    remarks += ["faint: a sample"] * (len(faint) < len(index))
-    title = "Orbit planes and missions" + (f" ({'; '.join(remarks)})" if remarks else "")
-    return Chart(title, "Date", ylabel, layers, (to_datetime(span), heights))
+    remarks += ["faint: a sample"] * (is_sample := len(faint) < len(index))
+    names = colour_names("Mission", visits.mission.max(initial=0))
+    title = _TITLE + (f" ({'; '.join(remarks)})" if remarks else "")
+    paper = Paper(
+        lambda: visits.table({ylabel: nodes}),
+        names,
+        changes={"title": _TITLE + " (faint: a sample)" * is_sample},
+    )
+    return Chart(title, "Date", ylabel, layers, (to_datetime(span), heights), paper=paper)
 
 
 class _View(NamedTuple):
@@ -169,6 +176,7 @@ def _some_labels(visits: Visits, nodes: np.ndarray, span: tuple[float, float], h
         text_font_size="11px",
         text_baseline="bottom",
         y_offset=-4,
+        key=None,
     )
 
 
@@ -188,7 +196,7 @@ def _faint_lines(view: _View, floors: np.ndarray, some: np.ndarray, opens: float
     ends = dates[:, :-1], nodes[:, :-1] - floors[0], dates[:, 1:], nodes[:, 1:] - floors[0]
     pieces = wrap(*map(np.ravel, ends))[0]
     copies = np.hstack([pieces + floor * np.array([[0], [1], [0], [1]]) for floor in floors])
-    return _dated(copies, color=GREY, alpha=0.18, line_width=1)
+    return _dated(copies, color=GREY, alpha=0.18, line_width=1, key="Objects")
 
 
 def _bands(view: _View, shifts: np.ndarray, places: np.ndarray, visits: Visits, earliest: float) -> Layer:
@@ -205,7 +213,7 @@ def _bands(view: _View, shifts: np.ndarray, places: np.ndarray, visits: Visits, 
     nodes = (view.nodes(places[:, None], middle) + shifts[:, None]).ravel()
     left, right = to_datetime(edges[:, :-1].ravel()), to_datetime(edges[:, 1:].ravel())
     shades = colours(np.repeat(visits.mission, _CURVE_POINTS - 1))
-    return boxes(left, nodes - half, right, nodes + half, color=shades, alpha=0.18)
+    return boxes(left, nodes - half, right, nodes + half, color=shades, alpha=0.18, key="90 % band")
 
 
 def _dated(pieces: np.ndarray, **style: object) -> Layer:

@@ -10,6 +10,8 @@ COLOURS = (
 GREY = "#868e96"
 HIGHLIGHT = "#e6007e"
 HEAT = "viridis"
+RING = {"color": HIGHLIGHT, "size": 20, "fill_alpha": 0, "line_width": 3, "key": "Chosen leg"}
+"""The style of the mark on the chosen row."""
 
 
 def colour(number: int) -> str:
@@ -19,3 +21,13 @@ def colour(number: int) -> str:
 
 def colours(numbers: Iterable[int]) -> list[str]:
     return [colour(number) for number in numbers]
+
+
+def colour_names(noun: str, count: int) -> dict[str, str]:
+    """What each colour stands for, such as "Mission 2". Beyond the tenth, several share one."""
+    numbers = (range(first, count + 1, len(COLOURS)) for first in range(1, len(COLOURS) + 1))
+    return {
+        colour(some[0]): f"{noun} {', '.join(map(str, some[:3]))}" + ", …" * (len(some) > 3)
+        for some in numbers
+        if some
+    }

@@ -10,7 +10,18 @@ import xarray as xr
 
 from orbitour import Result, solver_types, unknown
 from orbitour.search import Change, History, Scenario
-from orbitour_dashboard.plots.chart import Chart, Layer, curve, image, labels, plot_function, points, segments
+from orbitour_dashboard.plots.chart import (
+    Chart,
+    Layer,
+    Paper,
+    curve,
+    image,
+    image_data,
+    labels,
+    plot_function,
+    points,
+    segments,
+)
 from orbitour_dashboard.plots.palette import GREY, HEAT, HIGHLIGHT, colour
 from orbitour_dashboard.plots.style import PairAxes
 
@@ -21,6 +32,7 @@ AXES = {"seconds": TIME_LABEL, "iteration": "Iteration"}
 _COMPANIONS = {"current": ("Current", 2), "iteration_best": ("Iteration's best", 2), "mean": ("Mean", 7)}
 _TWO_COLUMNS = {"legend_opts": {"ncols": 2}}
 _SAME_DRAG_SECONDS = 1.0
+_SHARE = "% of the row's greatest"
 
 
 @dataclass(frozen=True, eq=False)
@@ -201,15 +213,21 @@ def pheromone(run: Result | SearchHistory) -> Chart:
     trail = whole.isel(origin=side, target=side).transpose("origin", "target")
     share = 100 * trail.values / np.maximum(trail.values.max(axis=1, keepdims=True), 1e-300)
     ids, places = tuple(map(str, trail["origin"].values)), np.arange(len(share))
-    layer = image(places, places, share.astype(np.float32), cmap=HEAT, clim=(0, 100), colorbar=True)
+    layer = image(
+        places, places, share.astype(np.float32), cmap=HEAT, clim=(0, 100), colorbar=True, key=_SHARE
+    )
     part = f", first {len(ids)} objects" if len(ids) < whole.sizes["origin"] else ""
-    options = {"hooks": [PairAxes(ids, "% of the row's greatest")], "show_grid": False}
+    options = {"hooks": [PairAxes(ids, _SHARE)], "show_grid": False}
     return Chart(
-        f"Pheromone (% of the row's greatest{part})",
+        f"Pheromone ({_SHARE}{part})",
         "To",
         "From",
         [layer],
         options=options,
+        paper=Paper(
+            lambda: image_data(layer, "To", "From", f"Pheromone ({_SHARE})", ids),
+            changes={"title": f"Pheromone{part}"},
+        ),
     )
 
 

@@ -11,7 +11,7 @@ import xarray as xr
 from bokeh.palettes import Viridis256
 
 from orbitour.studies import as_text, comparable, varied
-from orbitour_dashboard.plots.chart import Chart, boxes, curve, labels, plot_function, points, segments
+from orbitour_dashboard.plots.chart import Chart, Paper, boxes, curve, labels, plot_function, points, segments
 from orbitour_dashboard.plots.palette import GREY, HIGHLIGHT, colour
 
 MAX_BOXES = 20
@@ -21,6 +21,7 @@ _BINS = 4
 _LONGEST_LABEL = 36
 _SETTING = re.compile(r"([^,=]+)= ?")
 _HALF = 0.3
+_SHARE = "Share of the run (%)"
 _LIGHT_SHADES = Viridis256[120:]  # Black figures can be read on all of them. The best is yellow.
 
 
@@ -45,10 +46,11 @@ def study_boxes(results: xr.Dataset, band: bool = False) -> Chart:
         f"{case}, seed {seed}: {cost:,.2f}" for case, row in costs.iterrows() for seed, cost in row.items()
     ]
     layers = [
-        *[boxes(low[:1], rows[-1:] - 0.5, high[:1], [0.5], color=GREY, alpha=0.25)] * band,
-        segments(low, rows, high, rows, color=GREY),
-        boxes(first, rows - _HALF, third, rows + _HALF, color=colour(1), alpha=0.3),
-        segments(median, rows - _HALF, median, rows + _HALF, color=colour(1), line_width=3),
+        *[boxes(low[:1], rows[-1:] - 0.5, high[:1], [0.5], color=GREY, alpha=0.25, key="First case's range")]
+        * band,
+        segments(low, rows, high, rows, color=GREY, key="Range"),
+        boxes(first, rows - _HALF, third, rows + _HALF, color=colour(1), alpha=0.3, key="Quartiles"),
+        segments(median, rows - _HALF, median, rows + _HALF, color=colour(1), line_width=3, key="Median"),
         points(
             costs.to_numpy().ravel(),
             seeds.ravel(),
@@ -61,13 +63,34 @@ def study_boxes(results: xr.Dataset, band: bool = False) -> Chart:
     if (~legal & costs.notna().to_numpy().ravel()).any():
         keys.append("orange breaks a rule")
     if "published" in shown.coords:
-        layers.append(points(shown["published"].values, rows, marker="diamond", size=11, color=HIGHLIGHT))
+        layers.append(
+            points(
+                shown["published"].values, rows, marker="diamond", size=11, color=HIGHLIGHT, key="Published"
+            )
+        )
         keys.append("◆ published")
     part = f" (best {MAX_BOXES} cases)" if results.sizes["case"] > MAX_BOXES else ""
     xlabel = f"{_cost_label(results)}: {', '.join(keys)}"
     names, ylabel = _case_names(shown)
     ticks = [(int(row), name) for row, name in zip(rows, names, strict=True)]
-    return Chart(f"Spread between seeds{part}", xlabel, ylabel, layers, options={"yticks": ticks})
+    paper = Paper(
+        lambda: {
+            "Case": costs.index.repeat(costs.shape[1]),
+            "Seed": np.tile(costs.columns, len(costs)),
+            _cost_label(results): costs.to_numpy().ravel(),
+            "Keeps the rules": legal,
+            **(
+                {"Published": shown["published"].values.repeat(costs.shape[1])}
+                if "published" in shown.coords
+                else {}
+            ),
+        },
+        {colour(1): "One seed", colour(2): "Breaks a rule"},
+        changes={"xlabel": _cost_label(results)},
+    )
+    return Chart(
+        f"Spread between seeds{part}", xlabel, ylabel, layers, options={"yticks": ticks}, paper=paper
+    )
 
 
 @plot_function
@@ -109,7 +132,25 @@ def study_heat_map(results: xr.Dataset, x: str | None = None, y: str | None = No
     ]
     options = {"xticks": list(enumerate(xticks)), "yticks": list(enumerate(yticks))}
     frame = ([-0.5, len(xticks) - 0.5], [-0.5, len(yticks) - 0.5])
-    return Chart(f"{_cost_label(results)}: mean ± deviation", xlabel, ylabel, layers, frame, options=options)
+    paper = Paper(
+        lambda: {
+            xlabel: np.array(xticks)[cells["x"]],
+            ylabel: np.array(yticks)[cells["y"]],
+            f"{_cost_label(results)}: mean": mean,
+            f"{_cost_label(results)}: deviation": cells["std"],
+            "Runs": cells["count"],
+        },
+        changes={"options": options | {"show_grid": False}},
+    )
+    return Chart(
+        f"{_cost_label(results)}: mean ± deviation",
+        xlabel,
+        ylabel,
+        layers,
+        frame,
+        options=options,
+        paper=paper,
+    )
 
 
 @plot_function
@@ -125,16 +166,22 @@ def study_bands(results: xr.Dataset) -> Chart:
     ranked, percent = _ranked(results), 100 * results["progress"].values
     ranked = ranked[: max(int(results["cost"].notnull().any("seed").sum()), 1)]
     picked = ranked[np.unique(np.linspace(0, len(ranked) - 1, MAX_BANDS).round().astype(int))]
-    layers, later = [], []
+    layers, later, lines = [], [], []
     for number, case in enumerate(picked, 1):
         low, median, high = pd.DataFrame(results["curve"].values[case]).quantile([0, 0.5, 1]).to_numpy()
         label = _case_names(results)[0][case]
         layers.append(boxes(percent[:-1], low[1:], percent[1:], high[1:], color=colour(number), alpha=0.18))
         layers.append(curve(percent, median, color=colour(number), line_width=2, label=label))
+        figures = {
+            f"{_cost_label(results)}: {name}": line
+            for name, line in (("least", low), ("median", median), ("most", high))
+        }
+        lines.append({"Case": str(results["case"].values[case]), _SHARE: percent, **figures})
         later += [*low[5:], *high[5:]]  # The first tenth of a search would flatten the rest.
     known = [cost for cost in later if np.isfinite(cost)] or [0.0, 1.0]
     frame = ([0, 100], [min(known), max(known) + 0.5 * (max(known) - min(known))])
-    return Chart("Convergence: median and range", "Share of the run (%)", _cost_label(results), layers, frame)
+    paper = Paper(lambda: pd.concat(map(pd.DataFrame, lines)))
+    return Chart("Convergence: median and range", _SHARE, _cost_label(results), layers, frame, paper=paper)
 
 
 def _case_names(results: xr.Dataset) -> tuple[list[str], str]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from orbitour.trades import Trade, cost_decimals
-from orbitour_dashboard.plots.chart import Chart, curve, labels, plot_function, points
+from orbitour_dashboard.plots.chart import Chart, Paper, curve, labels, plot_function, points
 from orbitour_dashboard.plots.palette import GREY, colour
 
 _MOST_LABELS = 10
@@ -38,4 +38,12 @@ def trade(study: Trade) -> Chart:
     frame = [across[0] - pad, across[-1] + 4 * pad], [low - 0.03 * rise, high + 0.1 * rise]
     title = "The best sets of objects" if ranking else "Trade curve"
     whole = "x" if study.column in {"rank", "count"} else ""
-    return Chart(title, study.label, study.scenario.cost_label, layers, frame, whole)
+    return Chart(
+        title,
+        study.label,
+        study.scenario.cost_label,
+        layers,
+        frame,
+        whole,
+        paper=Paper(lambda: {study.label: x, study.scenario.cost_label: y}),
+    )

@@ -1,6 +1,6 @@
 """A removal plan's visits as plain columns, in the order of its `visits` table."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,6 +21,11 @@ class Visits(NamedTuple):
     @property
     def has_leg(self) -> np.ndarray:
         return ~np.isnan(self.dv)
+
+    def table(self, more: dict[str, Any]) -> dict[str, Any]:
+        """The columns of a plot's CSV file."""
+        dates = {"Arrival (UTC)": to_datetime(self.arrive), "Departure (UTC)": to_datetime(self.depart)}
+        return {"Mission": self.mission, "Object": self.id, **dates, **more}
 
 
 def visit_columns(result: Result) -> Visits:

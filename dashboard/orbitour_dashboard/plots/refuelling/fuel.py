@@ -5,9 +5,19 @@ import xarray as xr
 
 from orbitour import Result
 from orbitour.orbits import calendar_date
-from orbitour_dashboard.plots.chart import Chart, boxes, curve, labels, plot_function, points, segments
-from orbitour_dashboard.plots.palette import GREY, HIGHLIGHT, colour, colours
-from orbitour_dashboard.plots.refuelling.log import RING, log_of, row_at
+from orbitour_dashboard.plots.chart import (
+    Chart,
+    Paper,
+    boxes,
+    curve,
+    groups_of_bars,
+    labels,
+    plot_function,
+    points,
+    segments,
+)
+from orbitour_dashboard.plots.palette import GREY, RING, colour, colour_names, colours
+from orbitour_dashboard.plots.refuelling.log import log_data, log_of, row_at
 from orbitour_dashboard.plots.refuelling.polar import MOST_LABELS
 
 _HALF_BAR = 0.3
@@ -30,17 +40,37 @@ def timeline(result: Result, leg: int | None = None) -> Chart:
     filling, refill, picked = log[log["kind"] == "transfer"], log[log["kind"] == "refill"], row_at(log, leg)
     named = filling if len(filling) <= MOST_LABELS else filling[:0]
     ids, rows = [verdict.belt.ids[place] for place in named["place"]], len(verdict.servicers)
+    upright = max(map(len, ids), default=0) > 3  # In print, long ids stand in the bars.
     due = np.array([result.scenario.deadline_days] if result.scenario.deadline_days else [], float)
     layers = [
-        boxes(*_bars(travel), color=colours(travel["servicer"]), alpha=0.3, tip=travel["tip"]),
-        boxes(*_bars(filling), color=colours(filling["servicer"]), tip=filling["tip"]),
-        boxes(*_bars(refill), color=GREY, tip=refill["tip"]),
-        labels((named["day"] + named["end"]) / 2, named["servicer"] + 0.4, ids, text_color=GREY),
-        segments(due, 0 * due + 0.5, due, 0 * due + rows + 0.5, color=GREY, line_dash="dashed", line_width=2),
-        points(picked["day"], picked["servicer"], color=HIGHLIGHT, **RING),
+        boxes(*_bars(travel), color=colours(travel["servicer"]), alpha=0.3, tip=travel["tip"], key="Travel"),
+        boxes(*_bars(filling), color=colours(filling["servicer"]), tip=filling["tip"], key="Filling"),
+        boxes(*_bars(refill), color=GREY, tip=refill["tip"], key="Refill"),
+        labels(
+            (named["day"] + named["end"]) / 2,
+            named["servicer"] + 0.4,
+            ids,
+            text_color=GREY,
+            key=None if upright else "",
+        ),
+        segments(
+            due,
+            0 * due + 0.5,
+            due,
+            0 * due + rows + 0.5,
+            color=GREY,
+            line_dash="dashed",
+            line_width=2,
+            key="Deadline",
+        ),
+        points(picked["day"], picked["servicer"], **RING),
     ]
     title = "Timeline (light: travel, dark: filling, grey: refill)"
-    return Chart(title, _days_label(result), "Servicer", layers, whole="y")
+    inside = labels(
+        named["day"], named["servicer"], ids, text_color=GREY, text_align="right", angle=np.pi / 2
+    )
+    paper = Paper(lambda: log_data(result, log), layers=[inside] * upright, changes={"title": "Timeline"})
+    return Chart(title, _days_label(result), "Servicer", layers, whole="y", paper=paper)
 
 
 @plot_function
@@ -67,10 +97,14 @@ def fuel_on_board(result: Result, leg: int | None = None) -> Chart:
     layers = [
         segments(*strokes, color=2 * tints, line_width=2),
         points(log["end"], log["fuel"], color=tints, size=8, alpha=0, tip=log["tip"]),
-        points(picked["end"], picked["fuel"], color=HIGHLIGHT, **RING),
+        points(picked["end"], picked["fuel"], **RING),
     ]
     frame = [0.0, result.evaluation.days], [log["fuel"].min(initial=0), log["fuel_before"].max(initial=1)]
-    return Chart("Fuel on board", _days_label(result), "Fuel (kg)", layers, frame)
+    names = colour_names("Servicer", len(result.evaluation.servicers))
+    paper = Paper(
+        lambda: log_data(result, log), names, [points(log["end"], log["fuel"], color=tints, size=5)]
+    )
+    return Chart("Fuel on board", _days_label(result), "Fuel (kg)", layers, frame, paper=paper)
 
 
 @plot_function
@@ -99,6 +133,8 @@ def fuel_budget(result: Result) -> Chart:
         segments(left, loaded, right, loaded, color=GREY, line_width=2, label="Loaded"),
     ]
     frame = [0.5, len(tours) + 0.5], [0.0, 1.2 * np.maximum(loaded, delivered + burnt).max(initial=1.0)]
+    columns: dict[str, object] = {"Servicer": servicer, "Tour": [entry[1] for entry in tours]}
+    columns |= {"Delivered (kg)": delivered, "Burnt (kg)": burnt, "Loaded (kg)": loaded}
     return Chart(
         "Burnt against delivered",
         "Tour, servicer by servicer",
@@ -107,6 +143,7 @@ def fuel_budget(result: Result) -> Chart:
         frame,
         "x",
         _LEGEND_ON_TOP,
+        paper=Paper(lambda: columns, layers=groups_of_bars("S", servicer, frame[1][1])),
     )
 
 
@@ -133,12 +170,11 @@ def fuel_against_days(trade: xr.Dataset, result: Result | None = None) -> Chart:
     texts = [f"    {count} rev, {kg:,.0f} kg" for count, kg in zip(counts, even, strict=True)]
     layers.append(labels(days, even, texts, text_color=GREY, text_align="left", text_baseline="bottom"))
     if result is not None and result.legal:
-        layers.append(
-            points([result.evaluation.days], [result.cost], color=HIGHLIGHT, label="On show", **RING)
-        )
+        layers.append(points([result.evaluation.days], [result.cost], label="On show", **RING))
         days, even = np.append(days, result.evaluation.days), np.append(even, result.cost)
     frame = [0.0, 1.15 * days.max(initial=1.0)], [0.0, 1.05 * even.max(initial=1.0)]
-    return Chart("Fuel against days", "Campaign (d)", "Fuel burnt (kg)", layers, frame)
+    paper = Paper(changes={"frame": ([0.0, 1.3 * frame[0][1]], frame[1])})  # Room for the last label.
+    return Chart("Fuel against days", "Campaign (d)", "Fuel burnt (kg)", layers, frame, paper=paper)
 
 
 def _bars(rows: np.ndarray) -> tuple[np.ndarray, ...]:

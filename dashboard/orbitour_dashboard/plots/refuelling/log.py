@@ -1,5 +1,7 @@
 """The manoeuvre log as plain columns, in the order of the table's rows. A DataFrame is too slow."""
 
+from typing import Any
+
 import numpy as np
 
 from orbitour import Result
@@ -11,8 +13,6 @@ _ROW = np.dtype(
         *((key, "O") for key in ("kind", "tip")),
     ]
 )
-RING = {"size": 20, "fill_alpha": 0, "line_width": 3}
-"""The style of the mark on the chosen row."""
 
 
 def log_of(result: Result) -> np.ndarray:
@@ -27,6 +27,14 @@ def log_of(result: Result) -> np.ndarray:
             when = (event.day, event.day + event.days)
             rows.append((servicer, tour, event.place, *when, before, event.fuel_kg, event.kind, tip))
     return np.array(rows, _ROW)
+
+
+def log_data(result: Result, log: np.ndarray) -> dict[str, Any]:
+    """The columns of a plot's CSV file."""
+    titles = {"servicer": "Servicer", "tour": "Tour", "kind": "Event", "day": "Start (d)", "end": "End (d)"}
+    titles |= {"fuel_before": "Fuel before (kg)", "fuel": "Fuel after (kg)"}
+    places = [result.evaluation.belt.ids[place] for place in log["place"]]
+    return {title: log[key] for key, title in titles.items()} | {"Place": places}
 
 
 def row_at(log: np.ndarray, leg: int | None) -> np.ndarray:

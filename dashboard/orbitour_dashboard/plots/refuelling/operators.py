@@ -4,7 +4,7 @@ import numpy as np
 
 from orbitour import Result
 from orbitour.refuelling.solvers.alns import Alns
-from orbitour_dashboard.plots.chart import Chart, boxes, curve, labels, plot_function, points
+from orbitour_dashboard.plots.chart import Chart, Paper, boxes, curve, labels, plot_function, points
 from orbitour_dashboard.plots.palette import GREY, colour
 from orbitour_dashboard.plots.search import TIME_LABEL, SearchHistory, series
 
@@ -60,7 +60,11 @@ def operator_weights(run: Result | SearchHistory) -> Chart:
     ]
     frame = [0.0, 1.4 * max(reach.max(), 1e-9)], [rows[-1], 1.4]
     options = {"yticks": ticks, "legend_position": "top_left", "legend_opts": {"orientation": "horizontal"}}
-    return Chart("Operator weights", "Weight", "", layers, frame, options=options)
+    paper = Paper(
+        lambda: {"Operator": [name for _, name in ticks], "Weight": now, "Mean weight": mean, "Uses": uses},
+        changes={"frame": (frame[0], [rows[-1] - 0.3, 0.3])},
+    )
+    return Chart("Operator weights", "Weight", "", layers, frame, options=options, paper=paper)
 
 
 @plot_function
@@ -90,8 +94,21 @@ def operator_history(run: Result | SearchHistory) -> Chart:
         tips = [f"{value:.0%} of the weight" for value in share[group].ravel()]
         layers.append(boxes(*corners, color=colour(number), alpha=alpha, tip=np.array(tips, object)))
     frame = [0.0, max(edges[-1], 0.01)], [rows[-1], 0.0]
+    paper = Paper(
+        lambda: {
+            TIME_LABEL: edges[1:],
+            **{f"{name} (%)": 100 * row for (_, name), row in zip(ticks, share, strict=True)},
+        },
+        changes={"title": "Weights over time (darker: more)", "frame": None},
+    )
     return Chart(
-        "Weights over time (fuller colour: more)", TIME_LABEL, "", layers, frame, options={"yticks": ticks}
+        "Weights over time (fuller colour: more)",
+        TIME_LABEL,
+        "",
+        layers,
+        frame,
+        options={"yticks": ticks},
+        paper=paper,
     )
 
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from orbitour import Result
-from orbitour_dashboard.plots.chart import Chart, Layer, curve, labels, plot_function, points, segments
+from orbitour_dashboard.plots.chart import Chart, Layer, Paper, curve, labels, plot_function, points, segments
 from orbitour_dashboard.plots.naming import short_name
-from orbitour_dashboard.plots.palette import GREY, HIGHLIGHT, colours
+from orbitour_dashboard.plots.palette import GREY, RING, colour_names, colours
 from orbitour_dashboard.plots.placement import place_labels
-from orbitour_dashboard.plots.refuelling.log import RING, log_of, row_at
+from orbitour_dashboard.plots.refuelling.log import log_of, row_at
 
 MOST_LABELS = 40
 _SMALLEST_PLOT = 300 + 270j  # pixels; labels that fit here fit on any larger one.
@@ -73,7 +73,7 @@ def planes(result: Result, leg: int | None = None) -> Chart:
         *_places(result, at, leg),
     ]
     title = f"Tours by inclination{' (log)' * logarithmic} and RAAN (Ω)"
-    return Chart(title, "", "", layers, frame.spans, polar=True)
+    return Chart(title, "", "", layers, frame.spans, polar=True, paper=_paper(result))
 
 
 @plot_function
@@ -111,7 +111,28 @@ def belt(result: Result, leg: int | None = None) -> Chart:
         *_names(result, at, at, frame, keep_clear=np.append(end, compass))[0],
         *_places(result, at, leg),
     ]
-    return Chart("Tours around the belt, by longitude", "", "", layers, frame.spans, polar=True)
+    return Chart(
+        "Tours around the belt, by longitude", "", "", layers, frame.spans, polar=True, paper=_paper(result)
+    )
+
+
+def _paper(result: Result) -> Paper:
+    verdict = result.evaluation
+
+    def stops() -> dict[str, object]:
+        (servicer, tour, origin, target), places = _legs(result), verdict.belt
+        ids, angles = np.array(places.ids), np.degrees(places.orbits[target, :2])
+        return {
+            "Servicer": servicer,
+            "Tour": np.array([number for _, number, _ in verdict.numbered()])[tour],
+            "From": ids[origin],
+            "To": ids[target],
+            "Inclination (deg)": angles[:, 0],
+            "RAAN (deg)": angles[:, 1] % 360,
+            "Longitude (deg)": np.asarray(places.longitudes_deg)[target],
+        }
+
+    return Paper(stops, colour_names("Servicer", len(verdict.servicers)) | {GREY: "Not served"})
 
 
 def _planned(result: Result) -> list[int]:
@@ -216,7 +237,7 @@ def _places(result: Result, at: np.ndarray, leg: int | None) -> list[Layer]:
     picked = at[[] if leg is None else row_at(log_of(result), leg)["place"]]
     station = {"marker": "square", "color": GREY, "size": 13, "fill_alpha": 0, "line_width": 2}
     return [
-        points(at[:1].real, at[:1].imag, tip=["Station"], **station),
+        points(at[:1].real, at[:1].imag, tip=["Station"], key="Station", **station),
         points(at[1:].real, at[1:].imag, color=fills, size=np.array(sizes), tip=tips[1:]),
-        points(picked.real, picked.imag, color=HIGHLIGHT, **RING),
+        points(picked.real, picked.imag, **RING),
     ]

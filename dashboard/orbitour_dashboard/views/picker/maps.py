@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from bokeh.models import BoxSelectTool, LassoSelectTool
 
-from orbitour_dashboard.plots.chart import Chart, points
+from orbitour_dashboard.plots.chart import Chart, Paper, points
 from orbitour_dashboard.plots.palette import GREY, HIGHLIGHT, colour
 from orbitour_dashboard.views.layout import beside
 from orbitour_dashboard.views.plot import plot
@@ -51,15 +51,32 @@ def _chart(picker: Any, key: str) -> Chart:
     ]
     size = 6 if len(x) <= _CROWD else 3
     layers = [
-        points(x[drawn], y[drawn], tip=tips, color=GREY, size=size - 1, alpha=0.5),
-        points(x[chosen], y[chosen], color=colour(1), size=size),
-        points(x[planned], y[planned], color=HIGHLIGHT, size=11, marker="diamond"),
+        points(x[drawn], y[drawn], tip=tips, color=GREY, size=size - 1, alpha=0.5, key="Catalogue"),
+        points(x[chosen], y[chosen], color=colour(1), size=size, key="Selected"),
+        points(x[planned], y[planned], color=HIGHLIGHT, size=11, marker="diamond", key="In the plan"),
     ]
     frame = [0.0, 360.0], [y.min(), y.max()] if len(y) else [0.0, 1.0]
     xlabel = "RAAN (deg)" + "; a sample is drawn" * (len(drawn) < len(x))
     options = {"xticks": [(angle, str(angle)) for angle in range(0, 361, 90)]}
+    paper = Paper(
+        lambda: {
+            "Id": ids,
+            "Name": names,
+            "RAAN (deg)": x,
+            _AXES[key]: y,
+            "Selected": picked,
+            "In the plan": planned,
+        }
+    )
     return Chart(
-        "", xlabel, _AXES[key], layers, frame, options=options, subject=(picker.shape, id(picker.catalog))
+        "",
+        xlabel,
+        _AXES[key],
+        layers,
+        frame,
+        options=options,
+        subject=(picker.shape, id(picker.catalog)),
+        paper=paper,
     )
 
 
