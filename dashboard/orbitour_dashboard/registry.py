@@ -38,6 +38,8 @@ class ProblemPage:
 
     A function may give a pair: the picture, and a pane for the column beside it.
     """
+    plots: Mapping[str, Callable[[Any], Any]]
+    """The same for each plot alone. A name is that of the plot's function, in words."""
     actions: Mapping[str, Callable[[Any], object]]
     """By label, functions of the `ProblemState` for the buttons under Run."""
     summary_plots: Sequence[Callable[..., Any]]

@@ -6,13 +6,11 @@ from typing import Any
 
 from panel.viewable import Viewer
 
-from orbitour import InputError, Result, replacing, unknown
+from orbitour import InputError, Result, replacing
 from orbitour.search import Scenario
-from orbitour_dashboard.registry import PROBLEMS
 from orbitour_dashboard.state import ProblemState, Session, archive, uploads
-from orbitour_dashboard.views.headline import headline
 from orbitour_dashboard.views.layout import LazyTabs, beside, stack
-from orbitour_dashboard.views.setup import setup_panes
+from orbitour_dashboard.views.named import view_named
 from orbitour_dashboard.views.tabs import TABS
 from orbitour_dashboard.views.toolbar import Toolbar
 
@@ -75,7 +73,9 @@ class Workbench(Viewer):
         return {entry.label: entry.result for entry in self.session.entries if entry.result is not None}
 
     def show(self, result: Result, label: str = "") -> None:
-        """Keep a result that was made in Python, put it on show, and take up its scenario.
+        """Keep a result that was made in Python, put it on show, and take up its scenario and its solver.
+
+        The solver's settings and the seed come too. The limits of a run stay as they are.
 
         Parameters
         ----------
@@ -84,8 +84,13 @@ class Workbench(Viewer):
         label : str, optional
             Its name in the list of runs. By default it is numbered like any run.
         """
-        self.scenario = result.scenario
-        self.session.show(self.session.keep(result, label))
+        if not isinstance(result, Result):
+            raise InputError(
+                f"Cannot show a {type(result).__name__}. Give a result, such as `solve` returns."
+            )
+        with self.session.doing("Show"):
+            self.session.state(result.scenario.problem).take_up(result)
+            self.session.show(self.session.keep(result, label))
 
     def save(self, path: str | Path) -> None:
         """Write the workspace as one zip file: the setups, the uploads, every result and what is on show.
@@ -118,23 +123,15 @@ class Workbench(Viewer):
         return self
 
     def view(self, title: str) -> Any:
-        """One view alone, which stays in step with the rest.
+        """One view or one plot alone, which stays in step with the rest.
 
         Parameters
         ----------
         title : str
-            Its title on the page, or "Setup" for the run buttons, or "Headline" for the figures.
+            A tab's title on the page; a plot's title or its function's name, such as "RAAN" or "mass_budget";
+            "Setup" for the run buttons; or "Headline" for the figures.
         """
-        own = {
-            "Setup": lambda state: stack(*setup_panes(state)),
-            "Headline": headline,
-            **PROBLEMS[self.state.problem].views,
-        }
-        builders = {name: partial(build, self.state) for name, build in own.items()}
-        builders |= {tab.title: partial(tab.build, self.session) for tab in TABS.values()}
-        if title not in builders:
-            raise unknown("view", title, builders)
-        return builders[title]()
+        return view_named(self.session, title)
 
     def __panel__(self) -> Any:
         toolbar = Toolbar(self.session, served=False)

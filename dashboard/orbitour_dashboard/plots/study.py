@@ -10,6 +10,7 @@ import pandas as pd
 import xarray as xr
 from bokeh.palettes import Viridis256
 
+from orbitour import InputError
 from orbitour.studies import as_text, comparable, varied
 from orbitour_dashboard.plots.chart import Chart, Paper, boxes, curve, labels, plot_function, points, segments
 from orbitour_dashboard.plots.palette import GREY, HIGHLIGHT, colour
@@ -107,6 +108,8 @@ def study_heat_map(results: xr.Dataset, x: str | None = None, y: str | None = No
         The varied setting to put upwards.
     """
     results = comparable(results)
+    if len(varied(results)) < 2:
+        raise InputError("A heat map needs a study that varies two settings.")
     x, y = x or varied(results)[0], y or varied(results)[1]
     xlabel, ylabel = (results[path].attrs.get("long_name", path) for path in (x, y))
     (columns, xticks), (rows, yticks) = _levels(results[x].values), _levels(results[y].values)

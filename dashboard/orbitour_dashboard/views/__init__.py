@@ -6,5 +6,6 @@ its function in `tabs.TABS`. A problem declares its views as a `ProblemPage`: se
     pane.Pane            HTML with controls, written by a function that is given `controls.Controls`
     plot.plot            a chart that keeps the zoom; `of_result` and `of_search` follow what is on show
     grid.Grid            a long table with pages, sorting and chosen rows
+    downloads            the buttons for print, which every plot and every pane's tables get unasked
     layout               `stack`, `beside` and `LazyTabs`; `live` redraws only what can be seen
 """

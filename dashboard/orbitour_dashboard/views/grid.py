@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
+from html import escape
 from typing import Any
 
 import pandas as pd
@@ -9,6 +10,7 @@ import pandas as pd
 from orbitour_dashboard import markup
 from orbitour_dashboard.markup import tag
 from orbitour_dashboard.views.controls import Controls, row
+from orbitour_dashboard.views.downloads import table_buttons
 
 
 class Grid:
@@ -42,23 +44,32 @@ class Grid:
         kinds = {key: "number" if markup.is_figure(frame, key) else None for key in frame}
         head = (tag("th", heads.get(key) or self._title(ui, key, name), class_=kinds[key]) for key in frame)
 
-        def line(label: int, values: dict[str, Any]) -> str:
-            texts = (
+        def texts(label: int, values: dict[str, Any]) -> list[str]:
+            return [
                 cells[key](label) if key in cells else markup.cell(key, value)
                 for key, value in values.items()
-            )
+            ]
+
+        def whole() -> str:
+            rows = [[escape(markup.column_title(key)) for key in frame]]
+            rows += [texts(*one) for one in frame.loc[labels].to_dict("index").items()]
+            return "".join(f"<tr><td>{'</td><td>'.join(one)}</td></tr>" for one in rows)
+
+        def line(label: int, values: dict[str, Any]) -> str:
             click = (
                 ui.action("Choose a row", partial(on_click, label), f"row {label}") | {"tabindex": "0"}
                 if on_click
                 else {}
             )
-            parts = (tag("td", text, class_=kinds[key]) for key, text in zip(values, texts, strict=True))
+            parts = (
+                tag("td", text, class_=kinds[key])
+                for key, text in zip(values, texts(label, values), strict=True)
+            )
             return tag("tr", *parts, class_="chosen" * bool(chosen(label)), data_part=label, **click)
 
         body = tag("tbody", *(line(label, values) for label, values in shown.to_dict("index").items()))
-        table = tag(
-            "div", tag("table", tag("thead", tag("tr", *head)), body, class_="figures grid"), class_="scrolls"
-        )
+        table = tag("table", tag("thead", tag("tr", *head)), body, class_="figures grid", data_paged=True)
+        table = table_buttons(ui, whole, f"table {name}") + tag("div", table, class_="scrolls")
         if pages == 1:
             return table
         turns = {"First": 0, "Previous": self._page - 1, "Next": self._page + 1, "Last": pages - 1}

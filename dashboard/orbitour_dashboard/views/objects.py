@@ -82,7 +82,7 @@ def objects_view(state: ProblemState, date: Callable[[], float | None]) -> Any:
                     state.choose(name, text)
             session.announce()
 
-    picker.on_edit = take
+    picker.on_edit, picker.later = take, session.later
     live(session, lambda: picker.follow(values()))
     return stack(Pane(session, partial(_files, state)), picker.view, grows=False)
 

@@ -18,6 +18,7 @@ from orbitour_dashboard.assets import asset
 from orbitour_dashboard.jobs import failure_text, log
 from orbitour_dashboard.state.archive import MAX_UNPACKED_BYTES
 from orbitour_dashboard.views.controls import Controls, Handler
+from orbitour_dashboard.views.downloads import with_table_buttons
 from orbitour_dashboard.views.live import Reads, live
 
 _PART_BYTES = 1_000_000
@@ -74,7 +75,7 @@ class Messenger(JSComponent):
 class Pane(Messenger):
     """Shows what `write` returns.
 
-    `source` is a session, or anything with its `changed`, `revision` and `doing`.
+    `source` is a session, or anything with its `changed`, `revision`, `doing` and `later`.
     """
 
     content = param.Dict(
@@ -131,7 +132,7 @@ class Pane(Messenger):
             self._errors = {key: error for key, error in self._errors.items() if error[0] is not None}
         controls = Controls(self._errors, self._offer)
         try:
-            html = self._write(controls)
+            html = with_table_buttons(controls, self._write(controls))
         except InputError as error:
             html = markup.note(str(error), "warning")
         self._handlers = controls.handlers

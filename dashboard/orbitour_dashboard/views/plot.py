@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,16 +13,19 @@ from orbitour_dashboard import markup
 from orbitour_dashboard.plots.chart import Chart, chart_of
 from orbitour_dashboard.plots.figure import bokeh_figure, source_data
 from orbitour_dashboard.plots.search import SearchHistory, convergence
-from orbitour_dashboard.state import ProblemState, builtin
+from orbitour_dashboard.state import ProblemState, Session, builtin, studies
 from orbitour_dashboard.state.editing import before_new_models
 from orbitour_dashboard.views.controls import Controls
+from orbitour_dashboard.views.downloads import plot_buttons
 from orbitour_dashboard.views.layout import GROWS, least_height, stack
 from orbitour_dashboard.views.live import Reads, live
+from orbitour_dashboard.views.pane import Pane
 
 NO_PLAN = "No plan yet."
 _SOON = "The first plan is on its way."
 _FILLS = {"position": "absolute", "inset": "0", "height": "100%"}
 _CENTRED = _FILLS | {"display": "grid", "place-items": "center", "text-align": "center", "width": "100%"}
+_CORNER: dict[str, Any] = {"css_classes": ["corner"], "margin": 0, "sizing_mode": None}
 
 
 class _FigurePane(pn.pane.Bokeh):
@@ -56,8 +59,12 @@ def plot(
     each new Bokeh figure, to add tools and subscriptions.
     """
     place = stack(styles=GROWS | least_height(height) | {"position": "relative"})
-    drawn: Chart | str | None = None
+    drawn: Any = None
     figure: Any = None
+
+    @cache
+    def buttons() -> Pane:
+        return Pane(source, lambda ui: plot_buttons(ui, lambda: drawn), list, **_CORNER)
 
     def refresh() -> None:
         nonlocal drawn, figure
@@ -88,7 +95,7 @@ def plot(
                     _share_axes(figure, before, axes)
             if prepare:
                 prepare(figure)
-            place[:] = [_FigurePane(figure, autodispatch=False)]
+            place[:] = [_FigurePane(figure, autodispatch=False), buttons()]
         drawn = chart
 
     live(source, refresh, reads)
@@ -113,6 +120,11 @@ def of_result(
     )
 
 
+def of_leg(state: ProblemState, function: Callable[..., Any], height: int = 220, **options: Any) -> Any:
+    """The same for a plot that highlights the chosen leg."""
+    return of_result(state, function, height, leg=lambda: state.leg, **options)
+
+
 def of_search(
     state: ProblemState, function: Callable[..., Any], needs: str, absent: str, height: int = 220
 ) -> Any:
@@ -123,6 +135,17 @@ def of_search(
         return chart_of(function, search) if search and needs in {*search.history, *search.arrays} else absent
 
     return plot(state.session, describe, lambda: [state.search], height)
+
+
+def of_study(session: Session, function: Callable[..., Any], height: int = 330) -> Any:
+    """`function(results)` for the study on show."""
+
+    def describe() -> Chart | str:
+        if session.study is None or session.study["cost"].isnull().all():
+            return "No study yet."
+        return chart_of(function, studies.labelled(session.study))
+
+    return plot(session, describe, lambda: [session.study], height)
 
 
 def convergence_plot(state: ProblemState, height: int = 220) -> Any:

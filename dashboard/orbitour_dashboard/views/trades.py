@@ -28,7 +28,7 @@ _HINTS = {trades.SETS: "3", "count": "such as 3 5 8"}
 _MOST_OFFERED = 300
 
 
-def trade_view(state: ProblemState) -> Any:
+def trade_plot(state: ProblemState) -> Any:
     session, trade = state.session, partial(content_on_show, state.session, "trade", state.problem)
 
     def on_tap(event: Any) -> None:
@@ -43,12 +43,16 @@ def trade_view(state: ProblemState) -> Any:
             except InputError as error:
                 session.tell(str(error), "error")
 
-    curve = plot(
+    return plot(
         session,
         lambda: chart_of(plots.trade, trade()) if trade() else _EMPTY,
         lambda: [trade()],
         prepare=lambda figure: figure.on_event("tap", on_tap),
     )
+
+
+def trade_view(state: ProblemState) -> Any:
+    session, trade = state.session, partial(content_on_show, state.session, "trade", state.problem)
     points = Pane(
         session,
         lambda ui: _points(ui, state, trade()) if trade() else "",
@@ -57,7 +61,7 @@ def trade_view(state: ProblemState) -> Any:
     )
     return stack(
         Pane(session, partial(_form, state)),
-        beside(curve, points, least=360),
+        beside(trade_plot(state), points, least=360),
         Pane(session, partial(_pinning, state)),
     )
 

@@ -28,6 +28,8 @@ class ObjectPicker(ObjectSelection, Viewer):
         self.revision = 0
         self.on_edit: Callable[[str, set[str]], object] = lambda _label, _changed: None
         """Is told the label of each control that the user works, and the parameters that it changed."""
+        self.later: Callable[..., object] = lambda _label, work, then: then(work())
+        """Prepares a download. On a page it is `Session.later`."""
         self._changes: set[str] | None = None
         self.param.watch(self._on_change, _FOLLOWED, precedence=1)
         self.view = stack(

@@ -1,12 +1,14 @@
 """The refuelling tab."""
 
+from functools import partial
+
 from orbitour.refuelling import Exact
 from orbitour_dashboard.plots import refuelling as plots
 from orbitour_dashboard.registry import ProblemPage
 from orbitour_dashboard.views.files import files_view
 from orbitour_dashboard.views.objects import objects_view
 from orbitour_dashboard.views.orbits import orbit_view
-from orbitour_dashboard.views.plot import convergence_plot, of_search
+from orbitour_dashboard.views.plot import convergence_plot, of_leg, of_result, of_search
 from orbitour_dashboard.views.refuelling.fleet import fleet_view
 from orbitour_dashboard.views.refuelling.moves import move_picture, moves_view
 from orbitour_dashboard.views.refuelling.plan import curve_view, plan_view, search_view
@@ -15,6 +17,7 @@ from orbitour_dashboard.views.trades import trade_view
 # With more iterations every setting finds the optimum of a small fleet, and a study shows nothing.
 _FIRST_SWEEP = {"setting1": "destruction", "values.destruction": "0.05 0.3 0.9", "setting2": "policy"}
 _FIRST_SWEEP |= {"values.policy": "fixed random", "iterations": "200"}
+_of_alns = partial(of_search, needs="temperature", absent="Run an ALNS.", height=330)
 
 PAGE = ProblemPage(
     problem="refuelling",
@@ -57,7 +60,17 @@ PAGE = ProblemPage(
     pictures={
         "Moves": move_picture,
         "Convergence": convergence_plot,
-        "Weights": lambda state: of_search(state, plots.operator_history, "temperature", "Press Run.", 330),
+        "Weights": partial(_of_alns, function=plots.operator_history),
+    },
+    plots={
+        "Planes": partial(of_leg, function=plots.planes, height=330),
+        "Belt": partial(of_leg, function=plots.belt, height=330),
+        "Timeline": partial(of_leg, function=plots.timeline),
+        "Fuel on board": partial(of_leg, function=plots.fuel_on_board),
+        "Fuel budget": partial(of_result, function=plots.fuel_budget),
+        "Temperature": partial(_of_alns, function=plots.temperature),
+        "Operator weights": partial(_of_alns, function=plots.operator_weights),
+        "Operator history": partial(_of_alns, function=plots.operator_history),
     },
     actions={"Prove optimum": lambda state: state.run(solver=Exact())},
     summary_plots=(plots.planes, plots.fuel_budget, plots.belt, plots.timeline, plots.fuel_on_board),

@@ -14,7 +14,7 @@ from orbitour_dashboard.views.controls import Controls, row
 from orbitour_dashboard.views.kept import content_on_show, kept_menu, start_or_stop, trouble
 from orbitour_dashboard.views.layout import beside, choice_tabs, stack
 from orbitour_dashboard.views.pane import Pane
-from orbitour_dashboard.views.plot import axis_switch, convergence_plot, of_result, of_search, plot
+from orbitour_dashboard.views.plot import axis_switch, convergence_plot, of_leg, of_result, of_search, plot
 from orbitour_dashboard.views.results import leg_table, sequence_table
 from orbitour_dashboard.views.setup import solver_fields
 
@@ -32,17 +32,20 @@ _CURVE = (
 
 def plan_view(state: ProblemState) -> Any:
     """The two polar plots and the convergence, over the plan's details."""
-    of_leg = partial(of_result, state, leg=lambda: state.leg)
     details = {
         "Tours": lambda: beside(
             sequence_table(state), of_result(state, plots.fuel_budget, 170), shares=(7, 4), least=(540, 330)
         ),
         "Manoeuvres": lambda: stack(
-            leg_table(state, "manoeuvres", ["day", "mass_kg"]), of_leg(plots.fuel_on_board)
+            leg_table(state, "manoeuvres", ["day", "mass_kg"]), of_leg(state, plots.fuel_on_board)
         ),
-        "Timeline and fuel": lambda: stack(of_leg(plots.timeline, 170), of_leg(plots.fuel_on_board)),
+        "Timeline and fuel": lambda: stack(
+            of_leg(state, plots.timeline, 170), of_leg(state, plots.fuel_on_board)
+        ),
     }
-    main = beside(of_leg(plots.planes, 270), of_leg(plots.belt, 270), convergence_plot(state), least=290)
+    main = beside(
+        of_leg(state, plots.planes, 270), of_leg(state, plots.belt, 270), convergence_plot(state), least=290
+    )
     return stack(main, *choice_tabs(state, "details", details, extra=lambda ui: axis_switch(ui, state)))
 
 

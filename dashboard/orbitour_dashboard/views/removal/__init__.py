@@ -8,11 +8,11 @@ from orbitour_dashboard.registry import ProblemPage
 from orbitour_dashboard.views.files import files_view
 from orbitour_dashboard.views.objects import objects_view
 from orbitour_dashboard.views.orbits import orbit_view
-from orbitour_dashboard.views.plot import convergence_plot, of_result
+from orbitour_dashboard.views.plot import convergence_plot, of_leg, of_result
 from orbitour_dashboard.views.removal.ants import ant_picture, ants_view
 from orbitour_dashboard.views.removal.cube import cube_view
 from orbitour_dashboard.views.removal.flight import VIEW, flight_view, fly
-from orbitour_dashboard.views.removal.plan import order_view, plan_view, search_view
+from orbitour_dashboard.views.removal.plan import colony_plot, order_view, plan_view, raan_plot, search_view
 from orbitour_dashboard.views.trades import trade_view
 
 PAGE = ProblemPage(
@@ -66,8 +66,25 @@ PAGE = ProblemPage(
         "Ants": ant_picture,
         "Convergence": convergence_plot,
         "RAAN": lambda state: of_result(state, plots.raan, 330),
-        "Waiting": partial(cube_view, brief=True),
-        "A flown leg": partial(flight_view, brief=True),
+        "Waiting": partial(cube_view, only=0),
+        "A flown leg": partial(flight_view, only=(plots.leg_altitude, plots.leg_plane_gap)),
+    },
+    plots={
+        "RAAN": raan_plot,
+        "Timeline": partial(of_leg, function=plots.timeline),
+        "Leg Δv": partial(of_leg, function=plots.leg_dv),
+        "Mass history": partial(of_leg, function=plots.mass_history),
+        "Mass budget": partial(of_result, function=plots.mass_budget),
+        "Cost split": partial(of_result, function=plots.cost_split),
+        "Pheromone": partial(colony_plot, function=plots.pheromone),
+        "Concentration": partial(colony_plot, function=plots.concentration),
+        "Waiting": partial(cube_view, only=0),
+        "Pair costs": partial(cube_view, only=1),
+        "Pair matrix": partial(cube_view, only=2),
+        "Flown Δv": partial(flight_view, only=[plots.flown_dv]),
+        "Leg altitude": partial(flight_view, only=[plots.leg_altitude]),
+        "Leg plane gap": partial(flight_view, only=[plots.leg_plane_gap]),
+        "Leg phase gap": partial(flight_view, only=[plots.leg_phase_gap]),
     },
     actions={"Re-time": lambda state: state.run(solver=ExactTiming()), "Fly": fly},
     summary_plots=(

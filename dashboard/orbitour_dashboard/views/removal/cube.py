@@ -53,8 +53,8 @@ def slices(scenario: RemovalScenario, origin: str, target: str, departure: str) 
     return Slices(origin, target, day, _verdict(scenario, origin, target), [*charts, matrix])
 
 
-def cube_view(state: ProblemState, brief: bool = False) -> Any:
-    """The pair is the typed one, or that of the leg chosen in the plan's table. `brief` has one plot."""
+def cube_view(state: ProblemState, only: int | None = None) -> Any:
+    """The pair is the typed one, or that of the leg chosen in the plan's table. `only` picks one plot."""
     session, shown = state.session, Slices("", "", 0.0, "", ["", "", ""])
 
     def chosen() -> list[str]:
@@ -105,7 +105,7 @@ def cube_view(state: ProblemState, brief: bool = False) -> Any:
         session.later("Working out the costs", partial(slices, state.derived, *chosen()), show, show)
 
     live(session, work_out, lambda: [state.derived, *chosen()])
-    charts = chart(0, 300) if brief else beside(stack(chart(0, 190), chart(1, 190)), chart(2, 300))
+    charts = beside(stack(chart(0, 190), chart(1, 190)), chart(2, 300)) if only is None else chart(only, 300)
     return stack(Pane(session, write, lambda: [shown]), charts)
 
 

@@ -1,6 +1,7 @@
 """The flown plan on show: its legs beside their estimates, and the burns of one leg at work."""
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache, partial
 from typing import Any
 
@@ -32,8 +33,8 @@ def fly(state: ProblemState, seconds: float | None = None) -> None:
     state.view = VIEW
 
 
-def flight_view(state: ProblemState, brief: bool = False) -> Any:
-    """The chosen leg is `state.leg`, by default the first. `brief` has only its altitude and plane gap."""
+def flight_view(state: ProblemState, only: Sequence[Any] = ()) -> Any:
+    """The chosen leg is `state.leg`, by default the first. `only` picks some of the plots."""
     session, legs_of = state.session, lru_cache(1)(lambda result: flown_legs(result) if result else {})
 
     def chosen() -> int:
@@ -58,9 +59,9 @@ def flight_view(state: ProblemState, brief: bool = False) -> Any:
         return plot(session, describe, lambda: [state.result, state.leg], height)
 
     def flown() -> Any:
-        if brief:
+        if only:
             menu = Pane(session, lambda ui: row(*_leg_menu(ui, state, legs_of(state.result), chosen())))
-            return stack(menu, chart(plots.leg_altitude, 220), chart(plots.leg_plane_gap, 220))
+            return stack(menu, *(chart(function, 220) for function in only))
         burns = Pane(
             session,
             lambda ui: _burns(ui, state, legs_of(state.result), chosen()),

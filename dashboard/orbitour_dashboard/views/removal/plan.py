@@ -11,24 +11,34 @@ from orbitour_dashboard.state.typed_order import TypedOrder, order_of, parse_ord
 from orbitour_dashboard.views.controls import Controls, row
 from orbitour_dashboard.views.layout import beside, choice_tabs, stack
 from orbitour_dashboard.views.pane import Pane
-from orbitour_dashboard.views.plot import axis_switch, convergence_plot, of_result, of_search
+from orbitour_dashboard.views.plot import axis_switch, convergence_plot, of_leg, of_result, of_search
 from orbitour_dashboard.views.results import leg_table, sequence_table
 
 _NO_COLONY = "Only the ant colonies lay pheromone. Choose one as the solver, and press Run."
 _ORDER = "One mission to a line, in the order flown. Swap, move or delete ids; a new line is a new launch."
 
 
+def raan_plot(state: ProblemState, height: int = 330) -> Any:
+    return of_leg(state, plots.raan, height, relative=partial(_is_relative, state))
+
+
+def colony_plot(state: ProblemState, function: Any, height: int = 330) -> Any:
+    return of_search(state, function, function.__name__, _NO_COLONY, height)
+
+
+def _is_relative(state: ProblemState) -> bool:
+    return state.choice("raan") != "absolute"
+
+
 def plan_view(state: ProblemState) -> Any:
     """The RAAN plot and the convergence, over the plan's details."""
-    of_leg = partial(of_result, state, leg=lambda: state.leg)
-
-    def relative() -> bool:
-        return state.choice("raan") != "absolute"
 
     def switch(ui: Controls) -> str:
         take = lambda on: state.choose("raan", "absolute" * (not on))  # noqa: E731
         return tag(
-            "div", ui.switch("RAAN relative to the mean precession", relative(), take), axis_switch(ui, state)
+            "div",
+            ui.switch("RAAN relative to the mean precession", _is_relative(state), take),
+            axis_switch(ui, state),
         )
 
     details = {
@@ -37,13 +47,13 @@ def plan_view(state: ProblemState) -> Any:
         ),
         "Legs": lambda: stack(
             leg_table(state, "visits", ["arrive_mjd2000", "depart_mjd2000"]),
-            beside(of_leg(plots.leg_dv), of_leg(plots.mass_history)),
+            beside(of_leg(state, plots.leg_dv), of_leg(state, plots.mass_history)),
         ),
         "Timeline and costs": lambda: beside(
-            of_leg(plots.timeline, 170), of_result(state, plots.cost_split, 170), shares=(7, 4)
+            of_leg(state, plots.timeline, 170), of_result(state, plots.cost_split, 170), shares=(7, 4)
         ),
     }
-    main = beside(of_leg(plots.raan, 210, relative=relative), convergence_plot(state, 210), shares=(7, 4))
+    main = beside(raan_plot(state, 210), convergence_plot(state, 210), shares=(7, 4))
     return stack(main, *choice_tabs(state, "details", details, extra=switch))
 
 
@@ -52,9 +62,9 @@ def search_view(state: ProblemState) -> Any:
     curves = stack(
         Pane(state.session, lambda ui: axis_switch(ui, state)),
         convergence_plot(state),
-        of_search(state, plots.concentration, "concentration", _NO_COLONY, 170),
+        colony_plot(state, plots.concentration, 170),
     )
-    return beside(curves, of_search(state, plots.pheromone, "pheromone", _NO_COLONY, 300))
+    return beside(curves, colony_plot(state, plots.pheromone, 300))
 
 
 def order_view(state: ProblemState) -> Any:
