@@ -3,7 +3,10 @@
 import gc
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+IN_NOTEBOOK = "ipykernel" in sys.modules
 
 # In a notebook Panel's browser side sends every update back to Python, plots' data too. During a run these
 # echoes lag, and put old values over new ones. Bokeh marks them, and its own server connection drops them,
@@ -17,6 +20,12 @@ _DROP_ECHOES = """
   manager._document_changed = function (event) { if (event.sync !== false) send.call(this, event) }
 })(600)
 """
+# The colours that a served page has from Material, and a notebook from its own theme, light or dark.
+_THEME = """<style>:root {
+  --mui-palette-background-default: var(--jp-layout-color0);
+  --mui-palette-primary-main: var(--jp-brand-color1);
+  --design-background-text-color: var(--jp-ui-font-color0);
+}</style>"""
 
 
 @contextmanager
@@ -32,17 +41,38 @@ def loading() -> Iterator[None]:
             gc.enable()
 
 
+@contextmanager
+def _scripts_once() -> Iterator[None]:
+    """Panel writes its 3 MB of scripts into the output as two types, of which the plain one is enough."""
+    from IPython import get_ipython
+
+    def without_copy(message: dict[str, Any]) -> dict[str, Any]:
+        data = message["content"].get("data", {})
+        if len(data.get("application/javascript", "")) > 1e6:
+            data.pop("application/vnd.holoviews_load.v0+json", None)
+        return message
+
+    publisher = getattr(get_ipython(), "display_pub", None)
+    with ExitStack() as hooked:
+        if publisher and hasattr(publisher, "register_hook"):
+            publisher.register_hook(without_copy)
+            hooked.callback(publisher.unregister_hook, without_copy)
+        yield
+
+
 def _load_extensions() -> None:
     """In a notebook the scripts go into the cell's output, so that no network is needed."""
     import panel as pn
 
-    if "ipykernel" not in sys.modules:
+    if not IN_NOTEBOOK:
         pn.extension()
         return
     import holoviews as hv
-    from IPython.display import Javascript, display
+    from IPython.display import HTML, Javascript, display
 
-    hv.extension("bokeh", logo=False, inline=True)
-    pn.extension(inline=True)
+    with _scripts_once():
+        hv.extension("bokeh", logo=False, inline=True)
+        pn.extension(inline=True)
+    display(HTML(_THEME))
     if tuple(map(int, pn.__version__.split(".")[:2])) < (1, 11):
         display(Javascript(_DROP_ECHOES))

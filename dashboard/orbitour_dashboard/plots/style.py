@@ -8,6 +8,11 @@ from bokeh.models import BasicTicker, CustomJSHover, CustomJSTickFormatter, Data
 from orbitour_dashboard.plots.palette import GREY
 
 _LEGEND_STYLE = ".bk-label { font-size: .75rem !important; }"  # The page's theme would enlarge it.
+_NOTEBOOK_THEME = """:host {
+  --ink: var(--jp-ui-font-color1); --bk-background-fill-color: var(--jp-layout-color0);
+  --bk-axis-label-text-color: var(--ink); --bk-major-label-text-color: var(--ink);
+  --bk-axis-line-color: var(--ink); --bk-label-text-color: var(--ink); --bk-title-text-color: var(--ink);
+}"""
 
 
 @dataclass(frozen=True)
@@ -23,6 +28,7 @@ class FigureStyle:
         figure.output_backend = "canvas"  # WebGL starts slowly, and is slower still without a graphics card.
         figure.toolbar.update(logo=None, autohide=True, active_scroll=None)
         figure.update(outline_line_alpha=0, background_fill_alpha=0, border_fill_alpha=0)
+        figure.stylesheets = [*figure.stylesheets, _NOTEBOOK_THEME]
         figure.title.update(text_font_size="14px", text_font_style="bold", text_color=GREY)
         for grid in figure.grid:
             grid.update(grid_line_color=GREY, grid_line_alpha=0.15)

@@ -186,7 +186,9 @@ class ProblemState(param.Parameterized):
             self.adopt(result.scenario)
             if result.solver in solver_types(self.problem) and result.iterations:
                 self.change(solver=result.solver)
-                self.set_settings(type(self.solver)(**result.settings).as_dict())
+                kind = type(self.solver)  # The result may be of a subclass, with further settings.
+                known = {key: value for key, value in result.settings.items() if key in kind.declared()}
+                self.set_settings(kind(**known).as_dict())
                 self.set_limits({"seed": result.seed or 0})
 
     def use_catalog(self, catalog: xr.Dataset) -> None:
