@@ -54,7 +54,7 @@ def marking_pane(state: ProblemState) -> Pane:
         lambda: [
             state.derived,
             marking.is_reading(state),
-            [(one.id, one.name) for one in marking.handed_in(state)],
+            *(one.id + one.name for one in marking.handed_in(state)),
         ],
     )
     return Pane(session, write)

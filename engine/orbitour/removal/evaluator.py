@@ -31,7 +31,6 @@ from orbitour.transfers.leg_costs import (
 )
 
 _MOST_BYTES = 256e6
-_PAIRS_AHEAD = 1000
 
 
 class Timed(NamedTuple):
@@ -51,8 +50,8 @@ class Timed(NamedTuple):
 class Evaluator:
     """Times one mission's order on a grid of dates, and scores it. Call it with an order or a batch.
 
-    It keeps the Δv of each pair of objects that it has met, in at most 256 MB. `retime` finds slightly better
-    dates, off the grid, and takes far longer.
+    It works out the legs between all pairs of objects at once if they fit into 256 MB, and otherwise those
+    of each pair when it first meets it. `retime` finds slightly better dates, and takes far longer.
 
     Parameters
     ----------
@@ -62,7 +61,7 @@ class Evaluator:
         The spacing of the arrivals, d.
     """
 
-    def __init__(self, scenario: RemovalScenario, step_days: float = 2.5) -> None:
+    def __init__(self, scenario: RemovalScenario, step_days: float = 5.0) -> None:
         if not isinstance(scenario, RemovalScenario):
             raise InputError(f"Evaluator takes a removal scenario, not {scenario!r}.")
         if not 0 < step_days < math.inf:
@@ -88,7 +87,7 @@ class Evaluator:
         self._lock = threading.Lock()
         costs = self._costs = rules.transfers.costs
         self._minimised = costs.without_visits() if limits.objective.per_dv else costs
-        if count**2 <= min(room, _PAIRS_AHEAD):
+        if room == count**2:
             self._rows_of(list(permutations(range(count), 2)))
         self(rules.ids[:1])  # The kernel is loaded now, and not in the user's timing.
 

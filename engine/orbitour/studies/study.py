@@ -281,7 +281,10 @@ class Study:
         self.varied = _distinct([*dict.fromkeys(listed), *lists, *sample])
         drawn = sample_points(sample, samples, self._is_whole)
         points = [{**on_grid, **point} for on_grid in grid_points(lists) for point in drawn]
-        self.cases = _numbered([self._case(case, point) for case in cases for point in points])
+        made = [self._case(case, point) for case in cases for point in points]
+        if "scenario" in lists:  # The cases that can be compared stand together.
+            made.sort(key=lambda case: list(self.setup.scenarios).index(case.values["scenario"]))
+        self.cases = _numbered(made)
         self.title = title or ("Several scenarios" if len(self.setup.scenarios) > 1 else scenario.title)
         objectives = (objective_of(self.setup, case.values) for case in self.cases)
         self.cost_label = " / ".join(dict.fromkeys(map(problem_of(scenario).cost_label, objectives)))
@@ -336,12 +339,10 @@ class Study:
             raise InputError(f"{variant.solver.key} works on a given plan. Give the study a start.")
         named = [str(listed["name"])] if "name" in listed else []
         values = {path: label if path == "scenario" else variant.value(path) for path in self.varied}
-        shown = [
-            label if path == "scenario" else f"{path}={as_text(values[path])}"
-            for path in (point if named else {**own, **point})
-        ]
+        shown = point if named else {**own, **point}
+        settings = [f"{path}={as_text(values[path])}" for path in shown if path != "scenario"]
         return Case(
-            label=", ".join([*named, *shown]) or variant.solver.key,
+            label=", ".join([*[label] * ("scenario" in shown), *named, *settings]) or variant.solver.key,
             values={
                 path: value for path, value in values.items() if value is not None or path in {*own, *point}
             },
