@@ -13,6 +13,7 @@ from holoviews.plotting.mpl.element import ColorbarPlot
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.text import Text
 from matplotlib.ticker import FixedLocator
 from matplotlib.transforms import Bbox
@@ -130,10 +131,12 @@ def _move_legend(axes: Any, place: Any) -> float:
     width = place.bbox.width / place.dpi * _INCH
     texts = [_wrapped(text.get_text(), 0.85 * width, _POINTS) for text in inside.get_texts()]
     inside.remove()
+    has_dashes = any(isinstance(one, Line2D) and one.is_dashed() for one in inside.legend_handles)
+    style = _LEGEND | {"handlelength": 3.2 if has_dashes else 1.6}
     for rows in range(1, len(texts) + 1):
         columns = -(-len(texts) // rows)
         legend = place.legend(
-            inside.legend_handles, texts, loc="outside lower center", ncols=columns, **_LEGEND
+            inside.legend_handles, texts, loc="outside lower center", ncols=columns, **style
         )
         if (box := legend.get_window_extent()).width < 0.97 * place.bbox.width or columns == 1:
             break

@@ -131,7 +131,7 @@ def study_heat_map(results: xr.Dataset, x: str | None = None, y: str | None = No
     fill = np.array(_LIGHT_SHADES, object)[(merit * (len(_LIGHT_SHADES) - 1)).astype(int)]
     layers = [
         boxes(across - 0.49, up - 0.48, across + 0.49, up + 0.48, color=fill, tip=np.array(tips, object)),
-        labels(across, up, texts, text_color="black"),
+        labels(across, up, texts, text_color="black", text_font_size="10px" if len(xticks) > 5 else "12px"),
     ]
     options = {"xticks": list(enumerate(xticks)), "yticks": list(enumerate(yticks))}
     frame = ([-0.5, len(xticks) - 0.5], [-0.5, len(yticks) - 0.5])

@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Mapping
 from functools import partial
 from html import unescape
-from itertools import count, zip_longest
+from itertools import count
 
 from orbitour_dashboard.markup import tag
 from orbitour_dashboard.plots.chart import Chart
@@ -15,8 +15,8 @@ from orbitour_dashboard.plots.saving import plot_file
 from orbitour_dashboard.plots.tables import TEXT_FORMATS, Column
 from orbitour_dashboard.views.controls import Controls
 
-_TABLE = re.compile(r'(?:<div class="scrolls"[^>]*>)?<table(?![^>]* data-paged).*?</table>', re.S)
-_CELL = re.compile(r"<t[hd]\b([^>]*)>(.*?)</t[hd]>", re.S)
+_TABLE = re.compile(r'(?:<div class="scrolls"[^>]*>)?<table class="figures(?! grid)[ "].*?</table>', re.S)
+_CELL = re.compile(r"<t[hd]\b[^>]*>(.*?)</t[hd]>", re.S)
 _FIGURE = re.compile(r"[-+]?[\d,.]+(e[-+]\d+)?%?|inf|–|")
 _PLOT_FORMATS = {"svg": "SVG", "pdf": "PDF", "csv": "CSV"}
 
@@ -38,7 +38,7 @@ def table_buttons(ui: Controls, table: Callable[[], str], key: str) -> str:
 
 
 def with_table_buttons(ui: Controls, html: str) -> str:
-    """A table that has pages brings its own, since only one page of it is here."""
+    """Each table of the class `figures` gets them. A `Grid` brings its own, for all its pages."""
     numbers = count(1)
     return _TABLE.sub(lambda table: table_buttons(ui, table.group, f"table {next(numbers)}") + table[0], html)
 
@@ -66,18 +66,11 @@ def _buttons(
 
 
 def _columns(table: str) -> list[Column]:
-    rows = [
-        [text for cell in _CELL.findall(row) for text in _texts(*cell)] for row in table.split("</tr>")[:-1]
-    ]
+    rows = [map(_text, _CELL.findall(row)) for row in table.split("</tr>")[:-1]]
     return [
         Column(title, any(texts) and all(map(_FIGURE.fullmatch, texts)), texts)
-        for title, *texts in zip_longest(*rows, fillvalue="")
+        for title, *texts in zip(*rows, strict=False)
     ]
-
-
-def _texts(attributes: str, content: str) -> list[str]:
-    span = re.search(r'colspan="(\d+)"', attributes)
-    return [_text(content), *[""] * (int(span[1]) - 1 if span else 0)]
 
 
 def _text(html: str) -> str:

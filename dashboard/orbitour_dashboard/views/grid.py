@@ -68,7 +68,7 @@ class Grid:
             return tag("tr", *parts, class_="chosen" * bool(chosen(label)), data_part=label, **click)
 
         body = tag("tbody", *(line(label, values) for label, values in shown.to_dict("index").items()))
-        table = tag("table", tag("thead", tag("tr", *head)), body, class_="figures grid", data_paged=True)
+        table = tag("table", tag("thead", tag("tr", *head)), body, class_="figures grid")
         table = table_buttons(ui, whole, f"table {name}") + tag("div", table, class_="scrolls")
         if pages == 1:
             return table
