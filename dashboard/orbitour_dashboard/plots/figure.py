@@ -18,7 +18,11 @@ _GLYPHS = {
 }
 _DEFAULTS: dict[str, dict[str, Any]] = {
     "Curve": {"line_width": 2},
-    "Labels": {"text_align": "center", "text_baseline": "middle", "text_font": "Roboto, sans-serif"},
+    "Labels": {
+        "text_align": "center",
+        "text_baseline": "middle",
+        "text_font": {"value": "Roboto, sans-serif"},
+    },
 }
 
 

@@ -9,9 +9,9 @@ from orbitour_dashboard.plots.palette import GREY
 
 _LEGEND_STYLE = ".bk-label { font-size: .75rem !important; }"  # The page's theme would enlarge it.
 _NOTEBOOK_THEME = """:host {
-  --ink: var(--jp-ui-font-color1); --bk-background-fill-color: var(--jp-layout-color0);
+  --ink: var(--jp-ui-font-color1);
   --bk-axis-label-text-color: var(--ink); --bk-major-label-text-color: var(--ink);
-  --bk-axis-line-color: var(--ink); --bk-label-text-color: var(--ink); --bk-title-text-color: var(--ink);
+  --bk-axis-line-color: var(--ink); --bk-title-text-color: var(--ink);
 }"""
 
 
