@@ -128,7 +128,7 @@ def test_threads_print_the_same_file_and_leave_matplotlib_as_it_was(jpl):
     assert dict(pyplot.rcParams) == before and not pyplot.get_fignums()
 
 
-@pytest.mark.slow
+@pytest.mark.extended
 def test_a_server_starts_without_matplotlib_and_holoviews_can_load_it_later():
     script = """
 import sys, orbitour, orbitour_dashboard.server

@@ -21,7 +21,7 @@ from orbitour_dashboard.plots.palette import COLOURS, GREY
 from orbitour_dashboard.plots.style import PairAxes
 
 _MARKERS = dict(zip(COLOURS, "os^vDPX<>p", strict=True))
-_PATTERNS = [(), (4, 1.5), (1, 1.2), (5, 1.3, 1, 1.3), (9, 2), (4, 1, 1, 1, 1, 1), (2, 2), (8, 1.5, 3, 1.5)]
+_PATTERNS = [(), (4, 1.5), (1, 1.2), (5, 1.3, 1, 1.3), (9, 2), (2, 2), (4, 1, 1, 1, 1, 1), (8, 1.5, 3, 1.5)]
 _DASHES = dict(zip(COLOURS, [(0, pattern) for pattern in (*_PATTERNS, (1, 3), (3, 4))], strict=True))
 _HATCHES = dict(
     zip(COLOURS[1:], [5 * sign for sign in "/\\x.-"] + ["////", "\\\\\\\\", "+++", "ooo"], strict=True)
