@@ -9,7 +9,7 @@ from orbitour_dashboard.state.lessons import LESSONS
 
 def measure(seeds: int = 20) -> str:
     rows = []
-    for lesson in (lesson for lesson in LESSONS.values() if lesson.cases):
+    for lesson in (lesson for lesson in LESSONS.values() if lesson.cases and lesson.many_seeds):
         study = lesson.study(seeds)
         costs = run_study(study)["cost"]
         for number, case in enumerate(lesson.cases):

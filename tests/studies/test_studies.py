@@ -174,8 +174,8 @@ def test_a_bad_study_file_is_refused_with_the_cause(tmp_path, capsys, text, caus
 @pytest.mark.parametrize("name", builtin_studies())
 def test_every_case_of_a_thesis_is_distinct_and_has_its_published_figure(name):
     cases = load_study(name).cases
-    assert len({str((case.values, case.start)) for case in cases}) == len(cases) > 2
-    assert all(2186 < case.published["published"] < 60_000 for case in cases)
+    assert len({str((case.values, case.start)) for case in cases}) == len(cases)
+    assert all(min(case.published.values()) > 0 for case in cases)
 
 
 def test_baccolos_start_plans_cost_what_he_says():

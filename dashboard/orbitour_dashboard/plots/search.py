@@ -26,6 +26,7 @@ from orbitour_dashboard.plots.palette import GREY, HEAT, HIGHLIGHT, colour
 from orbitour_dashboard.plots.style import PairAxes
 
 MAX_POINTS = 400
+_MAX_CURRENT_POINTS = 1002  # The current plan jumps at every iteration: a thousand, the start and the end.
 MAX_PHEROMONE_SIDE = 200
 TIME_LABEL = "Search time (s)"
 AXES = {"seconds": TIME_LABEL, "iteration": "Iteration"}
@@ -60,7 +61,8 @@ def series(run: Result | SearchHistory, name: str, x: str = "seconds") -> tuple[
     if name not in history:
         return np.empty(0), np.empty(0)
     count = history[name].size
-    rows = np.linspace(0, count - 1, min(count, MAX_POINTS)).round().astype(int)
+    most = _MAX_CURRENT_POINTS if name == "current" else MAX_POINTS
+    rows = np.linspace(0, count - 1, min(count, most)).round().astype(int)
     return history[x].values[rows], history[name].values[rows]
 
 

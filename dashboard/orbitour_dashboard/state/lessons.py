@@ -60,6 +60,8 @@ class Lesson:
     """By name, the settings or `iterations` in which a run differs."""
     plan: str = ""
     """A flown reference plan to put on show."""
+    many_seeds: bool = True
+    """Whether its cases are also run over many seeds."""
 
     def begin(self, session: Any) -> None:
         state = session.state(self.problem)

@@ -50,9 +50,18 @@ class StudySize(Settings):
 
 @cache
 def builtin_titles() -> dict[str, str]:
-    """By key, in the order of the theses' tables."""
+    """By key, in the order of the tables' numbers."""
     titles = {key: read_toml(path, key)["title"] for key, path in builtin_studies().items()}
     return dict(sorted(titles.items(), key=lambda item: [int(n) for n in re.findall(r"\d+", item[1])]))
+
+
+def builtin_menu() -> dict[str, dict[str, str]]:
+    """Under each author's name, the rest of the titles."""
+    menu: dict[str, dict[str, str]] = {}
+    for key, title in builtin_titles().items():
+        author, _, tables = title.partition("'s t")
+        menu.setdefault(f"{author}'s thesis", {})[key] = f"T{tables}"
+    return menu
 
 
 def design(session: Session) -> str:
@@ -219,17 +228,21 @@ def forecast(session: Session) -> Callable[[], str]:
     def work() -> str:
         study = make()
         variants = [study.setup.variant(case.values) for case in study.cases]
-        runs, each = f"{study.runs:,} run{'s' * (study.runs != 1)}", 0.0
-        if counted := [number for number, variant in enumerate(variants) if variant.stop.iterations]:
+        runs, each = f"{study.runs:,} run{'s' * (study.runs != 1)}", {}
+        for key in {one.solver.key for one in variants if one.stop.iterations}:
+            counted = [n for n, one in enumerate(variants) if one.stop.iterations and one.solver.key == key]
             variant, case = variants[middle := counted[len(counted) // 2]], study.cases[middle]
             stop, start = Stop(_TRIAL_SECONDS, variant.stop.iterations), study.setup.plan(case.start)
             try:
-                each = _seconds_an_iteration(
+                each[key] = _seconds_an_iteration(
                     solve(variant.scenario, variant.solver, stop=stop, seed=1, start=start)
                 )
             except InputError as error:
                 return Note.joined(f"{runs}. A short trial gave no plan, so the time is unknown.", error)
-        limits = ([one.stop.seconds, one.stop.iterations and one.stop.iterations * each] for one in variants)
+        limits = (
+            [one.stop.seconds, one.stop.iterations and one.stop.iterations * each[one.solver.key]]
+            for one in variants
+        )
         seconds = len(study.seeds) * sum(min(filter(None, pair), default=0) for pair in limits)
         beyond = f" A study here pauses after {_span(cap)}; run it again to go on." * (seconds > cap)
         return f"{runs}, about {_span(seconds)}.{beyond}"

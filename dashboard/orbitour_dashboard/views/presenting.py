@@ -107,7 +107,7 @@ def _run_controls(state: ProblemState, title: str, ui: Controls) -> str:
         return ""
     verb = "resume" if running and state.latest.job.control.paused else "pause"
     act = partial(replay.work, state, verb) if running else state.run
-    names = {name: name for name in (*pictures, *[SEEDS] * bool(lesson))}
+    names = {name: name for name in (*pictures, *[SEEDS] * bool(lesson and lesson.many_seeds))}
     parts = [
         ui.button(
             verb.capitalize() if running else "Run", act, key="Run or pause", data_keys="Space", title="Space"
@@ -126,7 +126,7 @@ def _seed_results(state: ProblemState) -> Callable[[], Any]:
     session, found = state.session, dict[str, Any]()
 
     def fetch() -> None:
-        if (lesson := _lesson(state)) and lesson.cases:
+        if (lesson := _lesson(state)) and lesson.cases and lesson.many_seeds:
             session.later("_seeds", lesson.results, partial(found.__setitem__, lesson.title))
 
     live(session, fetch, lambda: [session.lesson])

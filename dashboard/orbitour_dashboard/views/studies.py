@@ -7,7 +7,16 @@ import numpy as np
 
 from orbitour import PROBLEMS, InputError
 from orbitour.exporting import to_csv
-from orbitour.studies import as_text, conclusion, cost_labels, operator_summary, summary, to_bytes, varied
+from orbitour.studies import (
+    as_text,
+    concentration_summary,
+    conclusion,
+    cost_labels,
+    operator_summary,
+    summary,
+    to_bytes,
+    varied,
+)
 from orbitour_dashboard import markup, typed
 from orbitour_dashboard.markup import tag
 from orbitour_dashboard.plots.chart import chart_of
@@ -94,7 +103,7 @@ def _form(session: Session) -> Pane:
         key, own = studies.design(session), {problem: f"Your own, on {problem}" for problem in PROBLEMS}
         menu = ui.menu(
             "Study",
-            {**own, "The theses' tables": studies.builtin_titles()},
+            {**own, **studies.builtin_menu()},
             key,
             partial(session.choose, "studies.design"),
         )
@@ -229,11 +238,19 @@ def _table(ui: Controls, session: Session, found: Any) -> str:
     if effects.is_of_effects(found):
         return markup.table(effects.effects_table(found))
     table = summary(found).reset_index().rename(columns={"std": "deviation"})
+    # The published figures and ours beside them come early, so that they show without scrolling.
+    early = table.filter(regex="^(case|runs|legal|mean|start_cost|dv_m_s|missions|published.*)$").columns
+    table = table[[*early, *table.columns.drop(early)]]
     html = markup.table(table.drop(columns=_LEFT_OUT, errors="ignore"), 320)
     if "uses" in found:
         html += fold(
             "The operators' last weights and their use",
             markup.table(operator_summary(found).reset_index(), 320),
+        )
+    if "concentration_at" in found:
+        html += fold(
+            "The pheromone's concentration by iteration",
+            markup.table(concentration_summary(found).reset_index(), 320),
         )
     if len(options := {path: found[path].attrs["long_name"] for path in varied(found)}) < 3:
         return html

@@ -27,7 +27,7 @@ from orbitour.search.result import Result
 from orbitour.search.scenario import Scenario
 from orbitour.search.solver import Stop
 from orbitour.studies import best_result, builtin_studies, load_study, run_study, summary
-from orbitour.studies.analysis import conclusion, cost_labels
+from orbitour.studies.analysis import concentration_summary, conclusion, cost_labels
 from orbitour.studies.running import StudyProgress
 from orbitour.trades import Trade, runners_up, trade_curve
 from orbitour.trades.trade import cost_decimals, make_folder
@@ -260,5 +260,8 @@ def _report_study(results: xr.Dataset, args: argparse.Namespace) -> int:
     table = summary(results)
     title = f"{results.attrs['title']}: {' / '.join(dict.fromkeys(cost_labels(results)))}"
     shown = table.drop(columns=["cost_is", "max"], errors="ignore").reset_index()
-    print(title, aligned(shown), conclusion(table), sep="\n\n")
+    tables = [shown]
+    if "published_concentration" in results.coords:
+        tables.append(concentration_summary(results).dropna().reset_index())
+    print(title, *map(aligned, tables), conclusion(table), sep="\n\n")
     return _INTERRUPTED if pending else _FAILED if failed else 0

@@ -1,4 +1,6 @@
-"""JPL's winning GTOC9 campaign. `python -m orbitour.files.jpl` remakes the built-in plan made from it."""
+"""JPL's winning GTOC9 campaign. `python -m orbitour.files.jpl` remakes the built-in plans made from it."""
+
+from itertools import accumulate, chain
 
 import pandas as pd
 
@@ -9,11 +11,24 @@ from orbitour.writing import DATA
 
 
 def jpl_published() -> pd.DataFrame:
-    """One row for each mission: its dates, launch mass, objects and leg Δv, as flown in full dynamics."""
+    """One row for each mission: its dates, launch mass, objects, leg Δv and times, as it was flown."""
     table = pd.read_csv(DATA / "catalogs" / "gtoc9_jpl.csv")
     table["debris"] = table["debris"].str.split()
-    table["leg_dv_m_s"] = [[float(dv) for dv in legs.split()] for legs in table["leg_dv_m_s"]]
+    for column in ("leg_dv_m_s", "stay_days", "transfer_days"):
+        table[column] = [list(map(float, figures.split())) for figures in table[column]]
     return table
+
+
+def jpl_dated() -> Result:
+    """JPL's sequences at JPL's own dates."""
+    scenario, missions = load_scenario("gtoc9").apply({"min_transfer_days": 0}), []
+    scenario.title = "GTOC9: JPL's sequences and dates"
+    for row in jpl_published().itertuples():
+        spans = chain(*zip(row.stay_days, [*row.transfer_days, 0], strict=True))
+        dates = [round(day, 2) for day in accumulate(spans, initial=row.start_mjd2000)]
+        missions.append(zip(row.debris, dates[:-1:2], dates[1::2], strict=True))
+    note = "These are JPL's sequences and dates. Δv and J are estimated; JPL flew them for 731.28 MEUR."
+    return Result(scenario, RemovalPlan.of(missions), notes=(note,))
 
 
 def jpl_retimed() -> Result:
@@ -36,3 +51,4 @@ def jpl_retimed() -> Result:
 
 if __name__ == "__main__":
     jpl_retimed().save(DATA / "plans" / "gtoc9-jpl.json")
+    jpl_dated().save(DATA / "plans" / "gtoc9-jpl-dates.json")

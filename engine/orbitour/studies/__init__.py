@@ -1,5 +1,6 @@
 """Settings × seeds in one action, on local cores or on a Dask cluster. The results are an xarray Dataset."""
 
+import itertools
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,7 @@ from orbitour.catalog.text import printable
 from orbitour.files.plans import load_result, reference_plans
 from orbitour.files.scenarios import builtin_scenarios, field, locate, naming, read_scenario_file, read_toml
 from orbitour.messages import InputError, unknown
+from orbitour.removal import RemovalPlan, RemovalScenario
 from orbitour.search.differences import as_text
 from orbitour.search.scenario import Plan, Scenario
 from orbitour.search.solver import Stop
@@ -15,6 +17,7 @@ from orbitour.studies.analysis import (
     best_result,
     best_settings,
     comparable,
+    concentration_summary,
     conclusion,
     cost_labels,
     operator_summary,
@@ -28,6 +31,7 @@ __all__ = [
     "Study",
     "best_result",
     "best_settings",
+    "concentration_summary",
     "load_results",
     "load_study",
     "operator_summary",
@@ -98,6 +102,10 @@ def _study(content: Mapping[str, Any], folder: Path) -> Study:
     for case in cases:
         if "scenario" in case:
             case["scenario"] = scenarios[case["scenario"]]
+        if "ids" in case:
+            part = case["scenario"] = case.get("scenario", scenario).select(field(case, "ids", str, ""))
+            part.title = f"{len(part.ids)} objects"
+            del case["ids"]
         if "start" in case:
             case["start"] = _start(case["start"], case.get("scenario", scenario), folder)
     named = isinstance(content.get("solver"), str)
@@ -128,9 +136,28 @@ def _flat(table: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _start(given: Any, scenario: Scenario, folder: Path) -> Plan | None:
-    """A plan file, a built-in plan, or the decisions themselves."""
+    """A plan file, a built-in plan, the decisions themselves, or sequences with one time for all legs."""
     if given is None:
         return None
     if isinstance(given, dict):
-        return scenario.plan_from_dict(given)
-    return load_result(str(given) if str(given) in reference_plans() else folder / str(given), scenario).plan
+        return _evenly_timed(given, scenario) if "sequences" in given else scenario.plan_from_dict(given)
+    if str(given) not in reference_plans():
+        return load_result(folder / str(given), scenario).plan
+    result = load_result(str(given), scenario)
+    is_part = result.scenario.problem == scenario.problem and set(scenario.ids) < set(result.scenario.ids)
+    return result.plan.restricted(scenario.ids) if is_part else result.plan
+
+
+def _evenly_timed(given: Mapping[str, Any], scenario: Scenario) -> Plan:
+    """From the opening of the window, with the shortest stays. A launch takes as long as a transfer."""
+    if not (isinstance(scenario, RemovalScenario) and given.keys() == {"sequences", "days"}):
+        raise InputError(
+            'Write a removal plan\'s start as in {sequences = ["23 55 79", "19 115"], days = 15}.'
+        )
+    stay = scenario.min_stay_days
+    dates = itertools.count(scenario.frozen().window[0], stay + field(given, "days", float, 0.0))
+    missions = (str(ids).split() for ids in field(given, "sequences", list, []))
+    plan = RemovalPlan.of(
+        [(id_, day, day + stay) for id_, day in zip(ids, dates, strict=False)] for ids in missions
+    )
+    return scenario.plan_from_dict(plan.to_dict())  # It refuses dates that are no dates.

@@ -14,7 +14,7 @@ from orbitour.messages import InputError, with_kinds
 from orbitour.problems import problem_of
 from orbitour.search.result import Result
 from orbitour.studies.running import gap_percent
-from orbitour.studies.study import PUBLISHED, StudySetup, objective_of
+from orbitour.studies.study import PUBLISHED, PUBLISHED_COSTS, StudySetup, objective_of
 
 SIGNIFICANCE = 0.05
 _MEANS = {
@@ -24,6 +24,8 @@ _MEANS = {
     "seconds": "run_seconds",
     "evaluations": "run_evaluations",
 }
+_BESIDE = {"published_start": "start_cost", "published_dv_m_s": "dv_m_s", "published_missions": "missions"}
+"""Figures that a summary has only beside published ones."""
 _UNEQUAL = 1.5  # The greatest effort of a case over the least.
 
 
@@ -66,9 +68,8 @@ def comparable(results: xr.Dataset) -> xr.Dataset:
         return _first_group(results)
     results = results if "seed" in results.dims else results.expand_dims("seed", 1)
     reference = results["reference"].reset_coords(drop=True)
-    published = {
-        key: gap_percent(results[key], reference).variable for key in PUBLISHED if key in results.coords
-    }
+    costs = results.coords.keys() & {"start_cost", *PUBLISHED_COSTS}
+    published = {key: gap_percent(results[key], reference).variable for key in costs}
     return results.assign(cost=results["gap"], curve=gap_percent(results["curve"], reference)).assign_coords(
         published
     )
@@ -94,8 +95,10 @@ def summary(results: xr.Dataset) -> pd.DataFrame:
     for column, name in _MEANS.items():
         if name in results and results[name].notnull().any():
             table[column] = results[name].to_pandas().mean(axis=1)
-    known = (*PUBLISHED, "reference", "reference_is")
-    table = table.assign(**{key: results[key].values for key in known if key in results.variables})
+    for key in (key for key in (*PUBLISHED, "reference", "reference_is") if key in results.variables):
+        if (ours := _BESIDE.get(key)) in results.variables:
+            table[ours] = pd.DataFrame(results[ours].values, table.index).mean(axis=1)
+        table[key] = results[key].values
     table["against_best"] = ""
     if len(set(groups := _groups(results))) > 1:
         table.insert(0, "cost_is", groups)
@@ -118,6 +121,21 @@ def operator_summary(results: xr.Dataset) -> pd.DataFrame:
         raise InputError("No finished run of this study has operators. Those of ALNS do.")
     runs = results[["weights", "uses"]].reset_coords(drop=True).to_dataframe().dropna()
     return runs.groupby(["case", "operator"], sort=False).mean().rename(columns={"weights": "weight"})
+
+
+def concentration_summary(results: xr.Dataset) -> pd.DataFrame:
+    """For each case and some iterations: a colony's mean `concentration` then, and the `published` one.
+
+    Parameters
+    ----------
+    results : xarray.Dataset
+        From `run_study` or `load_results`.
+    """
+    if "concentration_at" not in results:
+        raise InputError("No finished run of this study has a concentration. Those of the colonies do.")
+    means = results["concentration_at"].mean("seed").rename("concentration").to_dataframe()
+    table = means.filter(["concentration", "published_concentration"]).dropna(subset="concentration")
+    return table.rename(columns={"published_concentration": "published"})
 
 
 def _against(case: pd.Series, best: pd.Series) -> str:

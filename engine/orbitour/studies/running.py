@@ -21,7 +21,7 @@ from orbitour.messages import InputError
 from orbitour.search.differences import as_text
 from orbitour.search.pool import worker_count
 from orbitour.studies.cluster import on_cluster
-from orbitour.studies.study import PUBLISHED, Study, StudySetup
+from orbitour.studies.study import MARKS, PUBLISHED, Study, StudySetup
 from orbitour.studies.trials import OPERATOR_FIGURES, PROGRESS, PROVEN, Outcome, Trial, on_cores, trials_of
 from orbitour.writing import check_writable, replacing
 
@@ -34,6 +34,9 @@ _MEANINGS = {
     "average_best": "a colony's mean over the iterations of each one's best cost",
     "run_evaluations": "the plans that the run scored",
     "concentration": "a colony's last count of legs with at least a tenth of their row's greatest pheromone",
+    "concentration_at": "the concentration after some iterations",
+    "dv_m_s": "all the plan's Δv",
+    "missions": "the launches of a removal plan",
     "optimum": "the least cost, where it is proven",
     "best_known": "the cost of the best built-in plan",
     "weights": "each ALNS operator's last weight, as a mean over the replicas",
@@ -54,6 +57,8 @@ def to_dataset(study: Study, trials: Sequence[Trial], outcomes: Mapping[str, Out
         columns[figure] = [
             [row.operators.get(name, [math.nan] * 2)[place] for name in operators] for row in rows
         ]
+    if np.isnan(columns["concentration_at"]).all():
+        del columns["concentration_at"]
     variables = {}
     for name, column in columns.items():
         values = np.array(column, object if isinstance(column[0], str) else None)
@@ -61,9 +66,13 @@ def to_dataset(study: Study, trials: Sequence[Trial], outcomes: Mapping[str, Out
         attrs = (
             {"long_name": meaning} if (meaning := {**_MEANINGS, "cost": study.cost_label}.get(name)) else {}
         )
-        last = "progress" if name == "curve" else "operator"
+        last = {"curve": "progress", "concentration_at": "iteration"}.get(name, "operator")
         variables[name] = (("case", "seed", last)[: values.ndim], values, attrs)
-    named = {"operator": np.array(operators, object)} if operators else {}
+    named: dict[str, Any] = {"operator": np.array(operators, object)} if operators else {}
+    if "concentration_at" in columns:
+        named["iteration"] = list(MARKS)
+        if np.isfinite(published := [case.published_concentration for case in study.cases]).any():
+            named["published_concentration"] = (("case", "iteration"), published)
     results = _with_gaps(xr.Dataset(variables, _coordinates(study) | named), study)
     results["run_seconds"].attrs["units"] = "s"
     return results.assign_attrs(
@@ -114,6 +123,8 @@ def _coordinates(study: Study) -> dict[str, Any]:
     for key in PUBLISHED:
         if any(key in case.published for case in cases):
             coords[key] = ("case", [case.published.get(key, math.nan) for case in cases])
+    if any(case.start for case in cases):
+        coords["start_cost"] = ("case", [case.start_cost for case in cases])
     return coords
 
 

@@ -27,7 +27,11 @@ from orbitour.search.solver import Solver, Stop
 from orbitour.settings import Quantity, Settings
 
 MAX_RUNS = 100_000
-PUBLISHED = ("published", "published_average")
+PUBLISHED_COSTS = ("published", "published_average", "published_start")
+PUBLISHED = (*PUBLISHED_COSTS, "published_dv_m_s", "published_missions")
+MARKS = (*range(1, 10), *range(10, 100, 10), *range(100, 1000, 100), *range(1000, 5001, 500))
+"""The iterations at which a colony's concentration is noted. Stasi tabulates it at these."""
+_NOT_SETTINGS = {"name", "start", "published_concentration", *PUBLISHED}
 
 
 class RunBudget(Settings):
@@ -213,6 +217,9 @@ class Case(NamedTuple):
     """A fingerprint of each solver, model or function of the user's own that it runs, by key."""
     question: str
     """The same for cases with the same objects and rules."""
+    start_cost: float
+    published_concentration: list[float]
+    """At each of the `MARKS`."""
 
 
 class Study:
@@ -277,7 +284,7 @@ class Study:
         lists = {path: choices(path, values) for path, values in (grid or {}).items()}
         sample, cases = sample or {}, [{"start": start, **case} for case in cases or [{}]]
         _check_size(len(self.seeds), len(cases), samples if sample else 1, *map(len, lists.values()))
-        listed = [path for case in cases for path in case if path not in {"name", "start", *PUBLISHED}]
+        listed = [path for case in cases for path in case if path not in _NOT_SETTINGS]
         self.varied = _distinct([*dict.fromkeys(listed), *lists, *sample])
         drawn = sample_points(sample, samples, self._is_whole)
         points = [{**on_grid, **point} for on_grid in grid_points(lists) for point in drawn]
@@ -333,9 +340,7 @@ class Study:
         variant = self.setup.variant({**own, **point})
         _ = variant.stop  # Too few evaluations are refused before any run.
         start = listed["start"].plan if isinstance(listed["start"], Result) else listed["start"]
-        if start is not None:
-            variant.scenario.judge(start)  # What the judge refuses is refused before any run.
-        elif variant.solver.needs_start:
+        if start is None and variant.solver.needs_start:
             raise InputError(f"{variant.solver.key} works on a given plan. Give the study a start.")
         named = [str(listed["name"])] if "name" in listed else []
         values = {path: label if path == "scenario" else variant.value(path) for path in self.varied}
@@ -350,6 +355,9 @@ class Study:
             code=own_code(variant.scenario, variant.solver),
             question=json.dumps([label, variant.scenario.as_dict()]),
             published={key: _mean(key, listed[key]) for key in PUBLISHED if key in listed},
+            # What the judge refuses is refused here, before any run.
+            start_cost=math.nan if start is None else float(variant.scenario.judge(start).cost),
+            published_concentration=_at_marks(listed.get("published_concentration", {})),
         )
 
     def __repr__(self) -> str:
@@ -392,6 +400,17 @@ def _mean(key: str, figures: Any) -> float:
         return float(np.mean(np.array(figures, float)))
     except (TypeError, ValueError):
         raise InputError(f"{key} must be a number or a list of numbers, not {figures!r}.") from None
+
+
+def _at_marks(figures: Any) -> list[float]:
+    marks = list(map(str, MARKS))
+    given = {str(key): one for key, one in figures.items()} if isinstance(figures, Mapping) else None
+    if given is None or given.keys() - marks:
+        raise InputError(
+            "published_concentration must give a figure for some of the iterations "
+            f"{', '.join(marks)}, as in {{1 = 800, 100 = 350}}."
+        )
+    return [_mean("published_concentration", given.get(mark, math.nan)) for mark in marks]
 
 
 def _numbered(cases: list[Case]) -> list[Case]:

@@ -19,8 +19,9 @@ from orbitour.files.plans import best_known
 from orbitour.messages import InputError, note_kinds
 from orbitour.problems import problem_of
 from orbitour.search.pool import alone
+from orbitour.search.progress import Progress
 from orbitour.search.result import Result
-from orbitour.studies.study import Case, Study, StudySetup
+from orbitour.studies.study import MARKS, Case, Study, StudySetup
 
 PROGRESS = np.linspace(0, 1, 51)
 """The shares of a run at which its best cost is noted."""
@@ -54,6 +55,9 @@ class Outcome:
     operators: dict[str, list[float]] = field(default_factory=dict)
     """The last weight and the uses of each operator that was on."""
     curve: list[float] = field(default_factory=lambda: [math.nan] * len(PROGRESS))
+    concentration_at: list[float] = field(default_factory=lambda: [math.nan] * len(MARKS))
+    dv_m_s: float = math.nan
+    missions: float = math.nan
 
 
 def trials_of(study: Study, saved: StudySetup | None = None, *, with_code: bool = True) -> list[Trial]:
@@ -86,8 +90,15 @@ def run_trial(setup_json: str, trial: Trial, cancelled: Callable[[], bool]) -> O
         setup = _parsed(setup_json)
         variant = setup.variant(trial.case.values)
         stop = replace(variant.stop, when=lambda _: cancelled())
+        start, marked = setup.plan(trial.case.start), dict.fromkeys(MARKS, math.nan)
+
+        def note(progress: Progress) -> None:
+            """Not from the history, which a long run thins."""
+            if progress.iterations in marked and "concentration" in progress.metrics:
+                marked[progress.iterations] = progress.metrics["concentration"]
+
         result = solve(
-            variant.scenario, variant.solver, stop=stop, seed=trial.seed, start=setup.plan(trial.case.start)
+            variant.scenario, variant.solver, stop=stop, seed=trial.seed, start=start, on_progress=note
         )
         outcome = _outcome(trial.key, result, "iteration" if (stop.iterations or 0) > 1 else "seconds")
         optimum, known = _yardsticks(setup_json, trial.case.question)
@@ -99,6 +110,7 @@ def run_trial(setup_json: str, trial: Trial, cancelled: Callable[[], bool]) -> O
             ),
             optimum=result.cost if is_proven else optimum,
             best_known=known,
+            concentration_at=list(marked.values()),
         )
     except Exception as error:
         outcome = failure(trial, error)
@@ -126,7 +138,7 @@ def _yardsticks(setup_json: str, question: str) -> tuple[float, float]:
 
 
 def _outcome(key: str, result: Result, axis: str) -> Outcome:
-    history = result.history
+    history, scores = result.history, result.evaluation.scores()
     elapsed, best = history[axis].values, np.append(np.nan, history["best"].values)
     rows = np.searchsorted(elapsed, PROGRESS * elapsed.max(initial=0), side="right")
     return Outcome(
@@ -157,6 +169,8 @@ def _outcome(key: str, result: Result, axis: str) -> Outcome:
             }
         ),
         curve=best[rows].tolist(),
+        dv_m_s=float(scores.get("dv_m_s", math.nan)),
+        missions=float(scores.get("missions", math.nan)),
     )
 
 

@@ -65,6 +65,7 @@ PAGE = ProblemPage(
     pictures={
         "Ants": ant_picture,
         "Convergence": convergence_plot,
+        "Pheromone": partial(colony_plot, function=plots.pheromone),
         "RAAN": lambda state: of_result(state, plots.raan, 330),
         "Waiting": partial(cube_view, only=0),
         "A flown leg": partial(flight_view, only=(plots.leg_altitude, plots.leg_plane_gap)),

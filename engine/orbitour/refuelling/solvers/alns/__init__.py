@@ -111,7 +111,7 @@ class Alns(AlnsSettings):
             size = min(1 / effort, (run.stop.iterations or math.inf) / _FEWEST_STEPS)
             course.due = run.iterations_left(max(int(size), 1))
             course.work += course.due * effort
-        return run.iterations_left(min(course.due, run.batch or course.due))
+        return run.iterations_left(1 if self.every_iteration else min(course.due, run.batch or course.due))
 
     def automatic_values(self, history: xr.Dataset) -> dict[str, float]:
         temperatures = history["temperature"].values if "temperature" in history else np.empty(0)

@@ -143,6 +143,9 @@ class AlnsSettings(Solver):
         "Periodically rebuild the best plan by set partitioning over the tours seen so far.",
     )
     bound = _switch("Prove a bound", "For up to 16 targets, work out the optimum too, only to show the gap.")
+    every_iteration = param.Boolean(
+        False, label="Report every iteration", doc="Give the history a row for each. The search is slower."
+    )
 
     destroy_first = _switch("First of tour", "Remove the first target of some tours.")
     destroy_last = _switch("Last of tour", "Remove the last target of some tours.")

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Generator, Iterator
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -18,6 +19,7 @@ from orbitour.removal.solvers.colony.system import AntSystem
 from orbitour.removal.solvers.colony.visibility import Visibility
 from orbitour.removal.solvers.timing import ColonyTiming, ExactTiming, ExhaustiveTiming, GeneticTiming
 from orbitour.removal.solvers.timing.programme import checked_transfers
+from orbitour.removal.solvers.timing.theses import check_launch_as_leg, launch_as_leg_setting
 from orbitour.search.solver import Run, Step, Stop
 from orbitour.settings import Quantity
 
@@ -81,6 +83,17 @@ class DallaRovere(AntSystem):
     timing = param.Selector(
         objects=[*_TIMINGS, "none"], label="Timing", doc="The timing solver that finishes the plan."
     )
+    launch_as_leg = launch_as_leg_setting()
+    own_best = param.Boolean(
+        False,
+        label="Only the ants' choice",
+        doc="As in the thesis, give the tour that is best in what the ants minimise, even if another was "
+        "cheaper. There is then no plan until the run ends.",
+    )
+
+    def search(self, run: Run) -> Iterator[Step]:
+        for step in super().search(run):
+            yield replace(step, plan=None) if self.own_best and step.iterations else step
 
     def nest(self, scenario: RemovalScenario) -> ColonyState:
         rules = scenario.frozen()
@@ -98,9 +111,12 @@ class DallaRovere(AntSystem):
             limits = limits._replace(tank=float(self.search_tank_kg))
         limits = limits._replace(objective=objective)
         threshold = self.threshold_m_s if self.minimise == "dv" else math.inf
-        visibility = Visibility(self._transfers(limits, count))
+        transfers = self._transfers(limits, count)
+        if self.launch_as_leg:
+            check_launch_as_leg(limits)
+            limits = limits._replace(gap=float(np.median(transfers)))
         return self._primed(
-            ColonyState(rules, limits, visibility, launch_rule(rules, threshold), by_position=True)
+            ColonyState(rules, limits, Visibility(transfers), launch_rule(rules, threshold), by_position=True)
         )
 
     def deposits(self, costs: np.ndarray) -> np.ndarray:
@@ -172,8 +188,9 @@ class DallaRovere(AntSystem):
             yield Step(
                 iterations=0, notes=["There were too many combinations to try, so ants timed the plan."]
             )
+        if endless := isinstance(method, GeneticTiming | ColonyTiming):
+            method.apply({"launch_as_leg": self.launch_as_leg})
         steps = method.steps(run.instance.scenario, plan, run.random)
-        endless = isinstance(method, GeneticTiming | ColonyTiming)
         for step in islice(steps, method.budget.iterations if endless else None):
             if step.plan or step.notes:
                 yield Step(iterations=0, plan=step.plan, notes=step.notes)

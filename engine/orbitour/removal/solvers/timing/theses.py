@@ -44,13 +44,27 @@ _COMBINATIONS_A_TASK = 250_000
 _GENES_A_MUTATION = 2
 
 
+def launch_as_leg_setting() -> param.Boolean:
+    doc = "As in Dalla Rovere's thesis, the wait between two missions is timed like one more transfer."
+    return param.Boolean(False, label="Launches as legs", doc=doc)
+
+
+def check_launch_as_leg(limits: Limits) -> None:
+    if limits.gap > limits.shortest:
+        raise InputError(
+            f"With ‹launch_as_leg› a mission may begin {limits.shortest:g} d after the last one. Lower "
+            "‹min_gap_days› to that, or switch it off."
+        )
+
+
 class Timetable:
     """Turns durations, one for each visit's incoming transfer, into dates and costs.
 
-    A mission keeps the plan's launch date, unless the one before runs over and pushes it.
+    A mission keeps the plan's launch date, unless the one before runs over and pushes it. With
+    `launch_as_leg` the wait for it is one of the durations.
     """
 
-    def __init__(self, rules: RemovalInstance, plan: RemovalPlan) -> None:
+    def __init__(self, rules: RemovalInstance, plan: RemovalPlan, *, launch_as_leg: bool = False) -> None:
         self.campaign, self.limits = Campaign.of_ids(rules, plan.sequences), limits_of(rules, MILD)
         self.legs, self._ids, self._first = rules.transfers.costs, rules.ids, self.campaign.first
         limits, earliest = self.limits, self.campaign.earliest(self.limits)
@@ -60,10 +74,15 @@ class Timetable:
         self.launches = earliest + np.maximum.accumulate(delays)
         self.given = np.clip(np.diff(given, prepend=0) - limits.stay, limits.shortest, limits.longest)
         self._least = np.inf
+        self.fixed = self._first.copy()
+        """The visits whose date does not follow from a duration."""
+        if launch_as_leg:
+            check_launch_as_leg(limits)
+            self.fixed[1:] = False
 
     def arrivals(self, transfers: np.ndarray) -> np.ndarray:
         arrive = np.empty(len(transfers))
-        _date(self._first, self.launches, self.limits, transfers, arrive)
+        _date(self.fixed, self.launches, self.limits, transfers, arrive)
         return arrive
 
     def plan(self, transfers: np.ndarray) -> RemovalPlan:
@@ -81,6 +100,7 @@ class Timetable:
                 self.legs,
                 places,
                 self._first,
+                self.fixed,
                 self.launches,
                 self.limits,
                 population[rows],
@@ -101,12 +121,12 @@ class Timetable:
 
 @hot
 def _date(
-    first: np.ndarray, launches: np.ndarray, limits: Limits, transfers: np.ndarray, out: np.ndarray
+    fixed: np.ndarray, launches: np.ndarray, limits: Limits, transfers: np.ndarray, out: np.ndarray
 ) -> None:
     out[0] = launches[0]
-    for visit in range(1, len(first)):
+    for visit in range(1, len(fixed)):
         ready = out[visit - 1] + limits.stay
-        out[visit] = max(ready + limits.gap, launches[visit]) if first[visit] else ready + transfers[visit]
+        out[visit] = max(ready + limits.gap, launches[visit]) if fixed[visit] else ready + transfers[visit]
 
 
 @hot
@@ -114,6 +134,7 @@ def _score(
     legs: LegCosts,
     order: np.ndarray,
     first: np.ndarray,
+    fixed: np.ndarray,
     launches: np.ndarray,
     limits: Limits,
     population: np.ndarray,
@@ -122,7 +143,7 @@ def _score(
 ) -> None:
     arrive, depart, dv = scratch[0], scratch[1], scratch[2]
     for row in range(len(population)):
-        _date(first, launches, limits, population[row], arrive)
+        _date(fixed, launches, limits, population[row], arrive)
         for visit in range(len(first)):
             depart[visit] = arrive[visit] + limits.stay
         fill_legs(legs, order, first, arrive, depart, dv)
@@ -243,6 +264,7 @@ class ColonyTiming(DiscreteTiming):
     rho = pheromone.rho_setting(0.15)
     ants = pheromone.ants_setting(100)
     q = pheromone.q_setting()
+    launch_as_leg = launch_as_leg_setting()
 
     def evaluations(self, scenario: RemovalScenario) -> int:
         return self.ants
@@ -250,8 +272,8 @@ class ColonyTiming(DiscreteTiming):
     def steps(
         self, scenario: RemovalScenario, plan: RemovalPlan, random: np.random.Generator
     ) -> Iterator[Step]:
-        table = Timetable(scenario.frozen(), plan)
-        choices, legs = self.choices(table.limits), np.flatnonzero(~table.campaign.first)
+        table = Timetable(scenario.frozen(), plan, launch_as_leg=self.launch_as_leg)
+        choices, legs = self.choices(table.limits), np.flatnonzero(~table.fixed)
         # As much as a whole colony leaves in one iteration, so that the first ants do not decide everything.
         level = self.ants * self.q / pheromone.nonzero(table.costs(table.given[None]))[0]
         trails = np.full((len(legs), len(choices)), level)
@@ -298,6 +320,7 @@ class GeneticTiming(Timing):
         label="Crossover",
         doc="The share of children that mix two parents; the others are mutations of one.",
     )
+    launch_as_leg = launch_as_leg_setting()
 
     def evaluations(self, scenario: RemovalScenario) -> int:
         return self.population
@@ -305,7 +328,7 @@ class GeneticTiming(Timing):
     def steps(
         self, scenario: RemovalScenario, plan: RemovalPlan, random: np.random.Generator
     ) -> Iterator[Step]:
-        table = Timetable(scenario.frozen(), plan)
+        table = Timetable(scenario.frozen(), plan, launch_as_leg=self.launch_as_leg)
         low, high = table.limits.shortest, table.limits.longest
         people = low + (high - low) * random.random((self.population, len(table.given)))
         people[0] = table.given
