@@ -22,6 +22,10 @@ class Kind(StrEnum):
     """It claims that the plan is the best there is."""
     ORIGIN = "origin"
     """It says for which other question a trade study found the plan."""
+    ASSUMPTION = "assumption"
+    """It says what the model leaves out of every plan."""
+    OUT_OF_RANGE = "out_of_range"
+    """It says that the model does not hold for this plan."""
 
 
 class Note(str):

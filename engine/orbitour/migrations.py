@@ -24,6 +24,25 @@ def orbit_model(rules: Mapping[str, Any], start_mjd2000: float | None) -> dict[s
     )
 
 
+def is_truncated(content: Mapping[str, Any]) -> bool:
+    """A flown plan without `ephemeris` meets objects that lack SGP4's smaller terms."""
+    return content.get("ephemeris") != "full"
+
+
+def tow_notes(content: Mapping[str, Any], result: Any) -> list[Note]:
+    """A plan without `note_kinds` took each tow from a circular orbit, as it was when the window opened."""
+    saved = content.get("scores")
+    is_towed = getattr(result.scenario, "disposal", "") == "tow" and "note_kinds" not in content
+    if not (is_towed and isinstance(saved, dict)) or same_scores(content, result, ["cost", "dv_m_s"]):
+        return []
+    figures = [
+        f"{name} was {saved[key]:,.1f} and is {getattr(result.evaluation, key):,.1f}"
+        for key, name in {"cost": result.cost_label, "dv_m_s": "Δv (m/s)"}.items()
+        if isinstance(saved.get(key), int | float)
+    ]
+    return [Note(f"The model of tows has been corrected since this plan was saved. {'; '.join(figures)}.")]
+
+
 def kinds_of_notes(content: Mapping[str, Any], notes: Iterable[str], scenario: Any) -> list[Any]:
     """A plan without `note_kinds` has only the notes' words to tell their kinds and settings by."""
     if isinstance(content.get("note_kinds"), list):

@@ -3,10 +3,13 @@
 A new kind of propulsion is a class here with an entry in `PROPULSIONS`, and a transfer model for it.
 """
 
+import math
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from orbitour.orbits.constants import DAY, G0, MU
 from orbitour.settings import Quantity
@@ -42,23 +45,26 @@ class Propulsion:
         """The time in which it burns a kilogram of propellant."""
         return 0.0
 
-    def tow_dv(self, a: np.ndarray, radius: float) -> np.ndarray:
-        """The Δv in m/s that takes an object from a circular orbit of radius `a` down to `radius`, in m."""
+    def tow_dv(self, a: np.ndarray, e: np.ndarray, radius: float) -> np.ndarray:
+        """The Δv in m/s that takes an object from an orbit of this `a` and `e` down to `radius`, in m."""
         raise NotImplementedError
 
 
 @dataclass(frozen=True, kw_only=True)
 class Chemical(Propulsion):
-    """A tug lowers the perigee with the object, and raises its own again."""
+    """A tug lowers the perigee with the object, and raises its own again unless that was its last."""
 
     key = "chemical"
     impulsive = True
     release_altitude_km = 60.0
     tow_burns = 2
 
-    def tow_dv(self, a: np.ndarray, radius: float) -> np.ndarray:
-        """One impulse, by the vis-viva equation: √(μ/a) − √(2μ·r/(a·(a + r))), or 0."""
-        return np.maximum(np.sqrt(MU / a) - np.sqrt(2 * MU * radius / (a * (a + radius))), 0.0)
+    def tow_dv(self, a: np.ndarray, e: np.ndarray, radius: float) -> np.ndarray:
+        """One impulse at the apogee Q, by vis-viva: √(μ(1 − e)/Q) − √(2μ·r/(Q·(Q + r))), or 0."""
+        apogee = a * (1 + e)
+        return np.sqrt(MU / apogee) * np.maximum(
+            np.sqrt(1 - e) - np.sqrt(2 * radius / (apogee + radius)), 0.0
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,7 +86,7 @@ class Electric(Propulsion):
         """c/(F·duty), with c the exhaust speed."""
         return self.exhaust_speed / (self.thrust_n * self.duty * DAY)
 
-    def tow_dv(self, a: np.ndarray, radius: float) -> np.ndarray:
+    def tow_dv(self, a: np.ndarray, e: np.ndarray, radius: float) -> np.ndarray:
         """A slow spiral down to a circular orbit (Edelbaum 1961): √(μ/r) − √(μ/a), or 0."""
         return np.maximum(np.sqrt(MU / radius) - np.sqrt(MU / a), 0.0)
 
@@ -100,6 +106,8 @@ class Spacecraft:
     """For the approach to each object."""
     disposal_dv_m_s: float = 0.0
     """For its own de-orbit."""
+    falls_with_last_tow: bool = False
+    """Whether its last tow de-orbits it too, so that it needs no Δv for that."""
     dv_margin: float = 0.0
     """The share that is added to every Δv."""
     kit_kg: float = 0.0
@@ -120,6 +128,32 @@ class Spacecraft:
     def design(self) -> tuple[float, ...]:
         """Equal for servicers that burn the same fuel on the same tour."""
         return self.dry_mass_kg, self.tank_kg, self.isp_s
+
+
+class BudgetLine(NamedTuple):
+    """A part of the mass at departure. With a Δv, which is before its margin, it is propellant."""
+
+    line: str
+    mass_kg: float
+    dv_m_s: float = math.nan
+    margin: float = math.nan
+
+
+def budget_table(missions: Mapping[int, Iterable[BudgetLine]]) -> pd.DataFrame:
+    """A row for each line of each mission. Its last `total_kg` is the mass at departure."""
+    rows = [(number, *line) for number, lines in missions.items() for line in lines]
+    table = pd.DataFrame(rows, columns=["mission", *BudgetLine._fields])
+    table = table.astype(dict.fromkeys(BudgetLine._fields[1:], float))
+    return (
+        table[["mission", "line", "dv_m_s", "margin"]]
+        .fillna(0.0)
+        .assign(
+            propellant_kg=table["mass_kg"].where(table["dv_m_s"].notna(), 0.0),
+            dv_with_margin_m_s=(table["dv_m_s"] * (1 + table["margin"])).fillna(0.0),
+            mass_kg=table["mass_kg"],
+            total_kg=table.groupby("mission")["mass_kg"].cumsum(),
+        )
+    )
 
 
 def dry_mass_setting(default: float, doc: str, **options: Any) -> Quantity:

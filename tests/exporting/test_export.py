@@ -8,7 +8,6 @@ import pytest
 from orbitour import InputError, RemovalPlan, Result, Stop, export, fly, load_result, solve
 from orbitour.cli import main
 from orbitour.exporting.gtoc9 import load_submission
-from orbitour.flight.design import object_states
 from orbitour.orbits.dynamics import propagate
 
 
@@ -114,9 +113,7 @@ def test_an_opm_read_by_an_outside_parser_flies_to_the_target(flown, tmp_path):
         state = propagate(
             state, max((leg.target.arrive - leg.origin.depart) * 86400 - seconds(start, epoch), 0)
         )
-        target = object_states(
-            flown.scenario.ephemeris, flown.scenario.index[leg.target.id], leg.target.arrive
-        )
+        target = flown.scenario.ephemeris.states(flown.scenario.index[leg.target.id], leg.target.arrive)
         assert np.linalg.norm((state - target[0])[:3]) < 100
         assert mass == pytest.approx(flown.evaluation.missions[leg.mission - 1].arrival_masses[leg.number])
 

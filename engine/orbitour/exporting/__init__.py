@@ -21,7 +21,7 @@ FORMATS: dict[str, Callable[[Request], Iterable[tuple[str, bytes]]]] = {
     "opm": opm_files,
     "xlsx": workbook_files,
 }
-_OUR_NAMES = re.compile(r"(mission|servicer)-\d+(-leg-\d+)?")
+_OUR_NAMES = re.compile(r"(mission|servicer)-\d+(-(leg|tow|climb)-\d+)?")
 
 
 def export_files(

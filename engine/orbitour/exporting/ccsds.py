@@ -14,7 +14,7 @@ from orbitour.flight.paths import Arc, Craft
 from orbitour.messages import InputError
 from orbitour.orbits.constants import DAY, MU
 from orbitour.orbits.frames import to_datetime
-from orbitour.removal.contest import are_gtoc9s
+from orbitour.removal.instance import are_gtoc9s
 
 _DEGREE = 7
 _STATES_PER_ORBIT = 20

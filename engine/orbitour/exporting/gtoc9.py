@@ -14,7 +14,6 @@ from orbitour.exporting.request import Request
 from orbitour.files.plans import read_scenario, reference_plans
 from orbitour.files.scenarios import load_scenario, naming
 from orbitour.flight import Burn
-from orbitour.flight.design import object_states
 from orbitour.messages import InputError
 from orbitour.orbits.rocket import mass_ratio
 from orbitour.removal.contest import (
@@ -25,7 +24,6 @@ from orbitour.removal.contest import (
     MOST_LINES,
     SCENARIO_FILE,
     SubmittedPlan,
-    are_gtoc9s,
     table_notes,
 )
 from orbitour.removal.flown import FlownEvaluation, flown_verdict
@@ -59,7 +57,7 @@ def submission_files(request: Request) -> Iterator[tuple[str, bytes]]:
     notes = [f"{name} is not flown, so that mission has no file." for name in unflown.values()]
     if len(unflown) == len(numbers):
         raise InputError(f"{notes[0]} Give the leg more time, and fly the plan again.")
-    if is_other := not (rules.ephemeris.osculating and are_gtoc9s(rules.objects)):
+    if is_other := not (rules.ephemeris.osculating and rules.is_contest):
         notes.append("The objects are not GTOC9's, so these files have only the format of the contest's.")
     missions = {number: _lines(rules, verdict, number) for number in numbers if number not in unflown}
     if any(getattr(rules, key) != value for key, value in _CONTEST_CRAFT.items()):
@@ -94,7 +92,7 @@ def _lines(rules: RemovalInstance, verdict: FlownEvaluation, number: int) -> lis
     ] = []  # Each with its state; the id; whether a kit has just been left.
     for k, visit in enumerate(visits):
         for date, leg, leaving in ((visit.arrive, k - 1, False), (visit.depart, k, True)):
-            (state,) = object_states(rules.ephemeris, rules.index[visit.id], date).tolist()
+            (state,) = verdict.ephemeris.states(rules.index[visit.id], date).tolist()
             flown = _with_states(legs[leg]) if 0 <= leg < len(legs) else []
             there = next((b for b in flown if b.mjd2000 == date), Burn(date, _NO_IMPULSE, tuple(state)))
             events.append((there, int(visit.id), leaving))
@@ -149,7 +147,7 @@ def load_submission(source: str | Path, catalog: str | Path | xr.Dataset | None 
         "Check the flown plan's own file, or export it again."
     )
     return Result(
-        scenario, plan, notes=(*table_notes(scenario.objects), *[other] * (not are_gtoc9s(scenario.objects)))
+        scenario, plan, notes=(*table_notes(scenario.objects), *[other] * (not scenario.frozen().is_contest))
     )
 
 

@@ -67,6 +67,8 @@ def result_from_dict(content: Any, name: str, scenario: Scenario | None = None) 
             scenario.objects.attrs.update(read_catalog_origin(content))
         result = Result(scenario, scenario.plan_from_dict(content), **read_provenance(content, scenario))
         _ = result.evaluation  # What the judge refuses is refused now, with the file's name.
+        if changed := migrations.tow_notes(content, result):
+            result = replace(result, notes=(*result.notes, *changed))
         return _with_checked_proof(result, content)
 
 

@@ -8,10 +8,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from orbitour.flight import MOST_BURNS, Burn, Burns
 from orbitour.flight.linear import (
+    EQUINOCTIAL,
+    PATH,
     PERIAPSIS,
     PHASE,
     SECONDS,
@@ -22,14 +23,15 @@ from orbitour.flight.linear import (
     least_dv,
     linearise,
     miss_scale,
+    point_at,
+    rates,
     trace,
 )
 from orbitour.flight.refinement import refine
 from orbitour.orbits.constants import DAY, MU
 from orbitour.orbits.dynamics import propagate
-from orbitour.orbits.ephemeris import Ephemeris
-from orbitour.orbits.mean_elements import mean_of_state, osculating_state, secular_rates
-from orbitour.orbits.states import keplerian_state, local_frame, six
+from orbitour.orbits.mean_elements import mean_of_state
+from orbitour.orbits.states import Six, local_frame, six
 
 _LINEARISATIONS = 6
 _GAP = 1e-3
@@ -37,6 +39,8 @@ _SAME_BURN_RAD = 0.6
 _AT_THE_END_RAD = 0.12
 _PERIAPSIS_SWING_M = 25e3  # Of the osculating periapsis about the mean one.
 _ROUNDS = 10
+_NODAL_FROM, _EQUINOCTIAL_UP_TO = math.radians(1), math.radians(15)
+_MIRROR = np.array([1, -1, 1, 1, -1, 1])
 _AIM_M = 2.0
 _ACCEPTED_M = 30.0  # Rounding alone makes a few metres in a year.
 _NEGLIGIBLE_M_S = 0.1
@@ -49,22 +53,50 @@ class Design(NamedTuple):
     ends: np.ndarray
     burns: np.ndarray
     dv: float
+    mirrored: bool = False
+    """Whether it is worked in a mirror, with y negated, which makes a retrograde orbit prograde."""
+
+    def points(self, states: np.ndarray, seconds: np.ndarray, end: int) -> np.ndarray:
+        """Some states as points, so many seconds from one of the two ends."""
+        centre, flag = self.ends[end], float(self.ends[end, EQUINOCTIAL])
+        rows = (states * _MIRROR if self.mirrored else states).tolist()
+        points = np.array([point_at(mean_of_state(tuple(row)), 0.0, flag, 0.0) for row in rows])
+        points[:, SECONDS] = centre[SECONDS] + seconds
+        phases = centre[PHASE] + math.sqrt(MU / centre[0] ** 3) * seconds
+        for column, expected in ((4, centre[4]), (PHASE, phases)):
+            points[:, column] += math.tau * np.rint((expected - points[:, column]) / math.tau)
+        return points
 
     def path(self) -> tuple[np.ndarray, np.ndarray]:
         """The points before and after each burn, and the miss."""
-        path, miss = np.empty((len(self.burns), 2, 8)), np.empty(6)
+        path, miss = np.empty((len(self.burns), 2, PATH)), np.empty(6)
         trace(self.ends, self.burns, 0, tuple(self.ends[0].tolist()), path, miss)
         return path, miss
 
 
-def design(origin: np.ndarray, target: np.ndarray, seconds: float, floor: float) -> Design:
-    """The cheapest transfer found between two sets of mean nonsingular elements, `seconds` apart.
+NO_DESIGN = Design(np.empty((2, 0)), np.empty((0, 4)), math.inf)
 
-    `floor` is the lowest osculating periapsis in m.
+
+def design(states: np.ndarray, seconds: float, floor: float) -> Design:
+    """The cheapest transfer found between two rows of position and velocity, `seconds` apart.
+
+    `floor` is the lowest osculating periapsis in m. Fairly near the equator both kinds of point are tried.
     """
-    ends = _unwrapped(origin, target, seconds)
+    elements = [mean_of_state(six(state)) for state in states]
+    if not np.isfinite(elements).all():
+        return NO_DESIGN
+    mirrored = elements[0][3] + elements[1][3] > math.pi
+    tilt = min(math.pi - one[3] if mirrored else one[3] for one in elements)
+    designs = [_designed(_ends(elements, seconds, 0.0), floor)] if tilt > _NODAL_FROM else []
+    if tilt < _EQUINOCTIAL_UP_TO:
+        elements = [mean_of_state(six(state * _MIRROR if mirrored else state)) for state in states]
+        designs.append(_designed(_ends(elements, seconds, 1.0), floor)._replace(mirrored=mirrored))
+    return min(designs, key=lambda one: one.dv)
+
+
+def _designed(ends: np.ndarray, floor: float) -> Design:
     fastest = math.sqrt(MU / (floor + _PERIAPSIS_SWING_M) ** 3)
-    latest = ends[0, PHASE] + fastest * seconds
+    latest = ends[0, PHASE] + fastest * ends[1, SECONDS]
     draft = _drafted(ends, latest)
     best = _refined(draft, floor)
     if best.dv < math.inf and best.path()[0][:, :, PERIAPSIS].min() > floor + 100:
@@ -80,12 +112,14 @@ def design(origin: np.ndarray, target: np.ndarray, seconds: float, floor: float)
     return best
 
 
-def _unwrapped(origin: np.ndarray, target: np.ndarray, seconds: float) -> np.ndarray:
+def _ends(elements: list[Six], seconds: float, equinoctial: float) -> np.ndarray:
     """The ends, with the turns of the target's node and phase that the two orbits' mean rates suggest."""
-    ends = np.array([[*origin, 0.0], [*target, seconds]])
-    rates = [secular_rates(a, ex * ex + ey * ey, i) for a, ex, ey, i in ends[:, :4].tolist()]
-    for column, rate in ((4, 0), (PHASE, 2)):
-        expected = ends[0, column] + (rates[0][rate] + rates[1][rate]) / 2 * seconds
+    points = [
+        point_at(one, time, equinoctial, 0.0) for one, time in zip(elements, (0.0, seconds), strict=True)
+    ]
+    ends, (node_rate, _, phase_rate) = np.array(points), np.mean([rates(point) for point in points], axis=0)
+    for column, rate in ((4, node_rate * (not equinoctial)), (PHASE, phase_rate)):
+        expected = ends[0, column] + rate * seconds
         ends[1, column] += math.tau * round((expected - ends[1, column]) / math.tau)
     if ends[1, PHASE] < ends[0, PHASE] + 1:
         ends[1, PHASE] += math.tau
@@ -106,7 +140,7 @@ def _drafted(ends: np.ndarray, latest: float) -> Design:
 
 def _relinearised(draft: Design, latest: float) -> Design:
     """First with the phase free, then for the whole numbers of revolutions on either side of that."""
-    ends, burns, _ = draft
+    ends, burns = draft.ends, draft.burns
     first, last = ends[:, PHASE].tolist()
     places = np.concatenate([burns[:, 0], grid(first, last), [last]])
     effects, demand, _ = linearise(ends, burns, places)
@@ -136,9 +170,10 @@ def _relinearised(draft: Design, latest: float) -> Design:
 
 def _revolution(ends: np.ndarray) -> np.ndarray:
     """The change in the miss from one more revolution."""
-    a, ex, ey, i, raan, u, seconds = target = tuple(ends[1].tolist())
-    turn = secular_rates(a, ex * ex + ey * ey, i)[1] * seconds
-    whole = 0.0, -ey * turn, ex * turn, 0.0, raan - ends[0, 4], seconds
+    _, ex, ey, i, raan, u, seconds, equinoctial = target = tuple(ends[1].tolist())
+    node, turn, _ = (rate * seconds for rate in rates(target))
+    plane = (-raan * node, i * node) if equinoctial else (0.0, raan - ends[0, 4])
+    whole = 0.0, -ey * turn, ex * turn, *plane, seconds
     return np.multiply(whole, miss_scale(target)) * (math.tau / (u - ends[0, PHASE]))
 
 
@@ -199,6 +234,11 @@ def target_burns(
     """
     if not design.dv < math.inf:
         return None
+    if design.mirrored:
+        flown = target_burns(
+            design._replace(mirrored=False), origin * _MIRROR, target * _MIRROR, depart, arrive, floor
+        )
+        return flown and tuple(Burn(one.mjd2000, tuple((_MIRROR[:3] * one.dv_m_s).tolist())) for one in flown)
     if (np.linalg.norm(design.burns[:, 1:], axis=1) < 0.001).all():  # The two may share an orbit.
         miss = propagate(origin, (arrive - depart) * DAY) - target
         if np.linalg.norm(miss[:3]) < _ACCEPTED_M:
@@ -256,20 +296,10 @@ def _flown(
 
 def _mean_miss(reached: np.ndarray, aim: np.ndarray, design: Design) -> np.ndarray:
     """The miss between two states at one time, as `arcs.trace` measures it."""
-    mine, wanted = mean_of_state(six(reached)), mean_of_state(six(aim))
+    flag = float(design.ends[0, EQUINOCTIAL])
+    mine, wanted = (point_at(mean_of_state(six(state)), 0.0, flag, 0.0) for state in (reached, aim))
     phase = mine[PHASE] + math.remainder(wanted[PHASE] - mine[PHASE], math.tau)
-    *elements, _, late = coast((*mine, 0.0), phase)
+    *elements, _, late, _ = coast(mine, phase)
     miss = np.array([*elements, late]) - (*wanted[:PHASE], 0.0)
     miss[4] = math.remainder(miss[4], math.tau)
     return miss * miss_scale(tuple(design.ends[1].tolist()))
-
-
-def object_states(ephemeris: Ephemeris, places: ArrayLike, dates: ArrayLike) -> np.ndarray:
-    """A row of position (m) and velocity (m/s) for each place in the catalogue and MJD2000 date.
-
-    GTOC9 takes an object's elements as osculating. Real ones are mean, and get J2's short-period terms.
-    """
-    at = ephemeris.elements(places, dates)
-    rows = np.reshape([at.a, at.e, at.i, at.raan, at.argp, at.mean_anomaly], (6, -1)).T.tolist()
-    state = keplerian_state if ephemeris.osculating else osculating_state
-    return np.array([state(row) for row in rows]).reshape(-1, 6)

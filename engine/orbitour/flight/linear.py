@@ -5,6 +5,9 @@ A *point* is the mean nonsingular elements (a, ex, ey, i, Ω, u; m and rad) and 
 number of revolutions. `burns` has a row for each impulse: the u at which it is made, and its radial,
 transverse and normal parts in m/s. The first and last rows are the impulses at the two objects.
 
+Near the equator Ω and ω lose their meaning. There a point is *equinoctial*: its angles are counted from
+the x axis, i·cos Ω and i·sin Ω take the places of i and Ω, and u is the mean longitude. Its last number is 1.
+
 A burn is placed by u and not by time, so that a change of an earlier one does not move it round the orbit.
 
 Small burns vⱼ at a grid of places change the miss by Σ Bⱼ·vⱼ. The least Σ|vⱼ| that cancels it needs at most
@@ -19,11 +22,13 @@ import numpy as np
 
 from orbitour.compiled import hot, kernel
 from orbitour.orbits.constants import MU
+from orbitour.orbits.elements import wrapped
 from orbitour.orbits.mean_elements import energy_factor, mean_of_polar, secular_rates, with_short_periods
-from orbitour.orbits.states import polar_of_elements
+from orbitour.orbits.states import Six, polar_of_elements
 
-Point = tuple[float, float, float, float, float, float, float]
-PHASE, SECONDS, PERIAPSIS = 5, 6, 7  # Columns of a path: a point, and its osculating periapsis.
+Point = tuple[float, float, float, float, float, float, float, float]
+PHASE, SECONDS, EQUINOCTIAL, PERIAPSIS = range(5, 9)  # Of a path: a point, and its osculating periapsis.
+PATH = 9
 SHORTEST_COAST_S = 60.0
 FROM_THE_START: Any = np.int64(0)  # For a literal 0 numba would compile `trace` a second time.
 PLACES_PER_ORBIT = 24
@@ -34,17 +39,42 @@ MOST_PIVOTS = 150
 
 @hot
 def point_of(row: np.ndarray) -> Point:
-    return row[0], row[1], row[2], row[3], row[4], row[5], row[6]
+    return row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7]
+
+
+@kernel
+def rates(point: Point) -> tuple[float, float, float]:
+    """Those of the node, the eccentricity vector and u, in rad/s."""
+    a, ex, ey, i, raan, _, _, is_equinoctial = point
+    node, perigee, phase = secular_rates(a, ex * ex + ey * ey, math.hypot(i, raan) if is_equinoctial else i)
+    return node, perigee + is_equinoctial * node, phase + is_equinoctial * node
 
 
 @kernel
 def coast(point: Point, phase: float) -> Point:
     """The point at which u has reached `phase`, forwards or backwards."""
-    a, ex, ey, i, raan, u, seconds = point
-    raan_rate, argp_rate, phase_rate = secular_rates(a, ex * ex + ey * ey, i)
+    a, ex, ey, i, raan, u, seconds, is_equinoctial = point
+    raan_rate, argp_rate, phase_rate = rates(point)
     time = (phase - u) / phase_rate
-    sin, cos = math.sin(argp_rate * time), math.cos(argp_rate * time)
-    return a, ex * cos - ey * sin, ex * sin + ey * cos, i, raan + raan_rate * time, phase, seconds + time
+    ex, ey = _turned(ex, ey, argp_rate * time)
+    i, raan = _turned(i, raan, raan_rate * time) if is_equinoctial else (i, raan + raan_rate * time)
+    return a, ex, ey, i, raan, phase, seconds + time, is_equinoctial
+
+
+@kernel
+def _turned(x: float, y: float, angle: float) -> tuple[float, float]:
+    sin, cos = math.sin(angle), math.cos(angle)
+    return x * cos - y * sin, x * sin + y * cos
+
+
+@kernel
+def point_at(elements: Six, seconds: float, is_equinoctial: float, near: float) -> Point:
+    """Mean nonsingular elements as a point. An equinoctial one gets the turns of the phase `near`."""
+    a, ex, ey, i, raan, u = elements
+    if is_equinoctial:
+        ex, ey = _turned(ex, ey, raan)
+        i, raan, u = i * math.cos(raan), i * math.sin(raan), near + wrapped(u + raan - near)
+    return a, ex, ey, i, raan, u, seconds, is_equinoctial
 
 
 @kernel
@@ -53,8 +83,13 @@ def _burn(point: Point, up: float, ahead: float, normal: float) -> tuple[Point, 
 
     The impulse is added to the osculating velocity, whose plane it turns about the radius.
     """
-    a, ex, ey, i, _, _, seconds = point
-    radius, latitude, raan, radial, momentum, tilt = with_short_periods(polar_of_elements(point[:6]), 1.0)
+    a, ex, ey, i, raan, u, seconds, is_equinoctial = point
+    if is_equinoctial:
+        i, raan = math.hypot(i, raan), math.atan2(raan, i)
+        (ex, ey), u = _turned(ex, ey, -raan), u - raan
+    radius, latitude, raan, radial, momentum, tilt = with_short_periods(
+        polar_of_elements((a, ex, ey, i, raan, u)), 1.0
+    )
     across = momentum / radius
     energy = -MU / (2 * a) * energy_factor(a, math.sqrt(1 - ex * ex - ey * ey), math.sin(i))
     energy += up * (radial + up / 2) + ahead * (across + ahead / 2) + normal * normal / 2
@@ -70,9 +105,8 @@ def _burn(point: Point, up: float, ahead: float, normal: float) -> tuple[Point, 
         radius * speed,
         math.atan2(math.sqrt(north * north + east * east), cos_i * cos_turn - sin_i * sin_turn * cos),
     )
-    a, ex, ey, i, raan, u = mean_of_polar(polar, energy)
     before, after = _periapsis(radius, radial, across), _periapsis(radius, radial + up, speed)
-    return (a, ex, ey, i, raan, u, seconds), before, after
+    return point_at(mean_of_polar(polar, energy), seconds, is_equinoctial, point[PHASE]), before, after
 
 
 @kernel
@@ -99,7 +133,7 @@ def trace(
         )
         before = coast(point, after[PHASE]) if k == last else start
         path[k, 0, PERIAPSIS] = path[k, 1, PERIAPSIS] if k == last else low
-        for column in range(7):
+        for column in range(PERIAPSIS):
             path[k, 0, column], path[k, 1, column] = before[column], after[column]
         point = after
     scale = miss_scale(point_of(ends[1]))
@@ -112,7 +146,7 @@ def trace(
 def miss_scale(target: Point) -> tuple[float, float, float, float, float, float]:
     """About the Δv, in m/s, of a unit miss in a, ex, ey, i, Ω and the time of arrival."""
     speed = math.sqrt(MU / target[0])
-    node = speed * math.sin(target[3])
+    node = speed if target[EQUINOCTIAL] else speed * math.sin(target[3])
     return speed / (2 * target[0]), speed / 2, speed / 2, speed, node, speed / (3 * target[SECONDS])
 
 
@@ -151,7 +185,7 @@ def linearise(ends: np.ndarray, burns: np.ndarray, places: np.ndarray) -> tuple[
     `places` must begin with those of `burns`.
     """
     count = len(burns)
-    effects, path, miss = np.empty((6, 3, len(places))), np.empty((2, count, 2, 8)), np.empty((2, 6))
+    effects, path, miss = np.empty((6, 3, len(places))), np.empty((2, count, 2, PATH)), np.empty((2, 6))
     _effects(ends, burns, places, effects, path, miss, np.empty((count, 6, 7)))
     return effects, np.einsum("rak,ka->r", effects[:, :, :count], burns[:, 1:]) - miss[0], miss[0]
 
@@ -195,19 +229,19 @@ def _effects(
 @kernel
 def _nudged(point: Point, dv: float) -> tuple[Point, Point, Point]:
     """The point after a small radial, transverse or normal impulse, by Gauss's variational equations."""
-    a, ex, ey, i, raan, u, t = point
+    a, ex, ey, i, raan, u, t, flag = point
     sin, cos = math.sin(u), math.cos(u)
     latitude = u + (ex * sin - ey * cos) * (2 + 2.5 * (ex * cos + ey * sin))  # To e².
     sin, cos = math.sin(latitude), math.cos(latitude)
     kappa, sigma, eta = ex * cos + ey * sin, ex * sin - ey * cos, math.sqrt(1 - ex * ex - ey * ey)
     s, q = dv * eta * math.sqrt(a / MU), 1 / (1 + kappa)
-    size, node = 2 * a * s / (eta * eta), s * q * sin / math.sin(i)
-    swing, lag = node * math.cos(i), s * (kappa / (1 + eta) + 2 * eta * q)
+    size, node = 2 * a * s / (eta * eta), s * q * sin / (1.0 if flag else math.sin(i))
+    swing, lag = (1 - flag) * node * math.cos(i), s * (kappa / (1 + eta) + 2 * eta * q)
     dex, dey = s * ((1 + q) * cos + q * ex), s * ((1 + q) * sin + q * ey)
     return (
-        (a + size * sigma, ex + s * sin, ey - s * cos, i, raan, u - lag, t),
-        (a + size / q, ex + dex, ey + dey, i, raan, u + s * (1 + q) * sigma / (1 + eta), t),
-        (a, ex + ey * swing, ey - ex * swing, i + s * q * cos, raan + node, u - swing, t),
+        (a + size * sigma, ex + s * sin, ey - s * cos, i, raan, u - lag, t, flag),
+        (a + size / q, ex + dex, ey + dey, i, raan, u + s * (1 + q) * sigma / (1 + eta), t, flag),
+        (a, ex + ey * swing, ey - ex * swing, i + s * q * cos, raan + node, u - swing, t, flag),
     )
 
 
@@ -288,7 +322,7 @@ def dv_of_other_ends(
     margin = max(np.abs(starts[:, PHASE] - first).max(), np.abs(finishes[:, PHASE] - last).max())
     places = np.concatenate([burns[:, 0], starts[:, PHASE], finishes[:, PHASE], grid(first, last, margin)])
     effects, demand, miss = linearise(ends, burns, places)
-    path, moved = np.empty((len(burns), 2, 8)), ends.copy()
+    path, moved = np.empty((len(burns), 2, PATH)), ends.copy()
     early, late = np.empty((len(starts), 6)), np.empty((len(finishes), 6))
     for start, row in zip(starts.tolist(), early, strict=True):
         trace(ends, burns, 0, tuple(start), path, row)

@@ -11,6 +11,7 @@ import numpy as np
 from orbitour.compiled import hot
 from orbitour.flight.linear import (
     FROM_THE_START,
+    PATH,
     PERIAPSIS,
     SECONDS,
     SHORTEST_COAST_S,
@@ -46,7 +47,7 @@ def refine(
     rows = 4 + 2 * count
     return _refine(
         *(ends, burns, floor, steps, np.zeros(6) if bias is None else bias, exact),
-        np.empty((count, 2, 8)),
+        np.empty((count, 2, PATH)),
         np.empty((4, rows)),
         np.empty((2, rows, count, 4)),
         np.empty((2, rows, rows + 1)),

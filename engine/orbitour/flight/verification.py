@@ -15,6 +15,7 @@ from orbitour.orbits.constants import DAY, EARTH_RADIUS, J2, MU
 
 LEVELS = 6  # Of extrapolation; the method's order is twice that.
 STEP_RAD = 0.3
+_DESCENT_STEPS = 10_000
 
 
 class Replay(NamedTuple):
@@ -47,6 +48,27 @@ def replay(
     sizes = np.linalg.norm(np.reshape([*misses, state - target], (-1, 2, 3)), axis=2)
     miss_m, miss_m_s = np.where(np.isnan(sizes), np.inf, sizes).max(axis=0).tolist()
     return Replay(np.reshape(states, (-1, 6)), miss_m, miss_m_s, lowest)
+
+
+@lru_cache(maxsize=4096)
+def descent(state: tuple[float, ...]) -> tuple[float, float]:
+    """The least distance from the Earth's centre within one orbit, m, and after how many seconds it comes."""
+    inverse_a = 2 / math.hypot(*state[:3]) - math.hypot(*state[3:]) ** 2 / MU
+    step = math.tau / math.sqrt(MU * max(inverse_a, 1e-9) ** 3) / _DESCENT_STEPS
+    return _lowest(np.array(state), step, np.empty((LEVELS, 6)))
+
+
+@kernel
+def _lowest(state: np.ndarray, step: float, table: np.ndarray) -> tuple[float, float]:
+    lowest, when = math.inf, 0.0
+    for number in range(_DESCENT_STEPS + 1):
+        radius = math.sqrt(state[0] ** 2 + state[1] ** 2 + state[2] ** 2)
+        if not radius > EARTH_RADIUS:
+            return min(lowest, EARTH_RADIUS), number * step
+        if radius < lowest:
+            lowest, when = radius, number * step
+        _coast(state, step, table)
+    return lowest, when
 
 
 def _periapsis(state: np.ndarray) -> float:

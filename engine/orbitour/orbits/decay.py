@@ -4,17 +4,23 @@ Source of the motion: Hoots and Roehrich (1980), with WGS 72's constants, for wh
 are made. Lengths are in Earth radii and times in days until they enter the coefficients.
 """
 
-from typing import Any, NamedTuple
+from copy import copy
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
+from sgp4.api import WGS72, Satrec
 
 from orbitour.orbits.constants import DAY, MU
 from orbitour.orbits.elements import Elements
 from orbitour.orbits.ephemeris import Ephemeris
+from orbitour.orbits.frames import JD_OF_MJD2000
 
-_RADIUS_KM, _MU_KM, _J2, _J4 = 6378.135, 398600.8, 1.082616e-3, -1.65597e-6
+_RADIUS_KM, _MU_KM, _J2, _J3, _J4 = 6378.135, 398600.8, 1.082616e-3, -2.53881e-6, -1.65597e-6
+_SGP4_DAYS_BEFORE_2000 = 18_263  # It counts from 31 December 1949.
 _BSTAR_PER_BALLISTIC = 0.15696615 / 2  # B* = ρ₀·(Cd·A/m)/2, with SGP4's reference density in kg/m² a radius.
+_SGP4_ELEMENTS = ("epoch", "a", "e", "i", "raan", "argp", "mean_anomaly")
 _REENTRY_M = (_RADIUS_KM + 120) * 1e3
 _LONGEST_LIFE_DAYS = 1e6
 
@@ -33,11 +39,15 @@ class Decay(Ephemeris):
         a = a₀·(1 − C₁t − D₂t² − D₃t³ − D₄t⁴)²      e = e₀ − B*·C₄·t      Ω = Ω₀ + Ω̇·t + 3.5·(1−e²)·Ω̇₂·C₁·t²
 
     Ω̇₂ is J2's part of the rate. The last term is the node's shift by drag, which sets its spread.
+    Positions and velocities are those of the `sgp4` package, with all its periodic terms.
     """
 
     key = "drag"
     steady = False
     uncertain = True
+    node_excess = (-1.875 * _J4 / _J2, 4.375 * _J4 / _J2)
+    frozen_eccentricity = -_J3 / (2 * _J2)
+    _is_truncated = False
 
     def coefficients(self, objects: xr.Dataset) -> dict[str, np.ndarray]:
         a, e = objects["a_km"].values / _RADIUS_KM, objects["e"].values
@@ -54,6 +64,8 @@ class Decay(Ephemeris):
         c1, k_gain = bstar * air.c2, 3.5 * (1 - e**2) * zonal.k2 * air.c2
         d2 = 4 * a * air.xi * c1**2
         third = d2 * air.xi * c1 / 3
+        d3, d4 = (17 * a + air.s) * third, third * a * air.xi * (221 * a + 31 * air.s) * c1 / 2
+        self._bstar = bstar
         return {
             "epoch": objects["epoch_mjd2000"].values.copy(),
             "raan": np.radians(objects["raan_deg"].values),
@@ -68,14 +80,15 @@ class Decay(Ephemeris):
             },
             **{"i": i, "sin_i": np.sin(i), "a": a * _RADIUS_KM * 1e3},
             **{"speed": np.sqrt(MU / (a * _RADIUS_KM * 1e3)), "c1": c1, "d2": d2},
-            "d3": (17 * a + air.s) * third,
-            "d4": third * a * air.xi * (221 * a + 31 * air.s) * c1 / 2,
+            **{"d3": d3, "d4": d4},
             "least_root": np.sqrt(np.minimum(1 / a, 1.0)),  # A fallen object stops at the surface.
             "mean_anomaly": np.radians(objects["mean_anomaly_deg"].values),
             **{
                 "anomaly_rate": zonal.anomaly_rate,
                 "anomaly_2": 1.5 * n * c1,
                 "anomaly_3": n * (d2 + 2 * c1**2),
+                "anomaly_4": n * (3 * d3 + c1 * (12 * d2 + 10 * c1**2)) / 4,
+                "anomaly_5": n * (3 * d4 + 12 * c1 * d3 + 6 * d2**2 + 15 * c1**2 * (2 * d2 + c1**2)) / 5,
             },
         }
 
@@ -87,22 +100,46 @@ class Decay(Ephemeris):
         root = np.maximum(root, orbit.least_root)
         age = np.abs(t)
         years = np.minimum(age, _HORIZON) * (1 / 365.25)
+        cubic = orbit.anomaly_3 + t * (orbit.anomaly_4 + t * orbit.anomaly_5)
+        cubic_rate = 3 * orbit.anomaly_3 + t * (4 * orbit.anomaly_4 + 5 * t * orbit.anomaly_5)
         return Elements(
             orbit.a * root * root,
             np.maximum(orbit.e - orbit.e_loss * t, 0.0),
             orbit.i,
             orbit.raan + t * (orbit.raan_rate + t * orbit.raan_2),
             orbit.argp + t * orbit.argp_rate,
-            orbit.mean_anomaly + t * (orbit.anomaly_rate + t * (orbit.anomaly_2 + t * orbit.anomaly_3)),
+            orbit.mean_anomaly + t * (orbit.anomaly_rate + t * (orbit.anomaly_2 + t * cubic)),
             orbit.raan_rate + 2 * t * orbit.raan_2,
             orbit.argp_rate,
-            orbit.anomaly_rate + t * (2 * orbit.anomaly_2 + 3 * t * orbit.anomaly_3),
+            orbit.anomaly_rate + t * (2 * orbit.anomaly_2 + t * cubic_rate),
             orbit.k + t * orbit.k_rate,
             orbit.speed / root,
             orbit.sin_i,
             age * np.maximum(RATE_NOISE, age * orbit.own_2 * (OWN_SHARE + OWN_GROWTH * years)),
             t * t * orbit.raan_2 * (SHARED_SHARE + SHARED_GROWTH * years),
         )
+
+    def states(self, places: ArrayLike, dates: ArrayLike) -> np.ndarray:
+        """In TEME. Where SGP4 gives up on an object that has decayed, the mean elements stand in."""
+        if self._is_truncated:
+            return super().states(places, dates)
+        places, dates = (np.ravel(one) for one in np.broadcast_arrays(places, np.asarray(dates, float)))
+        states = np.empty((len(places), 6))
+        for place in set(places.tolist()):
+            own, orbit = places == place, [float(self.columns[key][place]) for key in _SGP4_ELEMENTS]
+            satellite, days = _satellite(float(self._bstar[place]), *orbit), np.floor(dates[own])
+            errors, *vectors = satellite.sgp4_array(JD_OF_MJD2000 + days, dates[own] - days)
+            states[own] = np.where(errors[:, None] > 0, np.nan, 1e3 * np.hstack(vectors))
+        if (failed := np.isnan(states[:, 0])).any():
+            states[failed] = super().states(places[failed], dates[failed])
+        return states
+
+    def truncated(self) -> Self:
+        """Without the mean anomaly's terms in t⁴ and t⁵, and with only J2's periodic terms."""
+        twin = copy(self)
+        twin.columns = self.columns | {key: 0 * self.columns[key] for key in ("anomaly_4", "anomaly_5")}
+        twin._is_truncated = True
+        return twin
 
     def predicted_reentry(self) -> np.ndarray:
         """When the semi-major axis falls to an altitude of 120 km, by bisection."""
@@ -113,6 +150,19 @@ class Decay(Ephemeris):
             fallen = self.elements(slice(None), epoch + middle).a < _REENTRY_M
             low, high = np.where(fallen, low, middle), np.where(fallen, middle, high)
         return np.where(high < _LONGEST_LIFE_DAYS, epoch + high, np.inf)
+
+
+def _satellite(
+    bstar: float, epoch: float, a: float, e: float, i: float, raan: float, argp: float, anomaly: float
+) -> Satrec:
+    """SGP4 starts from Kozai's mean motion, so that is adjusted until it gives the semi-major axis `a`."""
+    satellite, radii = Satrec(), a / (_RADIUS_KM * 1e3)
+    motion = 60 * np.sqrt(_MU_KM / (a / 1e3) ** 3)
+    for _ in range(6):
+        orbit = e, argp, i, anomaly, motion, raan
+        satellite.sgp4init(WGS72, "i", 0, epoch + _SGP4_DAYS_BEFORE_2000, bstar, 0.0, 0.0, *orbit)
+        motion *= (satellite.a / radii) ** 1.5
+    return satellite
 
 
 def _bstar(objects: xr.Dataset, c2: np.ndarray, n: np.ndarray) -> np.ndarray:

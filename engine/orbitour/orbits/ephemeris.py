@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 
 from orbitour.orbits.constants import DAY, EARTH_RADIUS, J2, MU
 from orbitour.orbits.elements import Elements
+from orbitour.orbits.mean_elements import osculating_state
+from orbitour.orbits.states import keplerian_state
 
 
 class Ephemeris:
@@ -32,6 +34,10 @@ class Ephemeris:
     """Whether a, e and all rates are constant. If not, a and e never rise."""
     uncertain: ClassVar[bool] = False
     """Whether the nodes have a spread."""
+    node_excess: ClassVar[tuple[float, float]] = (0.0, 0.0)
+    """(α, β): the node of a craft in J2 alone drifts faster than an object's by (R/p)²·(α + β·cos²i)."""
+    frozen_eccentricity: ClassVar[float] = 0.0
+    """What an object's state has beyond its elements: this times sin i·R/p, on e·sin ω."""
 
     def __init__(self, objects: xr.Dataset) -> None:
         self.ids: list[str] = objects["id"].values.tolist()
@@ -79,6 +85,23 @@ class Ephemeris:
         rows = _Rows({name: column[index] for name, column in self.columns.items()})
         return Elements(*np.broadcast_arrays(*self.at(rows, np.asarray(dates, float))))
 
+    def states(self, places: ArrayLike, dates: ArrayLike) -> np.ndarray:
+        """Rows of position (m) and velocity (m/s). Mean elements get J2's short-period terms.
+
+        Parameters
+        ----------
+        places, dates : array_like
+            As for `elements`.
+        """
+        at = self.elements(places, dates)
+        rows = np.reshape([at.a, at.e, at.i, at.raan, at.argp, at.mean_anomaly], (6, -1)).T.tolist()
+        state = keplerian_state if self.osculating else osculating_state
+        return np.array([state(row) for row in rows]).reshape(-1, 6)
+
+    def truncated(self) -> Self:
+        """The model without its smallest terms, as older flights and `multi-impulse` have it."""
+        return self
+
     def raan_deg(self, dates: ArrayLike) -> xr.DataArray:
         """Each object's node, from 0 to 360°.
 
@@ -113,6 +136,7 @@ class J2Drift(Ephemeris):
     """
 
     key = "j2"
+    node_excess = (-J2, 4.75 * J2)
 
     def coefficients(self, objects: xr.Dataset) -> dict[str, np.ndarray]:
         a, e, i = objects["a_km"].values * 1e3, objects["e"].values, np.radians(objects["i_deg"].values)

@@ -4,26 +4,24 @@ A mission is a table with the `COLUMNS`, in MJD2000 and SI units. A line holds t
 impulse. Each object has two lines, its arrival and its departure; a burn between objects has the id −1.
 """
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache
-from itertools import groupby, pairwise
+from itertools import chain, groupby, pairwise
 from typing import Self
 
 import numpy as np
 import xarray as xr
 
-from orbitour.catalog import read_catalog
 from orbitour.flight import Burn
-from orbitour.flight.design import object_states
 from orbitour.flight.verification import replay
+from orbitour.orbits.ephemeris import Ephemeris
 from orbitour.orbits.rocket import mass_ratio
-from orbitour.removal.flown import FlownEvaluation, judge_flown, path_violations
-from orbitour.removal.instance import RemovalInstance
+from orbitour.removal.flown import MISS_M, FlownEvaluation, judge_flown, path_violations
+from orbitour.removal.instance import RemovalInstance, are_gtoc9s
 from orbitour.removal.judge import mass_cost
 from orbitour.removal.plan import FlownPlan, Visit
 from orbitour.search.scenario import Violation
-from orbitour.writing import DATA
 
 ROUNDED_TABLE = (
     "The objects are those of the built-in table, which has seven digits and puts them some 1,700 km along "
@@ -35,21 +33,6 @@ MOST_LINES = 856
 SCENARIO_FILE = "mission-scenario.json"
 """Beside the missions, where their objects or their spacecraft are not the contest's."""
 _MASS_ERROR_KG = 1e-8
-
-
-@cache
-def _builtin() -> xr.Dataset:
-    return read_catalog(DATA / "catalogs" / "gtoc9_debris.csv")
-
-
-def are_gtoc9s(objects: xr.Dataset, tolerance: float = 1e-5) -> bool:
-    """Whether each object has the epoch and the orbit of GTOC9's with its id, to a relative tolerance."""
-    ids = objects["id"].values
-    if not set(ids) <= set(_builtin()["id"].values):
-        return False
-    ours = _builtin().sel(id=ids)
-    keys = ("epoch_mjd2000", "a_km", "i_deg", "raan_deg")
-    return all(np.allclose(objects[key].values, ours[key].values, rtol=tolerance, atol=0) for key in keys)
 
 
 def table_notes(objects: xr.Dataset) -> list[str]:
@@ -72,7 +55,7 @@ class SubmittedPlan(FlownPlan):
             stays = _stays(lines)
             missions.append(tuple(Visit(_id(lines[a]), *lines[[a, b], DATE].tolist()) for a, b in stays))
             burns.append(tuple(tuple(map(_burn, lines[a[1] : b[0] + 1])) for a, b in pairwise(stays)))
-        return cls(tuple(missions), tuple(burns), files)
+        return cls(tuple(missions), tuple(burns), files=files)
 
 
 def _id(line: np.ndarray) -> str:
@@ -91,8 +74,9 @@ def _stays(lines: np.ndarray) -> list[tuple[int, int]]:
 
 def judge_submission(rules: RemovalInstance, plan: SubmittedPlan) -> FlownEvaluation:
     """The verdict on the flown plan, with the masses that the files state."""
-    verdict = judge_flown(rules, plan)
-    broken = [fault for name, lines in plan.files.items() for fault in _faults(rules, name, lines)]
+    verdict = judge_flown(rules, replace(plan, truncated=_meets_truncated(rules, plan)))
+    faults = (_faults(rules, verdict.ephemeris, name, lines) for name, lines in plan.files.items())
+    broken = list(chain.from_iterable(faults))
     missions = []
     for budget, lines in zip(verdict.missions, plan.files.values(), strict=True):
         masses = tuple(float(lines[first, MASS]) for first, _ in _stays(lines))
@@ -101,7 +85,18 @@ def judge_submission(rules: RemovalInstance, plan: SubmittedPlan) -> FlownEvalua
     return replace(verdict, missions=tuple(missions), violations=violations, was_estimated=False)
 
 
-def _faults(rules: RemovalInstance, name: str, lines: np.ndarray) -> Iterator[Violation]:
+def _meets_truncated(rules: RemovalInstance, plan: SubmittedPlan) -> bool:
+    """The files do not say which ephemeris they were flown to, but their first line shows it."""
+    line = next(iter(plan.files.values()))[0]
+    if (place := rules.index.get(_id(line))) is None:
+        return False
+    (state,) = rules.ephemeris.truncated().states(place, line[DATE])
+    return math.dist(state[:3], line[STATE][:3]) < MISS_M
+
+
+def _faults(
+    rules: RemovalInstance, ephemeris: Ephemeris, name: str, lines: np.ndarray
+) -> Iterator[Violation]:
     stays, last = _stays(lines), len(lines) - 1
 
     def fault(rule: str, row: int, amount: float, message: str) -> Violation:
@@ -123,7 +118,7 @@ def _faults(rules: RemovalInstance, name: str, lines: np.ndarray) -> Iterator[Vi
         if lines[row, ID] < 0:
             yield fault("pairs", row, 1, "a file begins and ends at an object")
         else:
-            (at,) = object_states(rules.ephemeris, rules.index[_id(lines[row])], burn.mjd2000).tolist()
+            (at,) = ephemeris.states(rules.index[_id(lines[row])], burn.mjd2000).tolist()
             met = replay(tuple(at), tuple(at), burn.mjd2000, burn.mjd2000, (burn,))
             yield from path_violations(rules, f"{name}, line {row + 1}", met)
     departures, exhaust_speed = {final for _, final in stays}, rules.spacecraft.propulsion.exhaust_speed

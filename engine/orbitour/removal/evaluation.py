@@ -12,9 +12,11 @@ import pandas as pd
 from orbitour.catalog.selection import join_ids
 from orbitour.orbits.elements import Elements, node_gap_spread
 from orbitour.orbits.frames import calendar_date
+from orbitour.removal.masses import Line, MassModel
 from orbitour.removal.plan import Visit
 from orbitour.removal.transfers import Transfers
 from orbitour.search.scenario import Figure, Violation
+from orbitour.spacecraft import BudgetLine, budget_table
 
 _LEGS_DRAWN, _FEWEST_DRAWS, _MOST_DRAWS = 40_000, 100, 4000
 _FREEDOM = 4  # Of Student's t: more objects are far off than a normal law allows.
@@ -23,6 +25,12 @@ _FIGURES = {  # By the key of the scores: the name, the unit and the decimals.
     "dv_m_s": ("Δv", "m/s", 0),
     "propellant_kg": ("propellant", "kg", 1),
     "launch_mass_kg": ("launch mass", "kg", 0),
+}
+_PURPOSES = {
+    "transfers": "transfers",
+    "tows": "tows",
+    "proximity": "proximity operations",
+    "servicer_disposal": "servicer's disposal",
 }
 _HEADLINES = {  # By objective. The first is the cost, except for value.
     "cost": ("j_meur", "dv_m_s"),
@@ -87,13 +95,32 @@ class MissionBudget:
     kits_kg: float
     base_meur: float
     mass_meur: float
-    other_dv: float = 0.0
-    """Of tows, proximity operations and the servicer's disposal, m/s."""
-    margin: float = 0.0
-    propellant_lines: Mapping[str, float] = field(default_factory=dict)
-    """The propellant by purpose, kg. Empty if it is all for transfers."""
+    model: MassModel = field(compare=False, repr=False)
+    """Of these visits, on their dates."""
     details: Callable[[], pd.DataFrame] = field(default=pd.DataFrame, compare=False, repr=False)
     """Further columns for the visits, such as drift orbits and tows."""
+
+    @property
+    def lines(self) -> dict[str, Line]:
+        """The Δv and the propellant by purpose."""
+        return self.model.lines(sum(dv for dv in self.legs_dv if dv < math.inf), self.arrival_masses)
+
+    @cached_property
+    def other_dv(self) -> float:
+        """Of tows, proximity operations and the servicer's disposal, m/s."""
+        visits = self.model.visits
+        return float(visits["dv"].sum() - visits["climb"][-1] + self.model.craft.disposal_dv_m_s)
+
+    @property
+    def margin(self) -> float:
+        return self.model.craft.dv_margin
+
+    @property
+    def propellant_lines(self) -> Mapping[str, float]:
+        """The propellant by purpose, kg, with the margin's apart. Empty if it is all for transfers."""
+        lines = {f"{key}_kg": line.propellant_kg / (1 + self.margin) for key, line in self.lines.items()}
+        lines |= {"margin_kg": self.margin * sum(lines.values())} if self.margin else {}
+        return lines if len(lines) > 1 else {}
 
     @property
     def launch_mass_kg(self) -> float:
@@ -128,6 +155,8 @@ class RemovalEvaluation:
     value_left: float
     violations: tuple[Violation, ...]
     assess_risk: Callable[[], Risk] | None = field(default=None, compare=False, repr=False, kw_only=True)
+    is_contest: bool = field(default=True, kw_only=True)
+    """Whether the objects are GTOC9's. For any others J is only a formula, so Δv and mass lead."""
 
     @cached_property
     def risk(self) -> Risk | None:
@@ -195,7 +224,10 @@ class RemovalEvaluation:
 
     def totals(self) -> list[Figure]:
         """The objective, and the sums that go with it."""
-        return [figure(key, self.basis, getattr(self, key)) for key in _HEADLINES[self.objective]]
+        keys: Sequence[str] = _HEADLINES[self.objective]
+        if "j_meur" in keys and not self.is_contest:
+            keys = "dv_m_s", "launch_mass_kg", "j_meur"
+        return [figure(key, self.basis, getattr(self, key)) for key in keys]
 
     def figures(self) -> list[Figure]:
         figures = [Figure("value", "Value removed", self.value, "", f"{self.value:,.6g}")] * (
@@ -217,7 +249,7 @@ class RemovalEvaluation:
         return {one.label: one.text for one in self.figures()}
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """`missions`, the mass and cost budget; and `visits`, each with the leg that leads to it."""
+        """`missions`; `visits`, each with the leg that leads to it; and the `budget`, line by line."""
         numbered = list(enumerate(self.missions, 1))
         dv, cost = f"{self.column_prefix}_dv_m_s", f"{self.column_prefix}_cost_meur"
         mission_columns = [
@@ -248,6 +280,7 @@ class RemovalEvaluation:
         return {
             "missions": missions,
             "visits": pd.DataFrame(visits, columns=visit_columns).join(details).assign(**more),
+            "budget": budget_table({number: _budget_lines(one) for number, one in numbered}),
         }
 
 
@@ -264,6 +297,15 @@ def figure(key: str, basis: str, value: float) -> Figure:
 
 def _number(value: float, decimals: int) -> str:
     return f"{value:,.{decimals}f}" if value < 1e9 else f"{value:.3g}".replace("inf", "∞")
+
+
+def _budget_lines(mission: MissionBudget) -> list[BudgetLine]:
+    burnt = [
+        BudgetLine(_PURPOSES[key], line.propellant_kg, line.dv_m_s, mission.margin)
+        for key, line in mission.lines.items()
+    ]
+    kits = [BudgetLine("kits", mission.kits_kg)] * (mission.kits_kg > 0)
+    return [*burnt, *kits, BudgetLine("dry mass", mission.dry_kg)]
 
 
 def _mission_row(number: int, mission: MissionBudget) -> tuple[Any, ...]:

@@ -6,22 +6,22 @@ tie each date to the next. So each leg is priced at shifted dates, and the chain
 
 import math
 from collections.abc import Callable, Generator, Iterable, Mapping
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import TypeVar
 
 import numpy as np
 
-from orbitour.flight import Burns
-from orbitour.flight.design import Design, design, object_states, target_burns
-from orbitour.flight.linear import PHASE, SECONDS, dv_of_other_ends
+from orbitour.flight import Burn, Burns
+from orbitour.flight.design import NO_DESIGN, Design, design, target_burns
+from orbitour.flight.linear import dv_of_other_ends
+from orbitour.flight.tow import tow_burn
 from orbitour.orbits.constants import DAY, EARTH_RADIUS, MU
-from orbitour.orbits.mean_elements import mean_of_state
 from orbitour.removal.campaign import Campaign, DatedLeg, limits_of
 from orbitour.removal.dating import best_dates
 from orbitour.removal.evaluation import RemovalEvaluation
 from orbitour.removal.instance import RemovalInstance
 from orbitour.removal.judge import judge
-from orbitour.removal.plan import RemovalPlan
+from orbitour.removal.plan import RemovalPlan, Visit
 from orbitour.search.pool import on_workers, worker_count
 
 SHORTEST_DAYS = 0.04  # About half an orbit.
@@ -65,9 +65,12 @@ class LegDesigner:
 
         `shifts` is in days, up to an orbit or so, with 0 in the middle.
         """
-        ends, burns, dv = self.design(leg)
-        starts = self._points(leg.origin, leg.depart, shifts, ends[0])
-        finishes = self._points(leg.target, leg.arrive, shifts, ends[1])
+        designed = self.design(leg)
+        starts, finishes = (
+            designed.points(self._ephemeris.states(leg[end], leg[2 + end] + shifts), shifts * DAY, end)
+            for end in (0, 1)
+        )
+        ends, burns, dv = designed[:3]
         days = leg.arrive - leg.depart
         shortest = min(max(float(self.rules.min_transfer_days), SHORTEST_DAYS), days) - 1e-9
         table = dv_of_other_ends(ends, burns, starts, finishes, days + shifts - shifts[:, None] >= shortest)
@@ -75,30 +78,26 @@ class LegDesigner:
             table - table[len(shifts) // 2, len(shifts) // 2] + dv, nan=np.inf, posinf=np.inf
         )
 
+    def tow(self, visit: Visit) -> Burn:
+        """The burn that takes the object down."""
+        states = partial(self._ephemeris.states, self.rules.index[visit.id])
+        return tow_burn(
+            states, visit.arrive, visit.depart, EARTH_RADIUS + self.rules.release_altitude_km * 1e3
+        )
+
     def _states(self, leg: DatedLeg) -> np.ndarray:
-        return object_states(self._ephemeris, leg[:2], leg[2:])
+        return self._ephemeris.states(leg[:2], leg[2:])
 
     def _design(self, leg: DatedLeg) -> Design:
-        ends = np.array([mean_of_state(tuple(state)) for state in self._states(leg).tolist()])
-        if leg.arrive - leg.depart < SHORTEST_DAYS or not np.isfinite(ends).all():
-            return Design(ends, np.empty((0, 4)), math.inf)
+        if leg.arrive - leg.depart < SHORTEST_DAYS:
+            return NO_DESIGN
         with np.errstate(all="ignore"):
-            return design(ends[0], ends[1], (leg.arrive - leg.depart) * DAY, self._floor)
+            return design(self._states(leg), (leg.arrive - leg.depart) * DAY, self._floor)
 
     def _burns(self, leg: DatedLeg) -> Burns | None:
         origin, target = self._states(leg)
         with np.errstate(all="ignore"):
             return target_burns(self.design(leg), origin, target, leg.depart, leg.arrive, self._floor)
-
-    def _points(self, place: int, date: float, shifts: np.ndarray, centre: np.ndarray) -> np.ndarray:
-        """An object's mean elements around a date, with the turns and the clock of the point `centre`."""
-        states = object_states(self._ephemeris, place, date + shifts).tolist()
-        points = np.array([(*mean_of_state(tuple(state)), 0.0) for state in states])
-        points[:, SECONDS] = centre[SECONDS] + shifts * DAY
-        phases = centre[PHASE] + math.sqrt(MU / centre[0] ** 3) * shifts * DAY
-        for column, expected in ((4, centre[4]), (PHASE, phases)):
-            points[:, column] += math.tau * np.rint((expected - points[:, column]) / math.tau)
-        return points
 
 
 def on_ticks(days: np.ndarray | float) -> np.ndarray:

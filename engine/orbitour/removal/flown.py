@@ -7,15 +7,15 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, fields
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from orbitour.flight import MOST_BURNS, Burns
-from orbitour.flight.design import object_states
-from orbitour.flight.verification import Replay, replay
+from orbitour.flight import MOST_BURNS, Burn, Burns
+from orbitour.flight.tow import RELEASE_DAYS
+from orbitour.flight.verification import Replay, descent, replay
 from orbitour.messages import InputError, NotFlownError
 from orbitour.orbits.constants import DAY, EARTH_RADIUS, MU
 from orbitour.orbits.dynamics import propagate
@@ -37,11 +37,12 @@ _LEG_COLUMNS = [
 ]
 _BURN_COLUMNS = [
     *(*_WHICH, "burn", "time_utc", "after_days", "dv_m_s", "radial_m_s", "transverse_m_s", "normal_m_s"),
-    *("mass_kg", "date_mjd2000", "x_m_s", "y_m_s", "z_m_s"),
+    *("mass_kg", "date_mjd2000", "x_m_s", "y_m_s", "z_m_s", "purpose"),
 ]
 MISS_M, MISS_M_S = 100.0, 1.0
 _MOST_DAYS = 200_000  # Of all transfers together: some 20 s of propagation.
 _SAMPLES = 200
+_RELEASE_TOLERANCE_KM = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +56,8 @@ class FlownLeg:
     burns: Burns
     replay: Replay | None
     estimated_dv_m_s: float
+    start: np.ndarray
+    """The position (m) and velocity (m/s) at departure."""
 
     @property
     def dv_m_s(self) -> float:
@@ -71,6 +74,33 @@ class FlownLeg:
         return f"Mission {self.mission}, leg {self.origin.id} → {self.target.id}"
 
 
+class Impulse(NamedTuple):
+    """A burn with the state before it, and the mass that it pushes before and after."""
+
+    purpose: str
+    burn: Burn
+    state: np.ndarray
+    before_kg: float
+    after_kg: float
+
+
+@dataclass(frozen=True, eq=False)
+class FlownTow:
+    """One tow. Missions and visits count from 1."""
+
+    mission: int
+    number: int
+    visit: Visit
+    burn: Burn
+    state: np.ndarray
+    """Just before the burn."""
+
+    @property
+    def lowered(self) -> np.ndarray:
+        """The state just after the burn."""
+        return self.state + np.r_[0, 0, 0, self.burn.dv_m_s]
+
+
 @dataclass(frozen=True)
 class FlownEvaluation(RemovalEvaluation):
     """Masses and costs from the burns. `estimate` is the verdict on the same dates without them.
@@ -83,6 +113,9 @@ class FlownEvaluation(RemovalEvaluation):
     estimate: RemovalEvaluation
     legs: tuple[FlownLeg, ...]
     exhaust_speed: float
+    ephemeris: Ephemeris
+    """That of the objects which the burns meet."""
+    tows: tuple[FlownTow, ...] = ()
     was_estimated: bool = True
     """False for submission files, which do not say under which estimate they were planned."""
 
@@ -101,12 +134,16 @@ class FlownEvaluation(RemovalEvaluation):
 
     @property
     def basis(self) -> str:
-        """Tows and allowances are never flown."""
-        return "Partly flown" if self.not_flown or any(one.other_dv for one in self.missions) else "Flown"
+        """Allowances are never flown."""
+        flown = {"transfers", *["tows"] * bool(self.tows)}
+        rest = (line.dv_m_s for one in self.missions for key, line in one.lines.items() if key not in flown)
+        return "Partly flown" if self.not_flown or any(rest) else "Flown"
 
     def flown_dv(self, mission: int | None = None) -> float:
         """The Δv of the burns in m/s, of all missions or of the one with this number."""
-        return sum(leg.dv_m_s for leg in self.legs if leg.replay and mission in {None, leg.mission})
+        legs = sum(leg.dv_m_s for leg in self.legs if leg.replay and mission in {None, leg.mission})
+        tows = (tow for tow in self.tows if mission in {None, tow.mission})
+        return legs + sum(one.burn.size for tow in tows for one in self.impulses(tow))
 
     @property
     def _is_all_burns(self) -> bool:
@@ -140,10 +177,12 @@ class FlownEvaluation(RemovalEvaluation):
             missions["flown_dv_m_s"] = [float(self.flown_dv(number)) for number in missions["mission"]]
         return tables | {
             "legs": pd.DataFrame(map(_leg_row, self.legs), columns=_LEG_COLUMNS),
-            "burns": self.burn_table(self.legs),
+            "burns": self.burn_table(
+                sorted([*self.tows, *self.legs], key=lambda one: (one.mission, one.number))
+            ),
         }
 
-    def burn_table(self, legs: Iterable[FlownLeg]) -> pd.DataFrame:
+    def burn_table(self, legs: Iterable[FlownLeg | FlownTow]) -> pd.DataFrame:
         return pd.DataFrame([row for leg in legs for row in self._burn_rows(leg)], columns=_BURN_COLUMNS)
 
     def masses(self, leg: FlownLeg) -> list[float]:
@@ -153,28 +192,45 @@ class FlownEvaluation(RemovalEvaluation):
             masses.append(masses[-1] * mass_ratio(burn.size, self.exhaust_speed))
         return masses[::-1]
 
-    def _burn_rows(self, leg: FlownLeg) -> list[tuple[Any, ...]]:
-        rows: list[tuple[Any, ...]] = []
-        states = leg.replay.states if leg.replay else ()
-        for burn, state, mass in zip(leg.burns, states, self.masses(leg), strict=False):
-            if burn.size:
-                with np.errstate(all="ignore"):
-                    local = local_frame(state) @ burn.dv_m_s
-                when = str(to_datetime(burn.mjd2000))[:19].replace("T", " "), burn.mjd2000 - leg.origin.depart
-                rest = mass, burn.mjd2000, *burn.dv_m_s
-                rows.append((*_which(leg), len(rows) + 1, *when, burn.size, *local, *rest))
+    def impulses(self, part: FlownLeg | FlownTow) -> list[Impulse]:
+        """The burns of a leg or a tow, but for those of no size. A tow pushes its object too."""
+        if isinstance(part, FlownLeg):
+            flown = zip(
+                part.burns,
+                part.replay.states if part.replay else (),
+                pairwise(self.masses(part)),
+                strict=False,
+            )
+            return [Impulse("transfer", burn, state, *masses) for burn, state, masses in flown if burn.size]
+        mission, visit, burn = self.missions[part.mission - 1], part.number - 1, part.burn
+        before, after, climbed = mission.model.masses_in_tow(visit, mission.arrival_masses[visit])
+        towed, back = (
+            mission.model.towed_kg[visit],
+            Burn(burn.mjd2000 + RELEASE_DAYS, tuple(-dv for dv in burn.dv_m_s)),
+        )
+        down = Impulse("tow", burn, part.state, before + towed, after + towed)
+        climb = Impulse("climb", back, propagate(part.lowered, RELEASE_DAYS * DAY), after, climbed)
+        return [down, climb][: bool(burn.size) * (1 + (part.number < len(mission.visits)))]
+
+    def _burn_rows(self, part: FlownLeg | FlownTow) -> list[tuple[Any, ...]]:
+        """A tow has the number of the leg that follows it, and counts its days back from that departure."""
+        origin, target = (part.origin, part.target) if isinstance(part, FlownLeg) else (part.visit,) * 2
+        rows = []
+        for number, (purpose, burn, state, mass, _) in enumerate(self.impulses(part), 1):
+            with np.errstate(all="ignore"):
+                local = local_frame(state) @ burn.dv_m_s
+            when = str(to_datetime(burn.mjd2000))[:19].replace("T", " "), burn.mjd2000 - origin.depart
+            which = part.mission, part.number, origin.id, target.id, number
+            rows.append((*which, *when, burn.size, *local, mass, burn.mjd2000, *burn.dv_m_s, purpose))
         return rows
-
-
-def _which(leg: FlownLeg) -> tuple[Any, ...]:
-    return leg.mission, leg.number, leg.origin.id, leg.target.id
 
 
 def _leg_row(leg: FlownLeg) -> tuple[Any, ...]:
     when = calendar_date(leg.origin.depart), leg.target.arrive - leg.origin.depart
     _, miss_m, miss_m_s, periapsis = leg.replay or (math.nan,) * 4
     count, lowest = sum(burn.size > 0 for burn in leg.burns), periapsis / 1e3 if leg.burns else math.nan
-    return *_which(leg), *when, count, leg.dv_m_s, leg.estimated_dv_m_s, miss_m, miss_m_s, lowest
+    which = leg.mission, leg.number, leg.origin.id, leg.target.id
+    return *which, *when, count, leg.dv_m_s, leg.estimated_dv_m_s, miss_m, miss_m_s, lowest
 
 
 def flown_verdict(verdict: RemovalEvaluation) -> FlownEvaluation:
@@ -196,18 +252,24 @@ def judge_flown(rules: RemovalInstance, plan: FlownPlan) -> FlownEvaluation:
         raise InputError(
             f"The transfers last over {_MOST_DAYS:,} d in all, too long to verify. Split the plan."
         )
+    ephemeris = rules.ephemeris.truncated() if plan.truncated else rules.ephemeris
     missions: list[list[FlownLeg]] = []
-    broken: list[Violation] = []
+    tows = _tows(rules, ephemeris, plan)
+    broken = [fault for tow in tows for fault in _tow_violations(rules, tow)]
     for mission, (budget, flights) in enumerate(zip(estimate.missions, plan.burns, strict=True), 1):
         legs = []
         for k, burns in enumerate(flights):
             ends = budget.visits[k], budget.visits[k + 1]
-            flown = None if burns is None or not _in_order(*ends, burns) else _replay(rules, *ends, burns)
-            legs.append(FlownLeg(mission, k + 1, *ends, burns or (), flown, budget.legs_dv[k]))
+            dates = ends[0].depart, ends[1].arrive
+            start, end = ephemeris.states([rules.index[visit.id] for visit in ends], dates)
+            flown = None
+            if burns is not None and _in_order(*ends, burns):
+                flown = replay(tuple(start.tolist()), tuple(end.tolist()), *dates, burns)
+            legs.append(FlownLeg(mission, k + 1, *ends, burns or (), flown, budget.legs_dv[k], start))
             broken += _violations(rules, legs[-1])
         missions.append(legs)
     dv = [[leg.dv_m_s if leg.replay else leg.estimated_dv_m_s for leg in legs] for legs in missions]
-    verdict = judge(rules, plan.decisions, dv)
+    verdict = judge(rules, plan.decisions, dv, [[burn.size for burn in own] for own in plan.tows if tows])
     estimate = with_gaps_filled(rules, plan.decisions, estimate, lambda mission, leg: dv[mission][leg])
     figures: dict[str, Any] = {field.name: getattr(verdict, field.name) for field in fields(verdict)}
     figures["violations"] = (*rules.labelled(broken), *verdict.violations)
@@ -216,7 +278,31 @@ def judge_flown(rules: RemovalInstance, plan: FlownPlan) -> FlownEvaluation:
         estimate=estimate,
         legs=tuple(leg for legs in missions for leg in legs),
         exhaust_speed=rules.spacecraft.propulsion.exhaust_speed,
+        ephemeris=ephemeris,
+        tows=tows,
     )
+
+
+def _tows(rules: RemovalInstance, ephemeris: Ephemeris, plan: FlownPlan) -> tuple[FlownTow, ...]:
+    if not (plan.tows and rules.tows):
+        return ()
+    if list(map(len, plan.tows)) != list(map(len, plan.missions)):
+        raise InputError("A flown tug needs a tow for each visit. Fly the plan again.")
+    return tuple(
+        FlownTow(mission, number, visit, burn, ephemeris.states(rules.index[visit.id], burn.mjd2000)[0])
+        for mission, (visits, burns) in enumerate(zip(plan.missions, plan.tows, strict=True), 1)
+        for number, (visit, burn) in enumerate(zip(visits, burns, strict=True), 1)
+    )
+
+
+def _tow_violations(rules: RemovalInstance, tow: FlownTow) -> Iterator[Violation]:
+    place = f"Mission {tow.mission}, tow of {tow.visit.id}"
+    if not tow.visit.arrive <= tow.burn.mjd2000 <= tow.visit.depart:
+        yield Violation("burn_dates", place, 1, "its burn is not within the stay")
+    reached = (descent(tuple(tow.lowered.tolist()))[0] - EARTH_RADIUS) / 1e3
+    if (excess := reached - rules.release_altitude_km) > _RELEASE_TOLERANCE_KM:
+        cause = f"comes down only to {reached:,.1f} km, and not to {rules.release_altitude_km:,g}"
+        yield Violation("disposal_altitude_km", place, excess, cause)
 
 
 def with_gaps_filled(
@@ -239,12 +325,6 @@ def _in_order(origin: Visit, target: Visit, burns: Burns) -> bool:
     dates = [burn.mjd2000 for burn in burns]
     within = all(origin.depart <= date <= target.arrive for date in [origin.depart, *dates])
     return within and all(earlier < later for earlier, later in pairwise(dates))
-
-
-def _replay(rules: RemovalInstance, origin: Visit, target: Visit, burns: Burns) -> Replay:
-    places, dates = [rules.index[origin.id], rules.index[target.id]], (origin.depart, target.arrive)
-    start, end = map(tuple, object_states(rules.ephemeris, places, dates).tolist())
-    return replay(start, end, *dates, burns)
 
 
 def _violations(rules: RemovalInstance, leg: FlownLeg) -> Iterator[Violation]:
@@ -281,13 +361,12 @@ def path_violations(rules: RemovalInstance, place: str, flown: Replay) -> Iterat
         yield Violation("min_periapsis_km", place, too_low, cause)
 
 
-def coasts(ephemeris: Ephemeris, leg: FlownLeg) -> list[tuple[float, float, np.ndarray]]:
+def coasts(leg: FlownLeg) -> list[tuple[float, float, np.ndarray]]:
     """The first and last date and the first state of the coast before each burn, and after the last."""
     assert leg.replay is not None
     dates = [leg.origin.depart, *(burn.mjd2000 for burn in leg.burns), leg.target.arrive]
-    (start,) = object_states(ephemeris, ephemeris.ids.index(leg.origin.id), leg.origin.depart)
     after = [state + np.r_[0, 0, 0, b.dv_m_s] for state, b in zip(leg.replay.states, leg.burns, strict=True)]
-    return [(*span, state) for span, state in zip(pairwise(dates), [start, *after], strict=True)]
+    return [(*span, state) for span, state in zip(pairwise(dates), [leg.start, *after], strict=True)]
 
 
 def leg_profile(ephemeris: Ephemeris, leg: FlownLeg) -> xr.Dataset:
@@ -297,7 +376,7 @@ def leg_profile(ephemeris: Ephemeris, leg: FlownLeg) -> xr.Dataset:
     """
     days, orbits, numbers = [], [], []
     whole = max(leg.target.arrive - leg.origin.depart, 1e-9)
-    for number, (first, last, state) in enumerate(coasts(ephemeris, leg)):
+    for number, (first, last, state) in enumerate(coasts(leg)):
         times = np.linspace(0, last - first, 2 + int(_SAMPLES * (last - first) / whole))
         days += (first - leg.origin.depart + times).tolist()
         orbits += [mean_elements(row) for row in propagate(state, times * DAY)]

@@ -1,6 +1,6 @@
 """Flying a plan, as a run with progress and a stop, and improving it on its designed Δv.
 
-A trial changes the order, or none. The multi-impulse estimate then proposes dates for the visits around the
+A trial changes the order, or none. An estimate with phasing then proposes dates for the visits around the
 change, with noise of the size of its own error, so that what it undervalues gets a chance. A proposal that is
 about as good as the present campaign is designed and timed in earnest, and kept if the judge prefers it.
 """
@@ -17,7 +17,6 @@ from orbitour.flight import Burns
 from orbitour.messages import InputError
 from orbitour.orbits.elements import TURN
 from orbitour.removal.campaign import Campaign, DatedLeg
-from orbitour.removal.contest import are_gtoc9s
 from orbitour.removal.flight_dates import (
     NO_DESIGN_M_S,
     ROUNDS,
@@ -59,7 +58,9 @@ class Improvement:
 
     def __init__(self, designer: LegDesigner, campaign: Campaign, random: np.random.Generator) -> None:
         self._designer, self._random = designer, random
-        self._estimating = designer.rules.variant(estimate="multi-impulse")
+        self._estimating = designer.rules.variant(
+            estimate="multi-impulse" if designer.rules.ephemeris.osculating else "rendezvous"
+        )
         self._verdict = verdict(designer, campaign)
         self._batches = 0
         self._adopt(campaign)
@@ -263,7 +264,7 @@ def check_flyable(rules: RemovalInstance, plan: Any) -> None:
 
 def _notes(rules: RemovalInstance) -> list[str]:
     notes = []
-    if rules.ephemeris.osculating and not are_gtoc9s(rules.objects):
+    if rules.ephemeris.osculating and not rules.is_contest:
         notes.append(
             "The orbit model gtoc9 takes the elements as osculating, as the contest did. For a real "
             "catalogue, whose elements are mean, choose another ‹orbit_model›."
@@ -273,8 +274,6 @@ def _notes(rules: RemovalInstance) -> list[str]:
             "The burns meet the objects where the orbit model predicts them, and the craft feels no drag. "
             "The flown figures have no allowance for the error of that prediction."
         )
-    if rules.tows:
-        notes.append("Only the transfers between the objects are flown. The Δv of towing is estimated.")
     return notes
 
 
@@ -327,5 +326,7 @@ def _offered(run: Run, designer: LegDesigner, campaign: Campaign) -> Stepping[No
         if run.seconds > deadline:
             break
     notes = [f"The flight was stopped with {len(legs) - len(burns):,} legs to go."] * (len(burns) < len(legs))
-    plan = FlownPlan(campaign.plan(designer.rules.ids).missions, campaign.by_mission(burns.get))
+    missions = campaign.plan(designer.rules.ids).missions
+    tows = tuple(tuple(map(designer.tow, visits)) for visits in missions if designer.rules.tows)
+    plan = FlownPlan(missions, campaign.by_mission(burns.get), tows)
     yield Step(1, plan, {"legs_flown": sum(one is not None for one in burns.values())}, notes=notes)

@@ -1,15 +1,27 @@
 """A removal scenario, frozen, with what follows directly from its settings and objects."""
 
-import numpy as np
+from functools import cache
+from typing import Any
 
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from orbitour.catalog import read_catalog
 from orbitour.catalog.dataset import TEXTS
 from orbitour.messages import InputError, unknown
 from orbitour.orbits import ORBIT_MODELS
+from orbitour.orbits.constants import EARTH_RADIUS
 from orbitour.orbits.ephemeris import Ephemeris
-from orbitour.removal.transfers import MassModel, Transfers
+from orbitour.removal.masses import MassModel
+from orbitour.removal.transfers import Transfers
 from orbitour.search.scenario import Instance, derived
 from orbitour.spacecraft import PROPULSIONS, Chemical, Spacecraft
 from orbitour.transfers import TRANSFER_MODELS
+from orbitour.writing import DATA
+
+REENTRY_PERIGEE_KM = 200
+"""From a perigee this low a craft falls within weeks."""
 
 
 class RemovalInstance(Instance):
@@ -23,15 +35,24 @@ class RemovalInstance(Instance):
     def spacecraft(self) -> Spacecraft:
         """The one design that every mission flies."""
         kind = PROPULSIONS[self.propulsion]
+        falls = self.tows and kind.impulsive and self.release_altitude_km <= REENTRY_PERIGEE_KM
         return Spacecraft(
             dry_mass_kg=self.dry_mass_kg,
             tank_kg=self.max_propellant_kg,
             propulsion=kind(isp_s=self.isp_s, **{key: getattr(self, key) for key in kind.settings}),
             proximity_dv_m_s=self.proximity_dv_m_s,
-            disposal_dv_m_s=self.servicer_disposal_dv_m_s,
+            disposal_dv_m_s=0.0 if falls else self.servicer_disposal_dv_m_s,
+            falls_with_last_tow=falls,
             dv_margin=float(self.dv_margin),
             kit_kg=float(self.kit_mass_kg) * (not self.tows),
         )
+
+    @derived
+    def is_contest(self) -> bool:
+        """Whether the objects are GTOC9's."""
+        if "is_contest" not in self.of_objects:
+            self.of_objects["is_contest"] = are_gtoc9s(self.objects)
+        return self.of_objects["is_contest"]
 
     @derived
     def tows(self) -> bool:
@@ -48,17 +69,26 @@ class RemovalInstance(Instance):
                 f"‹estimate› = {self.estimate} is for {chosen.propulsion} transfers, but ‹propulsion› = "
                 f"{self.propulsion}. Set ‹propulsion› = {chosen.propulsion}, or choose another estimate."
             )
-        a = self.ephemeris.elements(slice(None), self.window[0]).a
-        masses = MassModel(
-            self.spacecraft, a, self.object_masses if self.tows else None, self.release_altitude_km
-        )
+        masses = self.mass_model(np.arange(len(self.ids)), self.window[0])
         return Transfers(self.ephemeris, model(self.scenario), masses, self.caution)
+
+    def mass_model(self, places: Any, dates: ArrayLike, flown: ArrayLike = np.nan) -> MassModel:
+        """For visits that end on these MJD2000 dates. Where `flown` is a number, that is the tow's Δv down.
+
+        Solvers take every tow as it would be when the window opens, since orbits only decay.
+        """
+        craft, none = self.spacecraft, np.zeros(len(places))
+        if not self.tows:
+            return MassModel(craft, none, none)
+        orbits = self.ephemeris.elements(places, dates)
+        down = craft.propulsion.tow_dv(orbits.a, orbits.e, EARTH_RADIUS + self.release_altitude_km * 1e3)
+        return MassModel(craft, self.object_masses[places], np.where(np.isnan(flown), down, flown))
 
     @derived
     def release_altitude_km(self) -> float:
         """`disposal_altitude_km`, or the usual one for the propulsion."""
         given = self.disposal_altitude_km
-        return self.spacecraft.propulsion.release_altitude_km if given is None else float(given)
+        return PROPULSIONS[self.propulsion].release_altitude_km if given is None else float(given)
 
     @derived
     def has_mass(self) -> np.ndarray:
@@ -121,3 +151,18 @@ class RemovalInstance(Instance):
         if self.value_column:
             raise unknown("catalogue column", column, (str(key) for key in self.objects if key not in TEXTS))
         return np.ones(len(self.index))
+
+
+@cache
+def _builtin() -> xr.Dataset:
+    return read_catalog(DATA / "catalogs" / "gtoc9_debris.csv")
+
+
+def are_gtoc9s(objects: xr.Dataset, tolerance: float = 1e-5) -> bool:
+    """Whether each object has the epoch and the orbit of GTOC9's with its id, to a relative tolerance."""
+    ids = objects["id"].values
+    if not set(ids) <= set(_builtin()["id"].values):
+        return False
+    ours = _builtin().sel(id=ids)
+    keys = ("epoch_mjd2000", "a_km", "i_deg", "raan_deg")
+    return all(np.allclose(objects[key].values, ours[key].values, rtol=tolerance, atol=0) for key in keys)

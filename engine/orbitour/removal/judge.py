@@ -13,16 +13,18 @@ from orbitour.orbits.frames import calendar_date
 from orbitour.removal.evaluation import MissionBudget, RemovalEvaluation, assess
 from orbitour.removal.instance import RemovalInstance
 from orbitour.removal.plan import RemovalPlan, Visit
-from orbitour.removal.transfers import Transfers
 from orbitour.search.scenario import Violation
 
 TOLERANCE = 1e-6  # In days, kg, km or MEUR: rounding breaks no rule.
 
 
 def judge(
-    rules: RemovalInstance, plan: RemovalPlan, legs_dv: Sequence[Sequence[float]] | None = None
+    rules: RemovalInstance,
+    plan: RemovalPlan,
+    legs_dv: Sequence[Sequence[float]] | None = None,
+    tows_dv: Sequence[Sequence[float]] | None = None,
 ) -> RemovalEvaluation:
-    """Score a plan and list each broken rule. `legs_dv`, in m/s by mission, replaces the estimate."""
+    """Score a plan and list its faults. `legs_dv` and `tows_dv`, in m/s by mission, replace estimates."""
     if not isinstance(plan, RemovalPlan):
         raise InputError("This is a removal scenario, but the plan is not a removal plan.")
     index, transfers = rules.index, rules.transfers
@@ -31,7 +33,7 @@ def judge(
     taken = np.zeros(len(index), bool)
     taken[[index[id_] for id_ in visited]] = True
     missions = tuple(
-        _budget(rules, transfers, visits, legs_dv[row] if legs_dv else None)
+        _budget(rules, visits, legs_dv[row] if legs_dv else None, tows_dv[row] if tows_dv else [math.nan])
         for row, visits in enumerate(plan.missions)
         if visits
     )
@@ -51,6 +53,7 @@ def judge(
         value=float(values[taken].sum()),
         value_left=float(values[left].sum()),
         violations=rules.labelled(violations),
+        is_contest=rules.is_contest,
         assess_risk=partial(assess, transfers, [one.visits for one in missions], index)
         if uncertain
         else None,
@@ -72,24 +75,23 @@ def mass_cost(rules: RemovalInstance, launch_mass_kg: float) -> float:
 
 
 def _budget(
-    rules: RemovalInstance, transfers: Transfers, visits: tuple[Visit, ...], given: Sequence[float] | None
+    rules: RemovalInstance, visits: tuple[Visit, ...], given: Sequence[float] | None, tows: Sequence[float]
 ) -> MissionBudget:
-    index, craft, model = rules.index, rules.spacecraft, transfers.mass_model
-    places = [index[visit.id] for visit in visits]
-    dv, masses = transfers.mission(places, [v.depart for v in visits], [v.arrive for v in visits[1:]], given)
+    index, transfers = rules.index, rules.transfers
+    places, departs = [index[visit.id] for visit in visits], [visit.depart for visit in visits]
+    model = rules.mass_model(places, departs, tows)
+    dv, masses = transfers.mission(places, departs, [visit.arrive for visit in visits[1:]], model, given)
     return MissionBudget(
         visits=visits,
         names=tuple(rules.objects.variables["name"].values[places]),
         legs_dv=tuple(dv),
         arrival_masses=tuple(masses),
         dry_kg=rules.dry_mass_kg,
-        kits_kg=craft.kit_kg * len(visits),
+        kits_kg=rules.spacecraft.kit_kg * len(visits),
         base_meur=rules.base_cost_meur,
         mass_meur=mass_cost(rules, masses[0]),
-        other_dv=model.other_dv(places),
-        margin=craft.dv_margin,
-        propellant_lines=model.propellant_lines(places, masses),
-        details=partial(transfers.columns, places, visits, masses),
+        model=model,
+        details=partial(transfers.columns, places, visits, model, masses),
     )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
+from orbitour import migrations
 from orbitour.flight import Burn, Burns
 from orbitour.messages import InputError
 
@@ -103,9 +104,15 @@ class FlownPlan(RemovalPlan):
         As in a `RemovalPlan`.
     burns : tuple
         For each mission and each of its legs, the burns; None for a leg that could not be flown.
+    tows : tuple
+        For each mission and each of its visits, the burn that takes the object down. Empty if there are none.
+    truncated : bool
+        Whether the burns meet the objects of `Ephemeris.truncated`, as those of older files do.
     """
 
     burns: tuple[tuple[Burns | None, ...], ...] = ()
+    tows: tuple[Burns, ...] = ()
+    truncated: bool = False
 
     @property
     def decisions(self) -> RemovalPlan:
@@ -116,13 +123,21 @@ class FlownPlan(RemovalPlan):
         content = super().to_dict()
         for mission, legs in zip(content["missions"], self.burns, strict=True):
             mission["legs"] = [{"burns": leg and [_entry(burn) for burn in leg]} for leg in legs]
-        return content
+        for mission, tows in zip(content["missions"], self.tows, strict=False):
+            mission["tows"] = {"burns": list(map(_entry, tows))}
+        return content | {"ephemeris": "truncated" if self.truncated else "full"}
 
     @classmethod
     def from_dict(cls, content: Mapping[str, Any]) -> Self:
         missions = RemovalPlan.from_dict(content).missions
         entries = [entry for entry in content["missions"] if entry["visits"]]
-        return cls(missions, tuple(_legs(entry, number) for number, entry in enumerate(entries, 1)))
+        numbered = list(enumerate(entries, 1))
+        towed = numbered if any("tows" in entry for entry in entries) else []
+        tows = tuple(
+            _burns(entry.get("tows"), f'Mission {number}\'s "tows"') or () for number, entry in towed
+        )
+        legs = tuple(_legs(entry, number) for number, entry in numbered)
+        return cls(missions, legs, tows, migrations.is_truncated(content))
 
 
 def has_burns(content: Mapping[str, Any]) -> bool:

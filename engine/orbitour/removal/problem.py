@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from orbitour.flight.design import object_states
 from orbitour.flight.paths import Arc, Craft, Manoeuvre, Stretch
+from orbitour.flight.verification import descent
 from orbitour.orbits.constants import DAY, EARTH_RADIUS, J2, MU
 from orbitour.orbits.dynamics import propagate
 from orbitour.orbits.elements import Elements
 from orbitour.removal.evaluation import cost_label
-from orbitour.removal.flown import FlownEvaluation, coasts, flown_verdict
+from orbitour.removal.flown import FlownEvaluation, Impulse, coasts, flown_verdict
 from orbitour.removal.flying import Flight
 from orbitour.removal.instance import RemovalInstance
 from orbitour.removal.plan import FlownPlan, RemovalPlan, Visit
@@ -25,6 +25,8 @@ from orbitour.search.problem import Axis, Problem, spread
 from orbitour.search.result import Result
 from orbitour.search.scenario import Plan
 from orbitour.spacecraft import PROPULSIONS
+
+_TOW_PHASES = {"tow": "Tow of", "climb": "Climb back after the release of"}
 
 
 class Removal(Problem):
@@ -67,6 +69,7 @@ class Removal(Problem):
         unused -= {*rules.spacecraft.propulsion.settings}
         unused |= {"estimate"} if rules.transfers.model.key != rules.estimate else set()
         unused |= {"kit_mass_kg"} if rules.tows else {"disposal_altitude_km", "object_mass_kg"}
+        unused |= {"servicer_disposal_dv_m_s"} if rules.spacecraft.falls_with_last_tow else set()
         if all(rules.has_mass[rules.index[visit.id]] for visit in _visits(result)):
             unused.add("object_mass_kg")
         return unused
@@ -159,30 +162,43 @@ def _mission(
 ) -> Craft:
     file, arcs, stretches = f"mission-{number:02}", [], []
     legs = [leg for leg in verdict.legs if leg.mission == number]
+    tows = [tow for tow in verdict.tows if tow.mission == number]
     for k, visit in enumerate(verdict.missions[number - 1].visits):
-        follow = partial(object_states, rules.ephemeris, rules.index[visit.id])
+        follow = partial(verdict.ephemeris.states, rules.index[visit.id])
         arcs.append(
             Arc(f"Stay: follows the ephemeris of object {visit.id}", visit.arrive, visit.depart, follow)
         )
+        for impulse in verdict.impulses(tows[k]) if tows else ():
+            about = f"{_TOW_PHASES[impulse.purpose]} object {visit.id}"
+            where = impulse.burn.mjd2000, impulse.state, impulse.before_kg
+            stretches.append(
+                Stretch(f"{file}-{impulse.purpose}-{k + 1:02}", about, *where, [_manoeuvre(about, impulse)])
+            )
         if k == len(legs):
+            if tows:
+                date, state = tows[k].burn.mjd2000, tows[k].lowered
+                end = date + descent(tuple(state.tolist()))[1] / DAY
+                arcs[-1:] = [
+                    arcs[-1]._replace(end=date),
+                    Arc(f"Descent with object {visit.id}", date, end, partial(_coast, state, date)),
+                ]
             break
         if (flown := legs[k].replay) is None or flown.miss_m == np.inf:
             tell(f"{legs[k].name} is not flown, and is left out.")
             continue
-        start, masses = follow(visit.depart)[0], verdict.masses(legs[k])
         about = f"Transfer from object {visit.id} to {legs[k].target.id}"
-        arcs += [
-            Arc(about, a, b, partial(_coast, state, a)) for a, b, state in coasts(rules.ephemeris, legs[k])
-        ]
-        burns = [
-            Manoeuvre(f"Burn {n + 1}", burn.mjd2000, burn.dv_m_s, masses[n] - masses[n + 1])
-            for n, burn in enumerate(legs[k].burns)
-        ]
-        stretches.append(Stretch(f"{file}-leg-{k + 1:02}", about, visit.depart, start, masses[0], burns))
+        arcs += [Arc(about, a, b, partial(_coast, state, a)) for a, b, state in coasts(legs[k])]
+        burns = [_manoeuvre(f"Burn {n}", one) for n, one in enumerate(verdict.impulses(legs[k]), 1)]
+        where = visit.depart, legs[k].start, verdict.masses(legs[k])[0]
+        stretches.append(Stretch(f"{file}-leg-{k + 1:02}", about, *where, burns))
     dynamics = (
         f"Point mass and J2 about z: GM {MU / 1e9} km**3/s**2, J2 {J2}, radius {EARTH_RADIUS / 1e3} km."
     )
     return Craft(file, f"Mission {number}", dynamics, arcs, stretches)
+
+
+def _manoeuvre(about: str, impulse: Impulse) -> Manoeuvre:
+    return Manoeuvre(about, impulse.burn.mjd2000, impulse.burn.dv_m_s, impulse.before_kg - impulse.after_kg)
 
 
 def _coast(state: np.ndarray, date: float, dates: np.ndarray) -> np.ndarray:

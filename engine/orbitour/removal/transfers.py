@@ -12,17 +12,13 @@ from numba.core.errors import NumbaError
 from scipy.optimize import brentq
 
 from orbitour.messages import InputError
-from orbitour.orbits.constants import EARTH_RADIUS
 from orbitour.orbits.elements import TURN, Elements, node_gap
 from orbitour.orbits.ephemeris import Ephemeris
-from orbitour.orbits.rocket import mass_ratio
+from orbitour.removal.masses import MassModel
 from orbitour.removal.plan import Visit
-from orbitour.spacecraft import Spacecraft
 from orbitour.transfers.leg_costs import (
     FAULT,
-    HEAVIEST,
     IMPOSSIBLE,
-    VISIT_COST,
     Binding,
     LegCosts,
     arrival_mass,
@@ -37,87 +33,6 @@ from orbitour.transfers.model import Leg, LegRange, TransferModel
 _ALIGNMENT_DAYS = np.append(0.0, np.geomspace(1, 1e5, 500))
 
 
-class MassModel:
-    """What a spacecraft spends besides transfers, at objects of semi-major axis `a` (m). Masses are in kg.
-
-    At an object come the proximity operations, then the kit or the tow. With P and E their mass ratios and M
-    the object's mass, the mass m that leaves it takes, on arrival:
-
-        kit: P·(m + kit)      chemical tow: P·((m·E + M)·E − M)      electric tow: P·((m + M)·E − M)
-    """
-
-    def __init__(
-        self, craft: Spacecraft, a: np.ndarray, towed_kg: np.ndarray | None, release_km: float
-    ) -> None:
-        """`towed_kg` has each object's mass if they are towed down to the altitude `release_km`."""
-        self.craft, self._engine, self._tows = craft, craft.propulsion, towed_kg is not None
-        self.final_kg = min(craft.dry_mass_kg * self._ratio(craft.disposal_dv_m_s), HEAVIEST)
-        self.typical_kg = self.final_kg + craft.kit_kg + craft.tank_kg / 2
-        self.towed_kg = np.zeros(len(a)) if towed_kg is None else towed_kg
-        down = self._engine.tow_dv(a, EARTH_RADIUS + release_km * 1e3) * self._tows
-        self._tow_dv = self._engine.tow_burns * down
-        loaded = np.array([self._ratio(dv) for dv in down]) if self._tows else np.ones(len(a))
-        self.least_tow_days = self._days((self.final_kg + self.towed_kg) * (loaded - 1))
-        """How long it takes to tow each object, with nothing else on board."""
-        self._proximity = self._ratio(craft.proximity_dv_m_s)
-        self.visits = np.zeros(len(a), VISIT_COST)
-        self.visits["ratio"] = self._proximity * loaded**self._engine.tow_burns
-        self.visits["kg"] = self._proximity * (craft.kit_kg + self.towed_kg * (loaded - 1))
-        self.visits["dv"] = craft.proximity_dv_m_s + self._tow_dv
-
-    @property
-    def least_propellant_kg(self) -> np.ndarray:
-        """What a mission to each object alone burns."""
-        return (
-            self.visits["ratio"] * self.final_kg
-            + self.visits["kg"]
-            - self.craft.kit_kg
-            - self.craft.dry_mass_kg
-        )
-
-    def other_dv(self, places: Sequence[int]) -> float:
-        """A mission's Δv outside its transfers, before the margin."""
-        return float(self.visits["dv"][list(places)].sum() + self.craft.disposal_dv_m_s)
-
-    def propellant_lines(self, places: Sequence[int], arrival_masses: Sequence[float]) -> dict[str, float]:
-        """A mission's propellant by purpose, for those that apply. Empty if it is all for transfers."""
-        craft, margin = self.craft, self.craft.dv_margin
-        if not (self._tows or craft.proximity_dv_m_s or craft.disposal_dv_m_s or margin):
-            return {}
-        arriving, (tows, leaving) = np.array(arrival_masses), self._tows_and_leaving(places, arrival_masses)
-        lines = {"transfers_kg": (leaving[:-1] - arriving[1:]).sum()}
-        lines |= {"tows_kg": tows.sum()} if self._tows else {}
-        lines |= (
-            {"proximity_kg": arriving.sum() * (1 - 1 / self._proximity)} if craft.proximity_dv_m_s else {}
-        )
-        lines |= {"servicer_disposal_kg": self.final_kg - craft.dry_mass_kg} if craft.disposal_dv_m_s else {}
-        # Each purpose burns its Δv and the margin on it at the same masses.
-        lines = {key: float(kg) / (1 + margin) for key, kg in lines.items()}
-        return lines | ({"margin_kg": margin * sum(lines.values())} if margin else {})
-
-    def tow_columns(self, places: Sequence[int], arrival_masses: Sequence[float]) -> dict[str, np.ndarray]:
-        """For each visit of a mission, the object's mass and what towing it takes."""
-        if not self._tows:
-            return {}
-        columns = {"object_mass_kg": self.towed_kg[list(places)], "tow_dv_m_s": self._tow_dv[list(places)]}
-        days = self._days(self._tows_and_leaving(places, arrival_masses)[0])
-        return columns | ({} if self._engine.impulsive else {"tow_days": days})
-
-    def _days(self, burnt_kg: np.ndarray) -> np.ndarray:
-        """The margin is carried, but takes no time."""
-        return burnt_kg / (1 + self.craft.dv_margin) * self._engine.days_per_kg
-
-    def _tows_and_leaving(
-        self, places: Sequence[int], arriving: Sequence[float]
-    ) -> tuple[np.ndarray, np.ndarray]:
-        visits, masses = self.visits[list(places)], np.array(arriving)
-        leaving = (masses - visits["kg"]) / visits["ratio"]
-        return masses / self._proximity - self.craft.kit_kg - leaving, leaving
-
-    def _ratio(self, dv: float) -> float:
-        return mass_ratio(float(dv), self.craft.exhaust_speed) if dv else 1.0
-
-
 class Transfers:
     """What the legs between a scenario's objects cost. Objects are named by their place in the catalogue.
 
@@ -127,6 +42,7 @@ class Transfers:
     def __init__(
         self, ephemeris: Ephemeris, model: TransferModel, mass_model: MassModel, caution: float
     ) -> None:
+        ephemeris = ephemeris.truncated() if model.truncated else ephemeris
         self.ephemeris = ephemeris.with_frozen_perigee() if model.frozen_perigee else ephemeris
         self.model, self.mass_model = model, mass_model
         columns = self.ephemeris.columns | {"towed_kg": mass_model.towed_kg}
@@ -174,21 +90,20 @@ class Transfers:
         places: Sequence[int],
         departs: Sequence[float],
         arrives: Sequence[float],
+        model: MassModel,
         given: Sequence[float] | None = None,
     ) -> tuple[list[float], list[float]]:
-        """Each leg's Δv, unless it is `given`, and the mass on arrival at each object.
+        """Each leg's Δv, unless it is `given`, and the mass on arrival at each of `model`'s visits.
 
         The mass is worked backwards from the last object. An impossible leg burns nothing.
         """
         self.check_model()
-        costs, dv = self.costs, [0.0] * (len(places) - 1)
-        masses = [last_arrival_mass(costs, places[-1])]
+        costs, dv = self.costs._replace(visits=model.visits), [0.0] * (len(places) - 1)
+        masses = [last_arrival_mass(costs, len(dv))]
         for leg in reversed(range(len(dv))):
             ends = places[leg], places[leg + 1], departs[leg], arrives[leg]
             dv[leg] = self.dv(*ends, masses[-1]) if given is None else float(given[leg])
-            masses.append(
-                arrival_mass(costs, places[leg], dv[leg] if dv[leg] < math.inf else 0.0, masses[-1])
-            )
+            masses.append(arrival_mass(costs, leg, dv[leg] if dv[leg] < math.inf else 0.0, masses[-1]))
         return dv, masses[::-1]
 
     def displaced_dv(
@@ -234,7 +149,7 @@ class Transfers:
         return Leg(left, reached, node_gap(left, reached, days), days, float(mass), towed)
 
     def columns(
-        self, places: Sequence[int], visits: Sequence[Visit], masses: Sequence[float]
+        self, places: Sequence[int], visits: Sequence[Visit], model: MassModel, masses: Sequence[float]
     ) -> pd.DataFrame:
         """For each visit of a mission: the model's `details` of the leg to it, and its tow."""
         rows: list[dict[str, float]] = [{} for _ in visits]
@@ -244,9 +159,7 @@ class Transfers:
                     places[to - 1], places[to], visits[to - 1].depart, visits[to].arrive, masses[to]
                 )
                 rows[to] = self.model.details(leg, self._parameters.view(np.recarray)[0])
-        return pd.DataFrame(rows, index=range(len(rows))).assign(
-            **self.mass_model.tow_columns(places, masses)
-        )
+        return pd.DataFrame(rows, index=range(len(rows))).assign(**model.tow_columns(masses))
 
     def node_alignment(self, origin: int, target: int, after: float) -> tuple[float, float]:
         """The first date from `after` on at which two nodes coincide, and the Δv of a transfer then.

@@ -15,8 +15,11 @@ from orbitour.orbits.rocket import dv_of_ratio, fast_mass_ratio, mass_ratio
 from orbitour.transfers.model import Leg
 
 HEAVIEST = 1e100  # A hopeless mission's mass stops here, so that nothing overflows.
-VISIT_COST = np.dtype([("ratio", "f8"), ("kg", "f8"), ("dv", "f8")])
-"""The mass on arrival at an object is ratio·(the mass that leaves it) + kg, and the visit spends dv."""
+VISIT_COST = np.dtype([("ratio", "f8"), ("kg", "f8"), ("dv", "f8"), ("final_kg", "f8"), ("climb", "f8")])
+"""The mass on arrival at an object is ratio·(the mass that leaves it) + kg, and the visit spends dv.
+
+A mission's last visit has `final_kg` in place of the mass that leaves, and saves the Δv of the `climb`.
+"""
 IMPOSSIBLE = 1e5
 """The Δv in m/s that stands for an impossible leg in kernels: finite, so that plans can be ranked."""
 # The expected Δv is the mean of those at the node gap ± this many spreads. It would be 1 for a Δv that is a
@@ -24,6 +27,7 @@ IMPOSSIBLE = 1e5
 _SPREADS = 0.9
 _LOST = np.pi / 2  # The mean gap to a node that could be anywhere.
 _STRETCH = 1024  # Departures that are worked out before they go into the cube.
+_place: Any = np.int64
 _FLOAT = np.dtype(float)
 _bound: dict[tuple[object, ...], "Binding"] = {}
 FAULT = ("fault_origin", "fault_target", "fault_depart", "fault_arrive", "fault_mass")
@@ -37,7 +41,7 @@ class LegCosts(NamedTuple):
     orbits: np.ndarray  # [object, coefficient]
     visits: np.ndarray  # A `VISIT_COST` for each object.
     exhaust_speed: float
-    final_kg: float  # The mass that leaves a mission's last object.
+    final_kg: float  # The mass with which a mission ends.
     typical_kg: float  # Stands in for the mass where a plan is built forwards, and its end is not known.
     uses_mass: bool
 
@@ -48,7 +52,7 @@ class LegCosts(NamedTuple):
     def without_visits(self) -> "LegCosts":
         """The same legs, with visits that change no mass."""
         visits = self.visits.copy()
-        visits["ratio"], visits["kg"] = 1.0, 0.0
+        visits["ratio"], visits["kg"], visits["final_kg"] = 1.0, 0.0, self.final_kg
         return self._replace(visits=visits)
 
 
@@ -89,7 +93,7 @@ def kg_per_dv(costs: LegCosts, mass: float) -> float:
 @inline
 def last_arrival_mass(costs: LegCosts, last: int) -> float:
     """The mass on arrival at a mission's last object."""
-    return costs.visits[last].ratio * costs.final_kg + costs.visits[last].kg
+    return costs.visits[last].ratio * costs.visits[last].final_kg + costs.visits[last].kg
 
 
 @inline
@@ -131,32 +135,34 @@ def fill_legs(
 
 
 class Budget(NamedTuple):
-    """A mission so far, followed forwards: its launch mass is final_kg·ratio + kg."""
+    """A mission so far, followed forwards: if it ends here, its launch mass is final_kg·ratio + kg."""
 
     visits: int
     dv: float
     ratio: float
     kg: float  # What the visits leave behind or burn, with the propellant that carries it there.
+    last: int
 
 
 @inline
 def launched(costs: LegCosts, first: int) -> Budget:
     visit = costs.visits[first]
-    return Budget(1, visit.dv, visit.ratio, visit.kg)
+    return Budget(1, visit.dv - visit.climb, visit.ratio, visit.kg, _place(first))
 
 
 @inline
 def extended(costs: LegCosts, budget: Budget, target: int, dv: float) -> Budget:
     """The mission with one more leg, and the visit that it leads to."""
     visit, ratio = costs.visits[target], min(budget.ratio * leg_ratio(costs, dv), HEAVIEST)
+    dv += costs.visits[budget.last].climb + visit.dv - visit.climb
     return Budget(
-        budget.visits + 1, budget.dv + dv + visit.dv, ratio * visit.ratio, budget.kg + visit.kg * ratio
+        budget.visits + 1, budget.dv + dv, ratio * visit.ratio, budget.kg + visit.kg * ratio, _place(target)
     )
 
 
 @inline
 def launch_mass(costs: LegCosts, budget: Budget) -> float:
-    return costs.final_kg * budget.ratio + budget.kg
+    return costs.visits[budget.last].final_kg * budget.ratio + budget.kg
 
 
 def even_launch_mass(costs: LegCosts, dv: Any, size: Any) -> Any:
@@ -166,7 +172,7 @@ def even_launch_mass(costs: LegCosts, dv: Any, size: Any) -> Any:
     """
     u = (size - 1) * dv / costs.exhaust_speed + size * np.log(costs.visits["ratio"].mean())
     u = np.clip(u, 1e-9, 50.0)
-    return costs.final_kg * np.exp(u) + costs.visits["kg"].mean() * size * np.expm1(u) / u
+    return costs.visits["final_kg"].mean() * np.exp(u) + costs.visits["kg"].mean() * size * np.expm1(u) / u
 
 
 class Binding(NamedTuple):

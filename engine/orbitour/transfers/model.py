@@ -90,6 +90,8 @@ class TransferModel:
     """Whether `dv` depends on where the objects are along their orbits."""
     frozen_perigee: ClassVar[bool] = False
     """Whether the model wants each perigee at its catalogue value."""
+    truncated: ClassVar[bool] = False
+    """Whether it wants `Ephemeris.truncated`."""
     work: ClassVar[float] = 1.0
     """About how long one move of the search takes, in those with the two-impulse estimate."""
     fast_dv: ClassVar[Any] = None

@@ -26,16 +26,13 @@ import numpy as np
 from orbitour.compiled import inline
 from orbitour.orbits.constants import MU
 from orbitour.orbits.elements import TURN, wrapped
+from orbitour.transfers.fitted import LEAST_FACTOR, coefficients, fitted
 from orbitour.transfers.model import Leg, LegRange, TransferModel
-from orbitour.writing import DATA
 
-COEFFICIENTS = {kind: DATA / "models" / f"multi_impulse_{kind}.csv" for kind in ("mean", "osculating")}
 SHORTEST_DAYS = 0.2  # Three orbits: in less, a drift orbit has no meaning.
-LEAST_FACTOR, MOST_FACTOR = 0.7, 1.8
 LEAST_SHARE = 0.6  # Of the in-plane Δv, however well the ends are chosen.
 
-# A column for each term of the factor: a row for each of the `shape` values, and last the term's weight.
-_MEAN, _OSCULATING = (np.loadtxt(path, np.float32, delimiter=",") for path in COEFFICIENTS.values())
+_MEAN, _OSCULATING = coefficients("multi_impulse_mean"), coefficients("multi_impulse_osculating")
 CHECKSUM = float(np.abs(_MEAN).sum() + np.abs(_OSCULATING).sum())  # New ones make the compiled code stale.
 
 
@@ -58,7 +55,7 @@ def _direction(angle: float) -> tuple[float, float]:
 
 
 @inline
-def _drift_orbit(size: float, node_left: float, free: float, z: float, q: float, swing: float) -> DriftOrbit:
+def drift_orbit(size: float, node_left: float, free: float, z: float, q: float, swing: float) -> DriftOrbit:
     """The cost with this Y, where the rest of the node gap is shared at best between Z and X."""
     tilt = max(abs(z) / 2, q * abs(node_left) * (1 / (4 + q * q)))
     direct, needed = max(abs(node_left) - q * tilt, 0.0), max(free, 2 * abs(size))
@@ -98,8 +95,8 @@ def core(leg: Leg, osculating: float, fastest: float) -> tuple[float, tuple[floa
     lag = (one.argp + one.mean_anomaly + coasting - other.argp - other.mean_anomaly) * (1 / TURN)
     low = TURN * per_rad * (lag + np.floor(best * (3 / TURN) * rate * days * (1 / speed) - lag))
     high, bend = low + TURN * per_rad, 2.5 * (1 / speed)  # The drift is not quite linear in Y.
-    lower = _drift_orbit(low, x - m * low * (1 - bend * low), free, z, q, swing)
-    higher = _drift_orbit(high, x - m * high * (1 - bend * high), free, z, q, swing)
+    lower = drift_orbit(low, x - m * low * (1 - bend * low), free, z, q, swing)
+    higher = drift_orbit(high, x - m * high * (1 - bend * high), free, z, q, swing)
     dv_squared, size, node_left, in_plane = lower if lower.dv_squared < higher.dv_squared else higher
 
     dv = math.sqrt(dv_squared)
@@ -126,35 +123,12 @@ def core(leg: Leg, osculating: float, fastest: float) -> tuple[float, tuple[floa
     )
 
 
-@inline
-def _five(terms: np.ndarray, term: int, row: int, values: tuple[float, ...]) -> Any:
-    """Five products of a term's sum. Unlike a loop, this is worked out for all terms at once."""
-    a, b, c, d, e = values
-    return (
-        terms[row, term] * np.float32(a)
-        + terms[row + 1, term] * np.float32(b)
-        + terms[row + 2, term] * np.float32(c)
-        + terms[row + 3, term] * np.float32(d)
-        + terms[row + 4, term] * np.float32(e)
-    )
-
-
-@inline
-def _factor(terms: np.ndarray, shape: tuple[float, ...]) -> float:
-    """1 + Σ 2·weight·max(coefficients·shape, 0)²: piecewise quadratic, and quick in single precision."""
-    total = np.float32(1)
-    for term in range(terms.shape[1]):
-        height = _five(terms, term, 0, shape[:5]) + _five(terms, term, 5, shape[5:10])
-        height += _five(terms, term, 10, shape[10:])
-        total += terms[len(shape), term] * height * (height + abs(height))
-    return min(max(float(total), LEAST_FACTOR), MOST_FACTOR)
-
-
 class MultiImpulse(TransferModel):
-    """Several impulses, with the eccentricity vector and the phasing: the closest to what `fly` finds."""
+    """Several impulses, with the eccentricity vector and the phasing. Made for GTOC9."""
 
     key = "multi-impulse"
     phasing = True
+    truncated = True
     work = 2.0
 
     def parameters(self) -> dict[str, float]:
@@ -164,7 +138,7 @@ class MultiImpulse(TransferModel):
     @staticmethod
     def dv(leg: Leg, parameters: Any) -> float:
         dv, shape = core(leg, parameters.osculating, parameters.fastest)
-        factor = _factor(_OSCULATING, shape) if parameters.osculating else _factor(_MEAN, shape)
+        factor = fitted(_OSCULATING, shape) if parameters.osculating else fitted(_MEAN, shape)
         return dv * factor if leg.days >= SHORTEST_DAYS else math.inf
 
     def lower_bound(self, legs: LegRange) -> np.ndarray:

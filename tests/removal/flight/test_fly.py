@@ -10,7 +10,7 @@ from orbitour import InputError, RemovalPlan, RemovalScenario, Result, Stop, fly
 from orbitour.catalog.dataset import make_catalog
 from orbitour.cli import main
 from orbitour.flight import Burn
-from orbitour.flight.design import design, object_states
+from orbitour.flight.design import design
 from orbitour.flight.verification import replay
 from orbitour.orbits.constants import DAY, EARTH_RADIUS, J2, MU
 from orbitour.orbits.dynamics import propagate
@@ -74,7 +74,7 @@ def test_the_burns_arrive_under_an_outside_integrator(flown):
     scenario = flown.scenario
     leg = min(flown.evaluation.legs, key=lambda leg: leg.target.arrive - leg.origin.depart)
     places = [scenario.index[visit.id] for visit in (leg.origin, leg.target)]
-    state, target = object_states(scenario.ephemeris, places, [leg.origin.depart, leg.target.arrive])
+    state, target = scenario.ephemeris.states(places, [leg.origin.depart, leg.target.arrive])
     date = leg.origin.depart
     for burn in (*leg.burns, Burn(leg.target.arrive, (0, 0, 0))):
         span = 0, (burn.mjd2000 - date) * DAY
@@ -96,15 +96,15 @@ def test_the_two_integrators_agree_over_a_year():
 def test_a_change_of_size_alone_costs_what_hohmann_said():
     low, high = 7.0e6, 7.2e6
     hohmann = sum(abs(math.sqrt(MU * (2 / r - 2 / (low + high))) - math.sqrt(MU / r)) for r in (low, high))
-    ends = [np.array([a, 0, 0, math.pi / 2, 0, u]) for a, u in ((low, 0), (high, 2))]
-    assert design(*ends, 10 * DAY, 6.6e6).dv == pytest.approx(hohmann, rel=3e-3)
+    ends = [osculating_state([a, 0, math.pi / 2, 0, 0, u]) for a, u in ((low, 0), (high, 2))]
+    assert design(ends, 10 * DAY, 6.6e6).dv == pytest.approx(hohmann, rel=3e-3)
 
 
 def test_a_change_of_inclination_alone_costs_one_turn_at_the_node():
-    ends = [np.array([7e6, 0, 0, math.radians(i), 0, 0]) for i in (89.5, 90.5)]
+    ends = [osculating_state([7e6, 0, math.radians(i), 0, 0, 0]) for i in (89.5, 90.5)]
     period = math.tau * math.sqrt(7e6**3 / MU) * (1 + 1.5 * J2 * (EARTH_RADIUS / 7e6) ** 2)
     turn = 2 * math.sqrt(MU / 7e6) * math.sin(math.radians(0.5))
-    assert design(*ends, 20 * period, 6.6e6).dv == pytest.approx(turn, rel=3e-3)
+    assert design(ends, 20 * period, 6.6e6).dv == pytest.approx(turn, rel=3e-3)
 
 
 @pytest.mark.parametrize(

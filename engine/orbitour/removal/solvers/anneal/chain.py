@@ -91,7 +91,7 @@ def search_data(rules: RemovalInstance, candidates: np.ndarray) -> SearchData:
         )  # Where mass is free, Δv breaks the ties.
     costs = rules.transfers.costs.take(candidates)
     visits = [
-        ratio_dv(costs, ratio + kg / costs.final_kg) for ratio, kg, _ in np.unique(costs.visits).tolist()
+        ratio_dv(costs, ratio + kg / costs.final_kg) for ratio, kg, *_ in np.unique(costs.visits).tolist()
     ]
     return SearchData(
         limits=limits,

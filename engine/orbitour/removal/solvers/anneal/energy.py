@@ -50,7 +50,7 @@ def _sum_legs(limits: Limits, visits: np.ndarray, first: int, stop: int) -> tupl
 def _weigh(data: SearchData, mission: Any, visits: np.ndarray) -> None:
     """Work the mass backwards as the judge does. Where legs depend on it, a change reaches all before it."""
     limits, costs, last = data.limits, data.costs, visits[mission.size - 1].body
-    mass, dv, impossible = last_arrival_mass(costs, last), costs.visits[last].dv, 0
+    mass, dv, impossible = last_arrival_mass(costs, last), costs.visits[last].dv - costs.visits[last].climb, 0
     for place in range(mission.size - 1, 0, -1):
         origin, target = visits[np.uint64(place - 1)], visits[np.uint64(place)]
         if costs.uses_mass and place <= mission.last + 1:

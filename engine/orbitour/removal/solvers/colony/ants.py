@@ -114,7 +114,7 @@ def _set_out(world: World, ant: Ant) -> Place:
     for place in range(len(ant.waiting)):
         ant.waiting[place], ant.places[place], owed = place, place, owed + world.required[place]
     waiting = _only_required(world, ant, len(ant.waiting), owed == world.visits)
-    return Place(0, 0, world.limits.opens, waiting, owed, 0, Budget(0, 0.0, 1.0, 0.0))
+    return Place(0, 0, world.limits.opens, waiting, owed, 0, Budget(0, 0.0, 1.0, 0.0, 0))
 
 
 @inline
