@@ -22,7 +22,7 @@ EPOCH = 9000.0
 LEGS = 15_000  # In each draw.
 # How far apart two orbits are: in one cloud, in a campaign, and on the dearest legs of a sparse field.
 CLOSE, SCATTERED, FAR = (0.04, 0.3), (0.12, 1.8), (1.2, 4.0)
-ONE_PLANE, ANY = (0.001, 0.1), (0.01, 4.0)
+ONE_PLANE, ANY, ECCENTRIC = (0.001, 0.1), (0.01, 4.0), (0.03, 2.0)
 SOFTNESS = 0.02  # The loss is the absolute error, rounded off below this.
 RIDGE = 3e-4
 
@@ -45,9 +45,9 @@ RECIPES = {
     "rendezvous": Recipe(
         32,
         10.0,
-        0.55,
+        0.6,
         "rendezvous",
-        [("drag", *draw) for draw in enumerate([ONE_PLANE, CLOSE, SCATTERED, ANY])],
+        [("drag", *draw) for draw in enumerate([ONE_PLANE, CLOSE, SCATTERED, ANY, ECCENTRIC])],
     ),
 }
 
@@ -68,6 +68,10 @@ def random_legs(
     e = np.minimum(sizes[2] * random.exponential(0.007, (2, count)), np.maximum(1 - 6750e3 / a, 0))
     if orbit_model == "drag":
         a, e, i, days = _as_in_catalogues(random, a, e, i, days)
+    if apart == ECCENTRIC:
+        e = np.abs(random.uniform(0.015, 0.13, count) + sizes[2] * random.normal(0, 0.01, (2, count)))
+        a = a + np.maximum(6750e3 / (1 - e) - a, 0).max(axis=0)
+        days = np.exp(random.uniform(*np.log([10, 220]), count))
     k = J2 * np.sqrt(MU / a**3) * (EARTH_RADIUS / a) ** 2 * DAY * days
     sin, cos = np.sin(np.radians(i)), np.cos(np.radians(i))
     leverage = np.sqrt(1 + (5.25 * k * sin * cos) ** 2 + (0.75 * k * sin**2) ** 2)[0]
@@ -132,11 +136,11 @@ def samples(estimate: str, orbit_model: str, seed: int, apart: tuple[float, floa
     """A row for each leg: the designed Δv, the estimate's derived core, and the shape."""
     scenario, legs = random_legs(LEGS, orbit_model, seed, apart)
     designer, transfers, rows = LegDesigner(scenario.frozen()), scenario.copy(estimate=estimate).transfers, []
-    given = transfers.model.parameters()
+    given = transfers.model.parameters() | {"caution": 0.0}
     numbers = np.rec.fromrecords([tuple(given.values())], names=list(given))[0]
     for leg in legs:
         if estimate == "rendezvous":
-            dv, shape = rendezvous.core(transfers.leg(*leg, 0.0), numbers)
+            dv, shape, _ = rendezvous.core(transfers.leg(*leg, 0.0), numbers)
         else:
             dv, shape = multi_impulse.core(transfers.leg(*leg, 0.0), numbers.osculating, numbers.fastest)
         rows.append((designed_dv(designer, leg), dv, *shape))

@@ -35,7 +35,9 @@ def assumptions(result: Result) -> list[str]:
         )
         for group in groups
     )
-    notes = dict.fromkeys([*scenario.objects.attrs.get("notes", ()), *result.notes])
+    notes = dict.fromkeys(
+        [*scenario.objects.attrs.get("notes", ()), *result.notes, *scenario.cautions_for(result.plan)]
+    )
     models = (_model(declared[key], values[key]) for key in menus)
     return [opening, *models, *filter(None, figures), *map(for_the_page, notes)]
 

@@ -109,7 +109,7 @@ def tiles(result: Result) -> str:
     if "expected_dv_m_s" in figures and round(figures["expected_dv_m_s"].value, 0) == round(
         figures["dv_m_s"].value, 0
     ):
-        del figures["dv_m_s"]
+        figures["dv_m_s"] = figures.pop("expected_dv_m_s")
     cells = (
         f'<div class="tile{" broken" * (key == "broken_rules" and figure.value > 0)}">'
         f"<span>{escape(figure.label)}</span><b>{escape(figure.text)}</b></div>"

@@ -66,3 +66,16 @@ def short_table(result: Result) -> pd.DataFrame:
     """The result's first table, narrow enough for half a page."""
     table = next(iter(result.tables().values()))
     return table.drop(columns=list(PROBLEMS[result.scenario.problem].plotted_columns), errors="ignore")
+
+
+def readable(table: pd.DataFrame) -> pd.DataFrame:
+    """A budget with its margin in per cent, and with no Δv beside a mass that is not burnt."""
+    if "margin" not in table:
+        return table
+    burnt = ["dv_m_s", "margin", "dv_with_margin_m_s", "propellant_kg"]
+    table = table.assign(margin=100 * table["margin"])
+    table.loc[table["propellant_kg"] != table["mass_kg"], burnt] = float("nan")
+    rest = table.columns.difference(["line", *burnt, "mass_kg", "total_kg"], sort=False)
+    return table[[*rest, "line", *burnt[:3], "mass_kg", "total_kg"]].rename(
+        columns={"margin": "margin_percent"}
+    )

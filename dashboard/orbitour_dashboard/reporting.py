@@ -13,7 +13,7 @@ from orbitour_dashboard.assumptions import assumptions, shown
 from orbitour_dashboard.plots.chart import chart_of
 from orbitour_dashboard.plots.figure import bokeh_figure
 from orbitour_dashboard.plots.search import convergence
-from orbitour_dashboard.registry import PROBLEMS
+from orbitour_dashboard.registry import PROBLEMS, readable
 from orbitour_dashboard.state.builtin import known_costs
 
 _STYLE = """
@@ -55,7 +55,7 @@ def report(result: Result, title: str = "") -> str:
         + markup.table(visited_objects(result), _OBJECTS_HEIGHT),
         "Assumptions": f"<ul>{''.join(f'<li>{escape(text)}</li>' for text in assumptions(result))}</ul>",
         "Plots": f'<div class="plots">{"".join(f"<div>{div}</div>" for div in divs)}</div>',
-        **{name.capitalize(): markup.table(table) for name, table in tables.items() if len(table)},
+        **{name.capitalize(): markup.table(readable(table)) for name, table in tables.items() if len(table)},
     }
     heading = escape(title or question(scenario))
     below = f"{question(scenario)} {scenario.title}" if title else scenario.title

@@ -13,6 +13,12 @@ _COLUMNS_NOT_KEPT = {"designator", *PROPERTY_UNITS}
 _OPENINGS = {"Proven optimal": Kind.PROOF, "Found ": Kind.ORIGIN}
 _KEY = re.compile(r"(?<![\w.\-/'])[a-z][a-z0-9]*(?:_[a-z0-9]+)+(?![\w\-/']|\.\w)")
 _TOLERANCE = 1e-7
+EARLIER_ESTIMATE = "drifting"
+"""What the built-in scenarios for real catalogues had, before they named an estimate."""
+KEPT_ESTIMATE = "kept_estimate"
+"""The attribute of a study that has gone on with it."""
+NEW_ESTIMATE = "new_estimate"
+"""The attribute of a scenario's objects that holds its `estimate_note`."""
 
 
 def orbit_model(rules: Mapping[str, Any], start_mjd2000: float | None) -> dict[str, str]:
@@ -21,6 +27,17 @@ def orbit_model(rules: Mapping[str, Any], start_mjd2000: float | None) -> dict[s
         {"orbit_model": "gtoc9"}
         if "orbit_model" not in rules and (start_mjd2000 or 0) >= _GTOC9_OPENS
         else {}
+    )
+
+
+def estimate_note(own: Mapping[str, Any], inherited: Mapping[str, Any]) -> str:
+    """For a scenario file with these rules of its own, and these with its base's."""
+    if "estimate" in own or inherited.get("estimate") != "rendezvous":
+        return ""
+    return (
+        "The scenario file takes its base's estimate, which is now rendezvous and includes phasing. For the "
+        f'figures of earlier releases, write estimate = "{EARLIER_ESTIMATE}" under [rules]. Naming '
+        "either ends this note."
     )
 
 
@@ -91,6 +108,18 @@ def _same(ours: Any, theirs: Any) -> bool:
 def columns_as_saved(objects: Mapping[str, Any], saved: Container[str]) -> dict[str, Any]:
     """A study's catalogue without the columns that the release which saved it did not keep."""
     return {key: values for key, values in objects.items() if key in saved or key not in _COLUMNS_NOT_KEPT}
+
+
+def keeps_estimate(attributes: Container[str], saved: Mapping[str, Any], now: Mapping[str, Any]) -> bool:
+    """A study without `code` goes on with its estimate, though its scenario now has another by default."""
+    estimates = [scenario["rules"].get("estimate") for scenario in (saved, now)]
+    is_older = not records_code(attributes) or KEPT_ESTIMATE in attributes
+    return is_older and estimates == [EARLIER_ESTIMATE, "rendezvous"]
+
+
+def has_older_tows(attributes: Container[str], scenario: Mapping[str, Any]) -> bool:
+    """Its runs took each tow as `tow_notes` says."""
+    return not records_code(attributes) and scenario["rules"].get("disposal") == "tow"
 
 
 def records_code(attributes: Container[str]) -> bool:

@@ -35,11 +35,11 @@ def spacecraft_titles(problem: str) -> dict[str, str]:
 
 
 def spacecraft(problem: str, key: str) -> tuple[str, dict[str, Any]]:
-    """Its title and its rules. How the objects move is for their own scenario to say."""
+    """Its title and its rules. The orbit model and the estimate come with the objects."""
     if key not in spacecraft_titles(problem):
         raise unknown("spacecraft", key, spacecraft_titles(problem))
     return _file(key).title, {
-        name: value for name, value in _file(key).rules.items() if name != "orbit_model"
+        name: value for name, value in _file(key).rules.items() if name not in ("orbit_model", "estimate")
     }
 
 

@@ -17,15 +17,15 @@ import xarray as xr
 
 from orbitour import PROBLEMS, InputError, Note
 from orbitour.catalog import join_ids, parse_ids, select
-from orbitour_dashboard.state import builtin, derive
+from orbitour_dashboard.state import builtin, derive, upgrading
 from orbitour_dashboard.state.editing import fresh_setup
 from orbitour_dashboard.state.lessons import LESSONS
 from orbitour_dashboard.state.problem import ProblemState
 from orbitour_dashboard.state.session import Session
 from orbitour_dashboard.state.workspace import File, Objects, kind_of, pack_selection, unpack_selection
 
-FORMAT = "2"
-"""Raise it when a default changes, and let `follow_link` give older links the earlier default."""
+FORMAT = "3"
+"""Raise it when a default changes, and let `upgrading.link_of_today` give older links the earlier one."""
 MAX_QUESTION = 400
 TOO_MANY = "(too many)"
 _LONGEST_TEXT = 4000  # Servers and proxies refuse much longer addresses.
@@ -132,6 +132,7 @@ def follow_link(session: Session, query: Mapping[str, str], tabs: Container[str]
 
     What is wrong in it is an InputError; the rest stands.
     """
+    query = upgrading.link_of_today(query)
     tab = query.get("tab", "")
     problems = {key: problem for problem in PROBLEMS for key in builtin.scenario_titles(problem)}
     named = (problems.get(query.get("scenario", "")), query.get("problem"), tab, session.problem)
@@ -200,7 +201,7 @@ def _try_all(parts: Iterator[Callable[[], object]]) -> None:
 def _parts(state: ProblemState, query: Mapping[str, str]) -> Iterator[Callable[[], object]]:
     """Each is done before the next is made."""
     session, is_whole = state.session, "scenario" in query or "upload" in query
-    if query.get("link", FORMAT) not in ("1", FORMAT):
+    if query.get("link", FORMAT) not in (*upgrading.OLDER_LINKS, FORMAT):
         yield lambda: _refuse("It comes from a later version of Orbitour, so check the settings.")
     if is_whole:
         yield lambda: session.edit(lambda now: now.with_setups({state.problem: fresh_setup(state.problem)}))

@@ -1,4 +1,4 @@
-"""All that the page knows of what earlier releases kept in a browser tab's `sessionStorage`.
+"""All that the page knows of earlier releases' links, and of what they kept in a tab's `sessionStorage`.
 
     orbitour-run-N              release 56ea28d: a run's name and its plan file, a line apart
     orbitour:run-N              release 95d7102: a run, with its name and limits
@@ -17,12 +17,21 @@ import zlib
 from collections.abc import Mapping
 from typing import Any
 
-from orbitour import PROBLEMS, Stop
+from orbitour import EARLIER_ESTIMATE, PROBLEMS, Stop
 from orbitour.catalog import MAX_BYTES, catalog_from_dict
 from orbitour.files import parse_result
 from orbitour_dashboard.state import archive
 from orbitour_dashboard.state.problem import ProblemState
 from orbitour_dashboard.state.session import Session
+
+OLDER_LINKS = ("1", "2")
+
+
+def link_of_today(query: Mapping[str, str]) -> Mapping[str, str]:
+    """An older link to an uploaded catalogue of debris meant the estimate that was usual then."""
+    is_removal = "upload" in query and query.get("problem", query.get("tab", "removal")) != "refuelling"
+    is_older = query.get("link", "1") in OLDER_LINKS
+    return {"rule.estimate": EARLIER_ESTIMATE, **query} if is_removal and is_older else query
 
 
 def take_up_older(session: Session, stored: Mapping[str, str]) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
-from orbitour import InputError, Note, Result
+from orbitour import InputError, Kind, Note, Result
 from orbitour.search import MAX_CANDIDATES
 from orbitour_dashboard import markup
 from orbitour_dashboard.markup import tag
@@ -69,14 +69,16 @@ def headline(state: ProblemState) -> Pane:
             cautions = [text for text in cautions if text not in of_scenario(state.derived)] + of_scenario(
                 state.derived
             )
-        parts.append(_warnings(list(dict.fromkeys(cautions if shown else of_scenario(state.derived)))))
+        assumed = [text for text in cautions if Note.of(text).kind == Kind.ASSUMPTION]
+        warned = dict.fromkeys(cautions if shown else of_scenario(state.derived))
+        parts.append(_warnings([text for text in warned if text not in assumed]))
         if finished:
             parts.append(
                 markup.digest("", finished.evaluation.violations, "error", shown=2) * (not finished.legal)
             )
             parts.append(
                 markup.help_text(
-                    Note.joined(*(note for note in finished.notes if note not in of_plan(finished)))
+                    Note.joined(*(note for note in finished.notes if note not in of_plan(finished)), *assumed)
                 )
             )
         return "".join(parts)

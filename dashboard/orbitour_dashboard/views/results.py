@@ -5,12 +5,14 @@ from typing import Any
 
 from orbitour import is_worth_listing, visited_objects
 from orbitour_dashboard import markup
-from orbitour_dashboard.registry import short_table
+from orbitour_dashboard.registry import readable, short_table
 from orbitour_dashboard.state import ProblemState
 from orbitour_dashboard.views.controls import Controls
 from orbitour_dashboard.views.grid import Grid
 from orbitour_dashboard.views.layout import least_height
 from orbitour_dashboard.views.pane import Pane
+
+_BUDGET = "Each mass of propellant includes its margin. The last total is the mass at departure."
 
 
 def sequence_table(state: ProblemState) -> Pane:
@@ -23,6 +25,17 @@ def sequence_table(state: ProblemState) -> Pane:
         return objects + markup.table(short_table(result))
 
     return Pane(state.session, write, lambda: [state.result], css_classes=["fills"], styles=least_height(170))
+
+
+def budget_table(state: ProblemState) -> Pane:
+    grid = Grid(150)
+
+    def write(ui: Controls) -> str:
+        if state.result is None:
+            return ""
+        return markup.help_text(_BUDGET) + grid.html(ui, readable(state.result.tables()["budget"]))
+
+    return Pane(state.session, write, lambda: [state.result], css_classes=["fills"], styles=least_height(200))
 
 
 def leg_table(state: ProblemState, name: str, hidden: Sequence[str]) -> Any:

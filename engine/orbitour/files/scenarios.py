@@ -9,6 +9,7 @@ from typing import Any
 
 import xarray as xr
 
+from orbitour import migrations
 from orbitour.catalog.cells import to_number
 from orbitour.catalog.reading import load_objects
 from orbitour.catalog.table import ColumnChoices
@@ -101,6 +102,8 @@ class ScenarioFile:
     solver_name: str
     solver_settings: dict[str, Any]
     extras: dict[str, Any]
+    note: str = ""
+    """On a default of its base that has changed."""
 
     def scenario(
         self,
@@ -124,6 +127,7 @@ class ScenarioFile:
             source = load_objects(source, ColumnChoices(), None, skip_bad=False)
             source = source.assign_attrs(notes=[], columns=[])
         objects = load_objects(source, choices, join or self.join, skip_bad=skip_bad)
+        objects = objects.assign_attrs({migrations.NEW_ESTIMATE: self.note}) if self.note else objects
         title = f"{self.title}, with {Path(catalog).name}" if isinstance(catalog, str | Path) else self.title
         with naming(self.name):
             scenario = problem_of(self.problem).scenario.from_file(
@@ -164,6 +168,7 @@ def read_scenario_file(source: str | Path) -> ScenarioFile:
     content = read_toml(path, str(source))
     with naming(str(source)):
         _check_keys(content)
+        own_rules = content.get("rules", {})
         if "base" in content:
             content = _on_base(content)
         if "problem" not in content:
@@ -190,6 +195,7 @@ def read_scenario_file(source: str | Path) -> ScenarioFile:
         solver_name=str(settings.pop("name", kind.default_solver)),
         solver_settings=settings,
         extras=extras,
+        note=migrations.estimate_note(own_rules, content.get("rules", {})),
     )
 
 

@@ -46,6 +46,7 @@ class Decay(Ephemeris):
     steady = False
     uncertain = True
     node_excess = (-1.875 * _J4 / _J2, 4.375 * _J4 / _J2)
+    perigee_excess = (45 / 32 * _J4 / _J2, -540 / 32 * _J4 / _J2, 735 / 32 * _J4 / _J2)
     frozen_eccentricity = -_J3 / (2 * _J2)
     _is_truncated = False
 

@@ -8,6 +8,10 @@ import numpy as np
 from orbitour.compiled import inline
 
 TURN = 2 * math.pi
+# The expected Δv is the mean of those at the node gap ± this many spreads. It would be 1 for a Δv that is a
+# parabola in the gap, and 0.8 for one that is a V.
+SPREADS = 0.9
+LOST = np.pi / 2  # The mean gap to a node that could be anywhere.
 
 
 class Elements(NamedTuple):

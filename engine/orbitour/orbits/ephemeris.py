@@ -36,6 +36,8 @@ class Ephemeris:
     """Whether the nodes have a spread."""
     node_excess: ClassVar[tuple[float, float]] = (0.0, 0.0)
     """(α, β): the node of a craft in J2 alone drifts faster than an object's by (R/p)²·(α + β·cos²i)."""
+    perigee_excess: ClassVar[tuple[float, float, float]] = (0.0, 0.0, 0.0)
+    """(α, β, γ): its perigee turns faster by k·(R/p)²·(α + β·cos²i + γ·cos⁴i)."""
     frozen_eccentricity: ClassVar[float] = 0.0
     """What an object's state has beyond its elements: this times sin i·R/p, on e·sin ω."""
 
@@ -137,6 +139,7 @@ class J2Drift(Ephemeris):
 
     key = "j2"
     node_excess = (-J2, 4.75 * J2)
+    perigee_excess = (21 / 64 * J2, -342 / 64 * J2, 1185 / 64 * J2)
 
     def coefficients(self, objects: xr.Dataset) -> dict[str, np.ndarray]:
         a, e, i = objects["a_km"].values * 1e3, objects["e"].values, np.radians(objects["i_deg"].values)

@@ -1,18 +1,22 @@
-"""Which objects are no candidates, and where the models cannot be trusted with a plan."""
+"""Which objects are no candidates, what the models leave out, and where they do not hold for a plan."""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
 
+from orbitour import migrations
 from orbitour.catalog.reading import missing_rows
+from orbitour.messages import Kind, Note
 from orbitour.orbits.constants import EARTH_RADIUS
 from orbitour.orbits.frames import calendar_date
 from orbitour.removal.evaluation import RemovalEvaluation
 from orbitour.removal.feasibility import too_heavy, too_low, visitable
+from orbitour.removal.flown import FlownEvaluation
 from orbitour.removal.instance import RemovalInstance
 from orbitour.removal.judge import listed
 from orbitour.search.scenario import MAX_CANDIDATES
+from orbitour.transfers.rendezvous import Rendezvous
 
 DRAG_ALTITUDE_KM = 500
 HIGH_ALTITUDE_KM = 3000
@@ -39,7 +43,61 @@ def plan_cautions(rules: RemovalInstance, verdict: RemovalEvaluation) -> list[st
     index, sequences = rules.index, [[visit.id for visit in mission.visits] for mission in verdict.missions]
     visited = np.zeros(len(index), bool)
     visited[[index[id_] for ids in sequences for id_ in ids]] = True
-    return [*_candidates(rules), *_objects(rules, visited), *_legs(rules, sequences), *_risk(verdict)]
+    legs = _legs(rules, sequences) if rules.transfers.model.holds is None else ()
+    cautions = [*_candidates(rules), *_objects(rules, visited), *legs, *_risk(verdict)]
+    return [*_out_of_range(rules, verdict), *cautions, *_assumptions(rules, visited)]
+
+
+def _out_of_range(rules: RemovalInstance, verdict: RemovalEvaluation) -> Iterator[Note]:
+    """A flown plan needs no estimate, but its craft still feels neither the Sun nor the Moon."""
+    if (holds := rules.transfers.model.holds) is None:
+        return
+    visits = [visit for mission in verdict.missions for visit in mission.visits]
+    at = rules.ephemeris.elements([rules.index[one.id] for one in visits], [one.arrive for one in visits])
+    apogees, is_flown = (at.a * (1 + at.e) - EARTH_RADIUS) / 1e3, isinstance(verdict, FlownEvaluation)
+    outside = [
+        f"{visit.id} (apogee {apogee:,.0f} km, e = {e:.2f})"
+        for visit, apogee, e in zip(visits, apogees, at.e, strict=True)
+        if apogee > holds.apogee_km or (e > holds.eccentricity and not is_flown)
+    ]
+    for mission in () if is_flown else verdict.missions:
+        for (one, other), dv in zip(pairwise(mission.visits), mission.legs_dv, strict=True):
+            days = other.arrive - one.depart
+            if not holds.days[0] <= round(days, 3) <= holds.days[1] or holds.dv_m_s < dv < np.inf:
+                outside.append(f"the leg {one.id} → {other.id} ({days:,.1f} d, {dv:,.0f} m/s)")
+    if outside:
+        cure = (
+            "The flown craft feels neither the Sun nor the Moon, which matter higher up."
+            if is_flown
+            else "The real Δv may be several times the estimate, so fly the plan."
+        )
+        yield Note(
+            f"The model does not hold for {listed(outside, 3)}. It was measured for apogees up to "
+            f"{holds.apogee_km:,g} km and eccentricities up to {holds.eccentricity:g}, on transfers of "
+            f"{holds.days[0]:g} to {holds.days[1]:g} d and up to {holds.dv_m_s:,g} m/s. {cure}",
+            Kind.OUT_OF_RANGE,
+        )
+
+
+def _assumptions(rules: RemovalInstance, visited: np.ndarray) -> Iterator[Note]:
+    """For GTOC9's own objects these are the rules of the contest."""
+    if rules.is_contest:
+        return
+    texts = [
+        "Each mission begins beside its first object, free of charge: no way there is counted.",
+        "A cost in MEUR is the formula of the GTOC9 contest, and not a price.",
+    ]
+    if not rules.ephemeris.steady and "bstar" in rules.objects:
+        negative = {
+            "A negative B* is taken as 0, since drag lifts nothing: {}.": rules.objects["bstar"].values < 0
+        }
+        texts += _sentences(rules, {text: which & visited for text, which in negative.items()})
+    if rules.spacecraft.propulsion.impulsive and not rules.transfers.model.phasing:
+        texts.append(
+            f"‹estimate› = {rules.estimate} leaves out the phasing along the orbit, which can be most of "
+            f"the Δv between close orbits. {Rendezvous.key} includes it."
+        )
+    yield from (Note(text, Kind.ASSUMPTION) for text in texts)
 
 
 def _question(rules: RemovalInstance) -> Iterator[str]:
@@ -73,7 +131,12 @@ def _candidates(rules: RemovalInstance) -> Iterator[str]:
     yield from _sentences(rules, kinds)
     if rules.isp_s < rules.spacecraft.propulsion.least_isp_s:
         yield f"‹isp_s› = {rules.isp_s:g} is a chemical engine's, but the propulsion is {rules.propulsion}."
-    if (used := rules.transfers.model.key) != rules.estimate != rules.declared()["estimate"].default:
+    is_usual = rules.estimate == Rendezvous.key
+    if (used := rules.transfers.model.key) == Rendezvous.key and rules.ephemeris.osculating:
+        yield f"‹estimate› = {used} is for mean elements. With this ‹orbit_model›, multi-impulse is closer."
+    if used == Rendezvous.key and (note := rules.objects.attrs.get(migrations.NEW_ESTIMATE)):
+        yield note
+    if used != rules.estimate != rules.declared()["estimate"].default and not is_usual:
         yield (
             f"‹estimate› = {rules.estimate} is for chemical transfers, "
             f"so these {rules.propulsion} ones are by {used}."
@@ -82,7 +145,7 @@ def _candidates(rules: RemovalInstance) -> Iterator[str]:
 
 def _objects(rules: RemovalInstance, visited: np.ndarray) -> Iterator[str]:
     objects, has_drag = rules.objects, not rules.ephemeris.steady
-    electric = not rules.spacecraft.propulsion.impulsive
+    electric, has_no_range = not rules.spacecraft.propulsion.impulsive, rules.transfers.model.holds is None
     perigee_km, i_deg = rules.periapsis_km - EARTH_RADIUS / 1e3, objects["i_deg"].values
     drag = "decay is fast there, and hard to predict" if has_drag else "this ‹orbit_model› has no drag"
     kinds = {
@@ -90,12 +153,12 @@ def _objects(rules: RemovalInstance, visited: np.ndarray) -> Iterator[str]:
             perigee_km < DRAG_ALTITUDE_KM
         ),
         f"A perigee above {HIGH_ALTITUDE_KM:,} km: {{}}. The Sun and the Moon move the node "
-        "there, and the model has neither.": perigee_km > HIGH_ALTITUDE_KM,
+        "there, and the model has neither.": (perigee_km > HIGH_ALTITUDE_KM) & has_no_range,
         f"An eccentricity above {ECCENTRIC}: {{}}. The transfer estimate assumes nearly circular orbits.": (
-            (objects["e"].values > ECCENTRIC) & (not electric)
+            (objects["e"].values > ECCENTRIC) & (has_no_range and not electric)
         ),
         f"A plane within {NEAR_EQUATOR_DEG}° of the equator: {{}}. The estimate misjudges node gaps there.": (
-            np.minimum(i_deg, 180 - i_deg) < NEAR_EQUATOR_DEG
+            (np.minimum(i_deg, 180 - i_deg) < NEAR_EQUATOR_DEG) & has_no_range
         ),
         f"The plan relies on stale element sets, over {STALE_DAYS} d old: {{}}. Fetch fresh ones.": (
             _stale(rules)

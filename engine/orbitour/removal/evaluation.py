@@ -274,13 +274,20 @@ class RemovalEvaluation:
                 key,
                 [one.propellant_lines[key] for one in self.missions],
             )
+        ends = np.cumsum([len(one.visits) for one in self.missions])
+        drag = [
+            _allowance(one, risk.nominal[end - len(one.visits) + 1 : end]) if risk else 0.0
+            for one, end in zip(self.missions, ends, strict=True)
+        ]
         details = pd.concat(
             [mission.details() for mission in self.missions] or [pd.DataFrame()], ignore_index=True
         )
         return {
             "missions": missions,
             "visits": pd.DataFrame(visits, columns=visit_columns).join(details).assign(**more),
-            "budget": budget_table({number: _budget_lines(one) for number, one in numbered}),
+            "budget": budget_table(
+                {number: _budget_lines(one, drag[number - 1]) for number, one in numbered}
+            ),
         }
 
 
@@ -299,11 +306,21 @@ def _number(value: float, decimals: int) -> str:
     return f"{value:,.{decimals}f}" if value < 1e9 else f"{value:.3g}".replace("inf", "∞")
 
 
-def _budget_lines(mission: MissionBudget) -> list[BudgetLine]:
-    burnt = [
-        BudgetLine(_PURPOSES[key], line.propellant_kg, line.dv_m_s, mission.margin)
-        for key, line in mission.lines.items()
-    ]
+def _allowance(mission: MissionBudget, nominal: np.ndarray) -> float:
+    """What the uncertainty of drag adds to the transfers, m/s."""
+    with np.errstate(invalid="ignore"):
+        added = np.nan_to_num(np.subtract(mission.legs_dv, nominal), posinf=0.0, neginf=0.0)
+    return max(float(added.sum()), 0.0)
+
+
+def _budget_lines(mission: MissionBudget, allowance: float) -> list[BudgetLine]:
+    """The allowance for drag has its share of the transfers' propellant."""
+    lines = {_PURPOSES[key]: line for key, line in mission.lines.items()}
+    if allowance > 1e-6:
+        dv, kg = lines.pop("transfers")
+        shares = {"transfers": 1 - allowance / dv, "allowance for drag": allowance / dv}
+        lines = {name: Line(share * dv, share * kg) for name, share in shares.items()} | lines
+    burnt = [BudgetLine(name, kg, dv, mission.margin) for name, (dv, kg) in lines.items()]
     kits = [BudgetLine("kits", mission.kits_kg)] * (mission.kits_kg > 0)
     return [*burnt, *kits, BudgetLine("dry mass", mission.dry_kg)]
 

@@ -194,8 +194,8 @@ class RemovalScenario(Scenario):
         objects=[key for key, model in TRANSFER_MODELS.items() if model.propulsion == Chemical.key],
         label="Transfer estimate",
         doc="A chemical transfer's Δv. drifting: two impulses; frozen: the same with fixed perigees; "
-        "circular: one or two impulses, without eccentricity; multi-impulse: several impulses, with phasing, "
-        "the closest to the flown cost.",
+        "circular: one or two impulses, without eccentricity; multi-impulse: several impulses with "
+        "phasing, for GTOC9; rendezvous: the same for real orbits at any inclination.",
     )
 
     @classmethod

@@ -225,7 +225,11 @@ class Transfers:
     def _bound(self, dv: Callable[..., float]) -> Binding:
         try:
             return bind(
-                self.ephemeris.at, dv, self._orbits.dtype, self._parameters.dtype, self.ephemeris.uncertain
+                self.ephemeris.at,
+                dv,
+                self._orbits.dtype,
+                self._parameters.dtype,
+                self.ephemeris.uncertain and not self.model.averages,
             )
         except NumbaError as error:
             raise InputError(f"numba cannot compile the transfer model {self.model.key}: {error}") from error

@@ -10,6 +10,7 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import asdict, fields
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Final
 
@@ -78,6 +79,7 @@ def to_dataset(study: Study, trials: Sequence[Trial], outcomes: Mapping[str, Out
     return results.assign_attrs(
         code=json.dumps(study.code),
         format=FORMAT,
+        **({migrations.KEPT_ESTIMATE: study.kept_estimate} if study.kept_estimate else {}),
         title=study.title,
         varied=" ".join(study.varied),
         setup=study.setup.to_json(),
@@ -158,6 +160,22 @@ def outcomes_in(results: xr.Dataset, study: Study) -> dict[str, Outcome]:
     return outcomes
 
 
+def _with_saved_estimate(study: Study, saved: xr.Dataset) -> Study:
+    """New runs must be comparable with those that an earlier release saved."""
+    then = StudySetup.from_json(saved.attrs["setup"])
+    if migrations.has_older_tows(saved.attrs, then.scenario):
+        _log.warning(
+            "The model of tows has been corrected since the saved runs. --overwrite makes them afresh."
+        )
+    if not migrations.keeps_estimate(saved.attrs, then.scenario, study.setup.scenario):
+        return study
+    older = study.with_estimate(migrations.EARLIER_ESTIMATE)
+    if not older.setup.continues(then):
+        return study
+    _log.warning("The study goes on with the estimate of its saved runs, %s.", migrations.EARLIER_ESTIMATE)
+    return older
+
+
 def load_results(path: str | Path) -> xr.Dataset:
     """The results that a study wrote.
 
@@ -194,11 +212,15 @@ class ResultsFile:
         check_writable(self._path)
         check_writable(self._journal)
 
+    @cached_property
+    def saved(self) -> xr.Dataset | None:
+        return load_results(self._path) if self._path.exists() and self._path.stat().st_size else None
+
     def recover(self, study: Study) -> dict[str, Outcome]:
         """The runs that are done. Runs that are no part of this study would be lost, so they are refused."""
         found: dict[str, Outcome] = {}
-        if self._path.exists() and self._path.stat().st_size:
-            found = outcomes_in(saved := load_results(self._path), study)
+        if (saved := self.saved) is not None:
+            found = outcomes_in(saved, study)
             then = json.loads(saved.attrs.get("code", "{}"))
             if found and (
                 changed := [key for key, mark in study.code.items() if then.get(key, mark) != mark]
@@ -294,7 +316,10 @@ def run_study(
     """
     if at_once is not None and at_once < 1:
         raise InputError(f"At least one run must go at once, not {at_once}.")
-    progress, store = StudyProgress(study), None if out is None else ResultsFile(out)
+    store = None if out is None else ResultsFile(out)
+    for saved in (resume, store.saved if store and not overwrite else None):
+        study = study if saved is None else _with_saved_estimate(study, saved)
+    progress = StudyProgress(study)
     if resume is not None:
         progress.outcomes |= outcomes_in(resume, study)
     if store and overwrite:

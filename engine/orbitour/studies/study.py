@@ -5,6 +5,7 @@ import json
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import nullcontext
+from copy import copy
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from numbers import Integral
@@ -279,7 +280,7 @@ class Study:
             budget["evaluations"] = RunBudget(evaluations=evaluations).evaluations
         self.setup = StudySetup(scenario.to_dict(), solver.key, solver.as_dict(), budget)
         self._labels: dict[Scenario | str | Path, str] = {}
-        self._first = scenario
+        self._first, self.kept_estimate = scenario, ""
         self.seeds = _seeds(seeds)
         lists = {path: choices(path, values) for path, values in (grid or {}).items()}
         sample, cases = sample or {}, [{"start": start, **case} for case in cases or [{}]]
@@ -309,6 +310,19 @@ class Study:
     def runs(self) -> int:
         """Cases times seeds."""
         return len(self.cases) * len(self.seeds)
+
+    def with_estimate(self, estimate: str) -> Self:
+        """The same study with another estimate in the scenario that all cases start from."""
+        twin, scenario = copy(self), self.setup.scenario
+        twin.setup = replace(
+            self.setup, scenario=scenario | {"rules": scenario["rules"] | {"estimate": estimate}}
+        )
+        twin.cases = [
+            case._replace(question=_question(case.values, twin.setup.variant(case.values)))
+            for case in self.cases
+        ]
+        twin.kept_estimate = estimate
+        return twin
 
     def _is_whole(self, path: str) -> bool:
         owner, key = self.setup.variant({}).find(path)
@@ -353,7 +367,7 @@ class Study:
             },
             start=None if start is None else start.to_dict(),
             code=own_code(variant.scenario, variant.solver),
-            question=json.dumps([label, variant.scenario.as_dict()]),
+            question=_question(values, variant),
             published={key: _mean(key, listed[key]) for key in PUBLISHED if key in listed},
             # What the judge refuses is refused here, before any run.
             start_cost=math.nan if start is None else float(variant.scenario.judge(start).cost),
@@ -362,6 +376,10 @@ class Study:
 
     def __repr__(self) -> str:
         return f"<Study {self.title!r}: {len(self.cases)} cases × {len(self.seeds)} seeds>"
+
+
+def _question(values: Mapping[str, Any], variant: Variant) -> str:
+    return json.dumps([values.get("scenario", ""), variant.scenario.as_dict()])
 
 
 def objective_of(setup: StudySetup, values: Mapping[str, Any]) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from numba.core.compiler_lock import global_compiler_lock
 
 from orbitour.compiled import Specialisation, call_pointer, hot, inline, on_stack
-from orbitour.orbits.elements import node_gap, node_gap_spread, wrapped
+from orbitour.orbits.elements import LOST, SPREADS, node_gap, node_gap_spread, wrapped
 from orbitour.orbits.rocket import dv_of_ratio, fast_mass_ratio, mass_ratio
 from orbitour.transfers.model import Leg
 
@@ -22,10 +22,6 @@ A mission's last visit has `final_kg` in place of the mass that leaves, and save
 """
 IMPOSSIBLE = 1e5
 """The Δv in m/s that stands for an impossible leg in kernels: finite, so that plans can be ranked."""
-# The expected Δv is the mean of those at the node gap ± this many spreads. It would be 1 for a Δv that is a
-# parabola in the gap, and 0.8 for one that is a V.
-_SPREADS = 0.9
-_LOST = np.pi / 2  # The mean gap to a node that could be anywhere.
 _STRETCH = 1024  # Departures that are worked out before they go into the cube.
 _place: Any = np.int64
 _FLOAT = np.dtype(float)
@@ -212,12 +208,12 @@ def _bind(
         gap = node_gap(left, reached, days)
         if not uncertain:
             return model_dv(Leg(left, reached, gap, days, mass, origin.towed_kg), numbers)
-        error = _SPREADS * numbers.caution * node_gap_spread(left, reached)
+        error = SPREADS * numbers.caution * node_gap_spread(left, reached)
         early = model_dv(
-            Leg(left, reached, wrapped(gap - min(error, _LOST)), days, mass, origin.towed_kg), numbers
+            Leg(left, reached, wrapped(gap - min(error, LOST)), days, mass, origin.towed_kg), numbers
         )
         late = model_dv(
-            Leg(left, reached, wrapped(gap + min(error, _LOST)), days, mass, origin.towed_kg), numbers
+            Leg(left, reached, wrapped(gap + min(error, LOST)), days, mass, origin.towed_kg), numbers
         )
         return (early + late) / 2
 

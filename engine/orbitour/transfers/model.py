@@ -72,6 +72,16 @@ class LegRange(NamedTuple):
         return np.maximum(np.maximum(above, below), 0.0)
 
 
+class Range(NamedTuple):
+    """Where a model has been compared with flights, and found to hold."""
+
+    apogee_km: float
+    eccentricity: float
+    days: tuple[float, float]
+    dv_m_s: float
+    """Of one transfer, like the days."""
+
+
 class TransferModel:
     """The Δv of a transfer. A subclass needs a `key` and `dv`; `orbitour.register` makes it a setting.
 
@@ -90,10 +100,14 @@ class TransferModel:
     """Whether `dv` depends on where the objects are along their orbits."""
     frozen_perigee: ClassVar[bool] = False
     """Whether the model wants each perigee at its catalogue value."""
+    averages: ClassVar[bool] = False
+    """Whether `dv` allows for the spread of the nodes itself. If not, it is called on either side."""
     truncated: ClassVar[bool] = False
     """Whether it wants `Ephemeris.truncated`."""
     work: ClassVar[float] = 1.0
     """About how long one move of the search takes, in those with the two-impulse estimate."""
+    holds: ClassVar[Range | None] = None
+    """A plan outside this range gets a note that says so."""
     fast_dv: ClassVar[Any] = None
     """A static method like `dv`: a quicker approximation for the search. The judge always uses `dv`."""
 

@@ -16,9 +16,9 @@ import numpy as np
 
 from orbitour.compiled import inline
 from orbitour.orbits.constants import EARTH_RADIUS, MU
-from orbitour.orbits.elements import TURN, cosine, sine, wrapped
+from orbitour.orbits.elements import LOST, SPREADS, TURN, cosine, node_gap_spread, sine, wrapped
 from orbitour.transfers.fitted import coefficients, fitted
-from orbitour.transfers.model import Leg
+from orbitour.transfers.model import Leg, Range
 from orbitour.transfers.multi_impulse import SHORTEST_DAYS, MultiImpulse, drift_orbit
 
 _TERMS = coefficients("rendezvous")
@@ -35,8 +35,8 @@ def _direction(angle: float) -> tuple[float, float]:
 
 
 @inline
-def core(leg: Leg, parameters: Any) -> tuple[float, tuple[float, ...]]:
-    """The derived Δv in m/s, and the transfer's shape in numbers of the order of 1."""
+def core(leg: Leg, parameters: Any) -> tuple[float, tuple[float, ...], float]:
+    """The derived Δv, the transfer's shape in numbers of the order of 1, and the allowance for drag, m/s."""
     one, other, days = leg.origin, leg.target, leg.days
     speed, k = (one.speed + other.speed) / 2, (one.k + other.k) / 2
     sin_i, half_tilt = math.sqrt(abs(one.sin_i * other.sin_i)), sine((other.i - one.i) / 2)
@@ -50,15 +50,19 @@ def core(leg: Leg, parameters: Any) -> tuple[float, tuple[float, ...]]:
     m, q = -7 * precession * sin_i, 1.5 * k * days * sin_i * sin_i + 1e-9
 
     # The node gap halfway. The share that is turned directly costs its chord, and the rest its arc.
-    excess = radii * radii * (parameters.node_excess + parameters.node_excess_cos2 * cos_i * cos_i)
+    excess = radii * radii * (parameters.node_0 + parameters.node_2 * cos_i * cos_i)
     gap = wrapped(leg.node_gap - (other.raan_rate - one.raan_rate) * days / 2 - excess * precession)
     share = 4 / (4 + m * m + q * q)
     sin_half, cos_half = sine(share * gap / 2), cosine(abs(share * gap / 2))
     chord, shift = 2 * speed * sin_i * sin_half, share * gap * cos_i * level
     x = chord + speed * sin_i * (1 - share) * gap
 
-    cos0, sin0 = _direction(one.argp + one.argp_rate * days / 2 - shift / 2)
-    cos1, sin1 = _direction(other.argp - other.argp_rate * days / 2 + shift / 2)
+    perigee = parameters.perigee_0 + cos_i * cos_i * (
+        parameters.perigee_2 + cos_i * cos_i * parameters.perigee_4
+    )
+    apart = shift - k * days * radii * radii * perigee
+    cos0, sin0 = _direction(one.argp + one.argp_rate * days / 2 - apart / 2)
+    cos1, sin1 = _direction(other.argp - other.argp_rate * days / 2 + apart / 2)
     cos_turn, sin_turn = _direction(apsides / 2)
     frozen = parameters.frozen_eccentricity * radii * sin_i
     ex, ey = (
@@ -107,11 +111,12 @@ def core(leg: Leg, parameters: Any) -> tuple[float, tuple[float, ...]]:
     along, across = ex * cos_line - ey * sin_line, ex * sin_line + ey * cos_line
     first = _at_an_end(along, across, cos_turn, -toward * sin_turn, (tilt + abs(z) / 2) * toward, turn / 2)
     second = _at_an_end(along, across, cos_turn, toward * sin_turn, (abs(z) / 2 - tilt) * toward, turn / 2)
+    per_node = math.sqrt(share)
     mean_e, help_ = (
         math.sqrt(mean_x * mean_x + mean_y * mean_y),
         (ey * mean_x - ex * mean_y) / (eccentric + 1e-9),
     )
-    return dv, (
+    shape = (
         toward * math.copysign(1.0, size) * y * unit,
         abs(z) * unit,
         2 * abs(size) * unit,
@@ -125,13 +130,31 @@ def core(leg: Leg, parameters: Any) -> tuple[float, tuple[float, ...]]:
         min(max(12 * bend * size, -2.0), 2.0),
         min(per_rad * unit, 1.0),
         min(10 * mean_e, 2.0),
-        min(max(4 * by_size * help_ * math.copysign(1.0, size), -2.0), 2.0),
-        min(abs(4 * by_size * help_), 2.0),
-        min(max(4 * by_tilt * help_ * side, -2.0), 2.0),
-        min(max(4 * precession * sin_i * side * (ex * mean_x + ey * mean_y) * unit * toward, -2.0), 2.0),
-        math.sqrt(share),
+        _within_one(3 * by_size * help_ * math.copysign(1.0, size)),
+        abs(_within_one(3 * by_size * help_)),
+        _within_one(2 * by_tilt * help_ * side),
+        _within_one(4 * precession * sin_i * side * (ex * mean_x + ey * mean_y) * unit * toward),
+        per_node,
         1.0,
     )
+    spread = SPREADS * parameters.caution * node_gap_spread(one, other)
+    return dv, shape, _allowance(dv_squared, per_node * abs(x), per_node * speed * sin_i * min(spread, LOST))
+
+
+@inline
+def _allowance(dv_squared: float, node: float, spread: float) -> float:
+    """What the mean of Δv = √(rest² + node²) at node ± `spread` exceeds its middle value by, all in m/s.
+
+    The estimate itself steps with each whole revolution. A search would find the dates that flatter its mean.
+    """
+    rest = max(dv_squared - node * node, 0.0)
+    ends = math.sqrt(rest + (node + spread) ** 2) + math.sqrt(rest + (node - spread) ** 2)
+    return ends / 2 - math.sqrt(rest + node * node)
+
+
+@inline
+def _within_one(x: float) -> float:
+    return x / (1 + abs(x))
 
 
 @inline
@@ -148,14 +171,18 @@ class Rendezvous(MultiImpulse):
 
     key = "rendezvous"
     truncated = False
+    averages = True
     work = 3.0
+    holds = Range(apogee_km=2500, eccentricity=0.12, days=(1, 200), dv_m_s=1500)
 
     def parameters(self) -> dict[str, float]:
         ephemeris = self.scenario.ephemeris
-        excess = dict(zip(("node_excess", "node_excess_cos2"), ephemeris.node_excess, strict=True))
-        return super().parameters() | excess | {"frozen_eccentricity": ephemeris.frozen_eccentricity}
+        numbers = super().parameters() | {"frozen_eccentricity": ephemeris.frozen_eccentricity}
+        for name, terms in (("node", ephemeris.node_excess), ("perigee", ephemeris.perigee_excess)):
+            numbers |= {f"{name}_{2 * power}": term for power, term in enumerate(terms)}
+        return numbers
 
     @staticmethod
     def dv(leg: Leg, parameters: Any) -> float:
-        dv, shape = core(leg, parameters)
-        return dv * fitted(_TERMS, shape) if leg.days >= SHORTEST_DAYS else math.inf
+        dv, shape, allowance = core(leg, parameters)
+        return dv * fitted(_TERMS, shape) + allowance if leg.days >= SHORTEST_DAYS else math.inf

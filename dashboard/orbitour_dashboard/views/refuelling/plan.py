@@ -15,7 +15,7 @@ from orbitour_dashboard.views.kept import content_on_show, kept_menu, start_or_s
 from orbitour_dashboard.views.layout import beside, choice_tabs, stack
 from orbitour_dashboard.views.pane import Pane
 from orbitour_dashboard.views.plot import axis_switch, convergence_plot, of_leg, of_result, of_search, plot
-from orbitour_dashboard.views.results import leg_table, sequence_table
+from orbitour_dashboard.views.results import budget_table, leg_table, sequence_table
 from orbitour_dashboard.views.setup import solver_fields
 
 _NO_SEARCH = "Choose an ALNS as the solver, and press Run."
@@ -39,6 +39,7 @@ def plan_view(state: ProblemState) -> Any:
         "Manoeuvres": lambda: stack(
             leg_table(state, "manoeuvres", ["day", "mass_kg"]), of_leg(state, plots.fuel_on_board)
         ),
+        "Budget": lambda: budget_table(state),
         "Timeline and fuel": lambda: stack(
             of_leg(state, plots.timeline, 170), of_leg(state, plots.fuel_on_board)
         ),

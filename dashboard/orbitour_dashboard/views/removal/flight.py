@@ -107,8 +107,8 @@ def _burns(ui: Controls, state: ProblemState, legs: dict[int, Any], chosen: int)
         f"{leg.dv_m_s:,.1f} m/s flown, {leg.estimate_text}, in "
         f"{leg.target.arrive - leg.origin.depart:.2f} d. It misses by {leg.replay.miss_m:,.1f} m."
     )
-    return (
-        controls
-        + markup.help_text(summary)
-        + markup.table(state.result.evaluation.burn_table([leg])[_BURN_COLUMNS])
-    )
+    verdict = state.result.evaluation
+    tows = [tow for tow in verdict.tows if tow.mission == leg.mission][leg.number - 1 :]
+    parts = [*tows[:1], leg, *tows[1:] * (len(tows) == 2)]  # The last leg has the last tow too.
+    table = verdict.burn_table(parts)[["purpose"] * bool(tows) + _BURN_COLUMNS]
+    return controls + markup.help_text(summary) + markup.table(table)

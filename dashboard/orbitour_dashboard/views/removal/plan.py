@@ -12,7 +12,7 @@ from orbitour_dashboard.views.controls import Controls, row
 from orbitour_dashboard.views.layout import beside, choice_tabs, stack
 from orbitour_dashboard.views.pane import Pane
 from orbitour_dashboard.views.plot import axis_switch, convergence_plot, of_leg, of_result, of_search
-from orbitour_dashboard.views.results import leg_table, sequence_table
+from orbitour_dashboard.views.results import budget_table, leg_table, sequence_table
 
 _NO_COLONY = "Only the ant colonies lay pheromone. Choose one as the solver, and press Run."
 _ORDER = "One mission to a line, in the order flown. Swap, move or delete ids; a new line is a new launch."
@@ -49,6 +49,7 @@ def plan_view(state: ProblemState) -> Any:
             leg_table(state, "visits", ["arrive_mjd2000", "depart_mjd2000"]),
             beside(of_leg(state, plots.leg_dv), of_leg(state, plots.mass_history)),
         ),
+        "Budget": lambda: budget_table(state),
         "Timeline and costs": lambda: beside(
             of_leg(state, plots.timeline, 170), of_result(state, plots.cost_split, 170), shares=(7, 4)
         ),
