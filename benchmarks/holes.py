@@ -3,30 +3,24 @@
 ORBITOUR_CATALOGUE names a whole catalogue of element sets, as from Space-Track.
 """
 
+import os
 import re
+import sys
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
-from orbitour import InputError, Result, Stop, fly, load_scenario, solve
+from benchmarks.common import table
+from orbitour import InputError, Result, Stop, fly, load_scenario, read_catalog, solve
 from orbitour.messages import Kind
 
 SEEDS = (1, 2)
-MOVES = Stop(iterations=1_500_000)
+MOVES = Stop(iterations=600_000)
 FEWEST = 35
 CRAFT = {"removal": 5, "chemical-tug": 4}  # With the objects that each removes.
-KINDS = (
-    "Stages",
-    "Fragments",
-    "Constellations",
-    "Sun-synchronous",
-    "Low",
-    "Eccentric",
-    "Equatorial",
-    "Geosynchronous",
-)
 
 
 class Comparison(NamedTuple):
@@ -34,6 +28,7 @@ class Comparison(NamedTuple):
     family: str
     craft: str
     seed: int
+    predicted: float
     stated: float
     flown: float
     warned: bool
@@ -75,22 +70,81 @@ def families(catalog: xr.Dataset) -> Iterator[tuple[str, str, xr.Dataset]]:
         yield kind, name, catalog.isel(id=np.flatnonzero(members)[:1000])
 
 
-def transfers_and_tows(result: Result) -> float:
-    """The Δv without margins and allowances, which are the same for both and would flatter the estimate."""
+def catalogue() -> xr.Dataset:
+    if not (path := os.environ.get("ORBITOUR_CATALOGUE")):
+        raise SystemExit("Set ORBITOUR_CATALOGUE to a file with a whole catalogue of element sets.")
+    return read_catalog(path)
+
+
+def spent(result: Result, *lines: str) -> float:
+    """Without margins and the fixed allowances, which are the same for both and would flatter the estimate."""
     budget = result.tables()["budget"]
-    return budget.loc[budget["line"].isin(["transfers", "tows"]), "dv_m_s"].sum()
+    return budget.loc[budget["line"].isin(["transfers", "tows", *lines]), "dv_m_s"].sum()
 
 
-def comparisons(catalog: xr.Dataset, seeds: tuple[int, ...] = SEEDS) -> Iterator[Comparison]:
+def comparisons(catalog: xr.Dataset) -> Iterator[Comparison]:
     for kind, name, objects in families(catalog):
         for craft, count in CRAFT.items():
             scenario = load_scenario(craft, objects).copy(remove=count, max_missions=1, max_propellant_kg=1e5)
-            for seed in seeds:
+            for seed in SEEDS:
                 try:
                     found = solve(scenario, stop=MOVES, seed=seed)
                 except InputError:  # Too few of the family stay in orbit.
                     continue
-                flown = fly(found)
-                warned = any(note.kind == Kind.OUT_OF_RANGE for note in found.notes)
-                figures = transfers_and_tows(found), transfers_and_tows(flown) if flown.legal else np.nan
-                yield Comparison(kind, name, craft, seed, *figures, warned)
+                flown, warned = fly(found), any(note.kind == Kind.OUT_OF_RANGE for note in found.notes)
+                real = spent(flown) if flown.legal else np.nan
+                one = Comparison(
+                    kind, name, craft, seed, spent(found), spent(found, "allowance for drag"), real, warned
+                )
+                print(*one, file=sys.stderr)
+                yield one
+
+
+def measure() -> str:
+    catalog = catalogue()
+    plans = pd.DataFrame(comparisons(catalog))
+    for column in ("predicted", "stated"):
+        plans[f"{column}_holds"] = (plans[column] - plans["flown"]).abs() <= np.maximum(
+            0.05 * plans["flown"], 3
+        )
+    plans["error"] = 100 * (plans["predicted"] / plans["flown"] - 1)
+    rows = []
+    for kind, own in plans.groupby("kind", sort=False):
+        inside, warned = own[~own["warned"]], own[own["warned"]]
+        counts = [f"{inside[key].sum()} of {len(inside)}" for key in ("predicted_holds", "stated_holds")]
+        rows.append((kind, own["family"].nunique(), *counts, _errors(inside), len(warned), _errors(warned)))
+    missed = [
+        f"{one.family} with `{one.craft}` ({one.predicted:,.1f} m/s against {one.flown:,.1f} flown)"
+        for one in plans[~plans["warned"] & ~plans["predicted_holds"]].itertuples()
+    ]
+    titles = [
+        "Kind",
+        "Families",
+        "Within the bar",
+        "With the allowance",
+        "Error (%)",
+        "Warned",
+        "Their error (%)",
+    ]
+    return f"""
+## Holes in the estimate
+
+A family is every name that at least {FEWEST} of the {catalog.sizes["id"]:,} objects in `{catalog.attrs["source"]}` share,
+or a kind of orbit; of a larger one, the first 1,000. For each, `anneal` makes {MOVES.iterations:,} moves with
+{len(SEEDS)} seeds: for the best {CRAFT["removal"]} with kits and the best {CRAFT["chemical-tug"]} with tows, in one
+mission and with a large tank. Each plan is flown, and its transfers and tows are compared.
+
+The bar is 5 % or 3 m/s. A flight meets the orbits as predicted, so the first count leaves out the allowance for
+drag, and the second includes it. A plan is *warned* if its result says that the model does not hold. Errors are
+the median, the least and the greatest.
+
+{table(titles, rows)}
+
+Outside the bar and without a warning: {"; ".join(missed) or "none"}. \
+{plans["flown"].isna().sum()} of the {len(plans)} plans could not be flown.
+"""
+
+
+def _errors(plans: pd.DataFrame) -> str:
+    errors = plans["error"].dropna()
+    return f"{errors.median():+.1f} ({errors.min():+.0f} to {errors.max():+.0f})" if len(errors) else "–"
