@@ -1,7 +1,7 @@
 import zipfile
 
 import pytest
-from tests.browser.steps import chosen, download, open_tab, press, shown, until
+from tests.browser.steps import choose, chosen, download, open_tab, press, shown, until
 
 
 @pytest.mark.parametrize("device", [{"viewport": {"width": 390, "height": 844}}])
@@ -21,3 +21,8 @@ def test_the_lesson_shows_a_flown_mission_whose_burns_can_be_seen_and_taken_away
     shown(page, "ESA's problem needs ESA's table")
     archive = zipfile.ZipFile(download(page, "ESA's submission files (zip)"))
     assert archive.namelist() == ["mission-01.txt", "README.md"]
+    chosen(page, "OEM version").to_have_text("2.0")
+    chosen(page, "Frame").to_have_text("EME2000")
+    choose(page, "Frame", "GCRF")
+    oem = zipfile.ZipFile(download(page, "Ephemeris, OEM (zip)")).read("mission-01.oem")
+    assert oem.startswith(b"CCSDS_OEM_VERS = 2.0") and b"REF_FRAME = GCRF" in oem

@@ -190,3 +190,23 @@ def test_flying_the_logged_burns_ends_at_each_target(fleet, burns, rows, revolut
 def test_a_table_of_dv_gives_no_trajectory(published):
     with pytest.raises(InputError, match="no direction"):
         trajectories(Result(published, OPTIMUM))
+
+
+def test_the_budget_of_a_tour_has_the_published_fuel_and_a_full_tank(geo14):
+    budget = Result(geo14, RefuellingPlan.of([["9 8 4"], ["2", "13 3 6"]])).tables()["budget"]
+    assert list(budget)[:7] == ["mission", "line", "dv_m_s", "margin", "propellant_kg", "servicer", "tour"]
+    tours = budget.groupby(["mission", "servicer", "tour"]).sum(numeric_only=True)
+    assert tours.index.tolist() == [(1, 1, 1), (2, 2, 1), (3, 2, 2)]
+    assert tours["propellant_kg"].iloc[[0, 2]].tolist() == pytest.approx([762.08, 903.18], abs=0.005)
+    assert tours["dv_m_s"].iloc[1] == pytest.approx(554.69 + 419.47, abs=0.01)
+    assert tours["mass_kg"].tolist() == pytest.approx([3000] * 3)
+
+
+def test_the_budget_has_one_line_for_combined_burns_and_counts_each_docking(geo14):
+    scenario = geo14.copy(burns="combined", proximity_dv_m_s=7, load="needed")
+    tables = Result(scenario, RefuellingPlan.of([["9 8"]])).tables()
+    budget = tables["budget"].set_index("line")
+    assert budget.index[0] == "plane changes and phasing"
+    assert budget["dv_m_s"]["proximity operations"] == 21
+    assert budget["mass_kg"].iloc[2:].tolist() == [1000, 0, 500]
+    assert budget["total_kg"].iloc[-1] == pytest.approx(500 + tables["tours"]["loaded_kg"].item())

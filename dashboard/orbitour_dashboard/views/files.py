@@ -2,12 +2,13 @@
 
 import io
 import re
+import time
 import zipfile
 from functools import partial
 from typing import Any, NamedTuple
 
 from orbitour import InputError, Note, Result
-from orbitour.exporting import Request, export_files, to_csv
+from orbitour.exporting import FRAMES, OEM_VERSIONS, Request, export_files, export_parts, to_csv
 from orbitour_dashboard import markup
 from orbitour_dashboard.reporting import report
 from orbitour_dashboard.state import ProblemState, uploads
@@ -52,11 +53,13 @@ def exports_of(result: Result) -> Exports:
     return Exports(result, formats, crafts, list(dict.fromkeys(notes)))
 
 
-def zipped(result: Result, format_: str, only: int | None = None) -> bytes:
+def zipped(result: Result, format_: str, only: int | None = None, **options: Any) -> bytes:
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        for name, content in export_files(result, format_, only=only):
-            archive.writestr(name, content)
+        for name, parts in export_parts(result, format_, only, **options):
+            with archive.open(name, "w") as member:
+                member.writelines(parts)
+            archive.getinfo(name).date_time = time.localtime()[:6]  # `open` dates it 1980.
     return file.getvalue()
 
 
@@ -114,20 +117,23 @@ def files_view(state: ProblemState) -> Pane:
 
 
 def _export_buttons(ui: Controls, state: ProblemState, exports: Exports, stem: str) -> str:
-    result = exports.result
-    parts = [ui.download("Workbook (xlsx)", f"{stem}.xlsx", lambda: next(export_files(result, "xlsx"))[1])]
-    parts += [
-        ui.download(f"{_FORMATS[key]} (zip)", f"{stem}-{key}.zip", partial(zipped, result, key))
+    result, menus = exports.result, []
+
+    def menu(label: str, key: str, options: dict[str, str], usual: str) -> str:
+        chosen = state.choice(key) if state.choice(key) in options else usual
+        menus.append(ui.menu(label, options, chosen, partial(state.choose, key)))
+        return chosen
+
+    buttons = [ui.download("Workbook (xlsx)", f"{stem}.xlsx", lambda: next(export_files(result, "xlsx"))[1])]
+    has_messages = exports.crafts or "opm" in exports.formats
+    frame = menu("Frame", "frame", {key: key for key in FRAMES}, "EME2000") if has_messages else None
+    buttons += [
+        ui.download(f"{_FORMATS[key]} (zip)", f"{stem}-{key}.zip", partial(zipped, result, key, frame=frame))
         for key in exports.formats
     ]
     if exports.crafts:
-        chosen = (
-            state.choice("craft") if state.choice("craft") in exports.crafts else next(iter(exports.crafts))
-        )
-        parts.append(
-            ui.download(
-                "Ephemeris, OEM (zip)", f"{stem}-oem.zip", partial(zipped, result, "oem", int(chosen))
-            )
-        )
-        parts.append(ui.menu("Ephemeris of", exports.crafts, chosen, partial(state.choose, "craft")))
-    return row(*parts, style="loose") + markup.help_text(Note.joined(*exports.notes))
+        version = menu("OEM version", "oem_version", {key: key for key in OEM_VERSIONS}, "2.0")
+        craft = int(menu("Ephemeris of", "craft", exports.crafts, next(iter(exports.crafts))))
+        write = partial(zipped, result, "oem", craft, frame=frame, oem_version=version)
+        buttons.append(ui.download("Ephemeris, OEM (zip)", f"{stem}-oem.zip", write))
+    return row(*buttons, *menus, style="loose") + markup.help_text(Note.joined(*exports.notes))

@@ -13,7 +13,7 @@ from orbitour.catalog.dataset import ELEMENTS, element_faults
 from orbitour.catalog.headers import EPOCHS, FRAME_WORD, POSITION, VELOCITY, plain_unit
 from orbitour.catalog.text import quoted
 from orbitour.orbits.constants import DAY, EARTH_RADIUS
-from orbitour.orbits.frames import AHEAD_OF_TAI_S, precessed, seconds_ahead_of_utc, sidereal_angle
+from orbitour.orbits.frames import AHEAD_OF_TAI_S, EARTH_SPIN, precessed, seconds_ahead_of_utc, sidereal_angle
 from orbitour.orbits.mean_elements import mean_elements
 from orbitour.orbits.states import keplerian_elements, keplerian_state
 
@@ -67,7 +67,7 @@ def to_utc(columns: Columns, epochs: np.ndarray, title: str) -> None:
     titled = match[1] if (match := _TIME_WORD.search(title)) else ""
     for system, rows in _groups([cell or titled for cell in columns.text("time_system")]):
         if (key := system.upper().replace("A1", "TAI")) in AHEAD_OF_TAI_S:  # They differ by 0.03 s.
-            epochs[rows] -= np.array([seconds_ahead_of_utc(key, epoch) for epoch in epochs[rows]]) / DAY
+            epochs[rows] -= seconds_ahead_of_utc(key, epochs[rows]) / DAY
             columns.notes.append(f"Epochs in {key} were converted to UTC.")
         elif key == "UT1":
             columns.notes.append("Epochs in UT1 were taken for UTC, which is within a second of it.")
@@ -164,7 +164,7 @@ def to_mean(columns: Columns, elements: dict[str, np.ndarray], is_osculating: np
 
 def _inertial(state: np.ndarray, mjd2000: float) -> np.ndarray:
     """From Earth-fixed axes to TEME, without polar motion: r′ = R·r and v′ = R·(v + ω × r)."""
-    angle, spin = sidereal_angle(mjd2000), (sidereal_angle(1) - sidereal_angle(0)) / DAY
+    angle, spin = sidereal_angle(mjd2000), EARTH_SPIN
     turn = np.array([[np.cos(angle), -np.sin(angle), 0], [np.sin(angle), np.cos(angle), 0], [0, 0, 1]])
     return np.concatenate([turn @ state[:3], turn @ (state[3:] + np.cross([0, 0, spin], state[:3]))])
 

@@ -6,7 +6,7 @@ import sys
 
 from orbitour.cli.options import add_reading_arguments, joined, read_objects, reading_options
 from orbitour.cli.output import add_table_argument, interruption, print_plans, print_result, tell
-from orbitour.exporting import FORMATS, export
+from orbitour.exporting import FORMATS, FRAMES, OEM_VERSIONS, export
 from orbitour.exporting.gtoc9 import is_submission, load_submission
 from orbitour.exporting.tables import to_csv
 from orbitour.files.plans import load_result
@@ -108,11 +108,20 @@ def export_arguments(parser: argparse.ArgumentParser) -> None:
     add("--out", required=True, metavar="FOLDER", help="it is made if need be")
     add("--only", type=int, metavar="N", help="export mission or servicer N alone")
     add("--step", type=float, metavar="S", help="seconds between an OEM's states (default: 1/20 of an orbit)")
+    add(
+        "--frame",
+        type=str.upper,
+        choices=FRAMES,
+        help="of an OEM's or OPM's states, with the burns in RTN; most tools read EME2000 "
+        "(default: states and burns in TEME, or in EME2000 for GTOC9)",
+    )
+    add("--oem-version", choices=OEM_VERSIONS, default="1.0", help="some tools read only one (default: 1.0)")
 
 
 def export_command(args: argparse.Namespace) -> int:
     """Write a plan as ESA's submission files, CCSDS messages or a workbook."""
     result = load_result(args.plan)
     options = {"only": args.only, "step_seconds": args.step, "on_note": lambda note: tell("Note", [note])}
+    options |= {"frame": args.frame, "oem_version": args.oem_version}
     print(*export(result, args.format, args.out, **options), sep="\n")
     return 0

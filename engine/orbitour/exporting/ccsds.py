@@ -5,27 +5,44 @@ import textwrap
 import unicodedata
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
+from functools import partial
+from itertools import chain
 
 import numpy as np
+import xarray as xr
 from numpy.typing import ArrayLike
 
+from orbitour.catalog.dataset import catalog_table
 from orbitour.exporting.request import Request
 from orbitour.flight.paths import Arc, Craft
 from orbitour.messages import InputError
 from orbitour.orbits.constants import DAY, MU
-from orbitour.orbits.frames import to_datetime
+from orbitour.orbits.frames import rotated, to_datetime
+from orbitour.orbits.states import local_frame
 from orbitour.removal.instance import are_gtoc9s
 
+OEM_VERSIONS = ("1.0", "2.0")
 _DEGREE = 7
 _STATES_PER_ORBIT = 20
 _MOST_STATES = 5_000_000  # In one file: some 500 MB.
+_STATES_AT_ONCE = 5000
 _SHORTEST_ARC_S = 0.01
 _STATE_KEYS = [(axis + dot, unit) for dot, unit in (("", "km"), ("_DOT", "km/s")) for axis in "XYZ"]
+_OWN_FRAMES = {
+    "TEME": "The motion is worked out in TEME of date, taken as inertial, with the Earth's axis as z.",
+    "EME2000": "GTOC9 has one inertial, equatorial frame and does not name it. EME2000 stands for it.",
+}
+_USUAL_AREA_M2, _USUAL_DRAG_COEFFICIENT = 5.0, 2.2
+_DRAG_COLUMNS = {"bstar": "B* {:.5g} per Earth radius", "ballistic_m2_kg": "Cd*A/m {:.5g} m**2/kg"}
+_SIGNS = str.maketrans(
+    {"→": "->", "Δ": "delta-", "°": " deg", "±": "+/-", "≤": "<=", "≥": ">=", "×": "x", "·": "*"}
+    | dict.fromkeys("−–—", "-")
+    | dict.fromkeys("“”‘’", "'")
+)
 
 
-def oem_files(request: Request) -> Iterator[tuple[str, bytes]]:
-    """A file for each craft, with a segment for each arc. Version 1.0 is the one that most tools read."""
-    frame, about_frame = _frame(request)
+def oem_files(request: Request) -> Iterator[tuple[str, Iterator[bytes]]]:
+    """A file for each craft, with a segment for each arc. Its parts are made as they are read."""
     for craft in request.crafts():
         arcs = [arc for arc in craft.arcs if (arc.end - arc.start) * DAY > _SHORTEST_ARC_S]
         counts = [_count(arc, request.step_seconds) for arc in arcs]
@@ -36,52 +53,95 @@ def oem_files(request: Request) -> Iterator[tuple[str, bytes]]:
         if not arcs:
             request.tell(f"{craft.name} lasts no time, and has no ephemeris.")
             continue
-        parts = _header("OEM_VERS = 1.0", request, craft, about_frame)
-        for arc, count in zip(arcs, counts, strict=True):
-            dates = np.linspace(arc.start, arc.end, count)
-            epochs, states = _epochs(dates), (arc.states(dates) / 1e3).tolist()
-            parts += ["", "META_START", *_comments([arc.about]), *_metadata(craft, frame)]
-            parts += [f"START_TIME = {epochs[0]}", f"STOP_TIME = {epochs[-1]}", "INTERPOLATION = LAGRANGE"]
-            parts += [f"INTERPOLATION_DEGREE = {_DEGREE}", "META_STOP", ""]
-            line = "%s %.6f %.6f %.6f %.9f %.9f %.9f"
-            parts += [line % (epoch, *state) for epoch, state in zip(epochs, states, strict=True)]
-        yield f"{craft.file}.oem", _file(parts)
+        header = _file(_header(f"OEM_VERS = {request.oem_version}", request, craft, craft.ids))
+        segments = map(partial(_segment, craft, *_frames(request)), arcs, counts)
+        yield f"{craft.file}.oem", chain([header], chain.from_iterable(segments))
+
+
+def _segment(craft: Craft, own: str, frame: str, arc: Arc, count: int) -> Iterator[bytes]:
+    first, last = _epochs([arc.start, arc.end])
+    lines = ["", "META_START", *_comments([arc.about]), *_metadata(craft, frame)]
+    lines += [f"START_TIME = {first}", f"STOP_TIME = {last}", "INTERPOLATION = LAGRANGE"]
+    yield _file([*lines, f"INTERPOLATION_DEGREE = {_DEGREE}", "META_STOP", ""])
+    line = "%s %.6f %.6f %.6f %.9f %.9f %.9f"
+    for done in range(0, count, _STATES_AT_ONCE):
+        numbers = np.arange(done, min(done + _STATES_AT_ONCE, count))
+        dates = np.interp(numbers, [0, count - 1], [arc.start, arc.end])
+        states = (rotated(arc.states(dates), dates, own, frame) / 1e3).tolist()
+        yield _file([line % (epoch, *state) for epoch, state in zip(_epochs(dates), states, strict=True)])
 
 
 def opm_files(request: Request) -> Iterator[tuple[str, bytes]]:
-    """A file for each leg: the state and mass before its first burn, and its burns as impulses."""
-    frame, about_frame = _frame(request)
+    """A file for each leg: the state and mass before its first burn, and its burns as impulses.
+
+    With a chosen frame the burns are in RTN, which CCSDS 502.0-B-3 lists (3.2.4.11) and no rotation changes.
+    Without one they are in the frame of the state, where released programs expect them.
+    """
+    own, frame = _frames(request)
     stretches = [(craft, stretch) for craft in request.crafts() for stretch in craft.stretches]
     if not stretches:
         raise InputError("The plan has no flown leg, so there is no manoeuvre to export. Choose oem or xlsx.")
     for craft, stretch in stretches:
-        parts = [*_header("OPM_VERS = 2.0", request, craft, about_frame), ""]
+        parts = [*_header("OPM_VERS = 2.0", request, craft, stretch.ids), ""]
         parts += [*_comments([stretch.about]), *_metadata(craft, frame), ""]
         parts.append(f"EPOCH = {_epochs([stretch.mjd2000])[0]}")
-        values = zip(_STATE_KEYS, stretch.state / 1e3, strict=True)
+        values = zip(_STATE_KEYS, rotated(stretch.state, stretch.mjd2000, own, frame) / 1e3, strict=True)
         parts += [f"{key} = {value:.15E} [{unit}]" for (key, unit), value in values]
-        parts += ["", f"MASS = {stretch.mass_kg:.6f} [kg]"]
+        parts += ["", *_spacecraft(request, stretch.mass_kg)]
         for burn in (burn for burn in stretch.manoeuvres if burn.burnt_kg > 0):
+            axes, dv = ("RTN", local_frame(burn.state) @ burn.dv_m_s) if request.frame else (own, burn.dv_m_s)
             parts += ["", *_comments([burn.about]), f"MAN_EPOCH_IGNITION = {_epochs([burn.mjd2000])[0]}"]
             parts += ["MAN_DURATION = 0.0 [s]", f"MAN_DELTA_MASS = {-burn.burnt_kg:.9E} [kg]"]
-            parts.append(f"MAN_REF_FRAME = {frame}")
-            parts += [f"MAN_DV_{axis} = {dv / 1e3:.15E} [km/s]" for axis, dv in enumerate(burn.dv_m_s, 1)]
+            parts.append(f"MAN_REF_FRAME = {axes}")
+            parts += [f"MAN_DV_{axis} = {part / 1e3:.15E} [km/s]" for axis, part in enumerate(dv, 1)]
         yield f"{stretch.file}.opm", _file(parts)
 
 
-def _frame(request: Request) -> tuple[str, str]:
-    if are_gtoc9s(request.result.scenario.objects):
-        return (
-            "EME2000",
-            "GTOC9 has one inertial, equatorial frame and does not name it. EME2000 stands for it.",
-        )
-    return "TEME", "The frame is that of the catalogue's elements, the equator of date, taken as inertial."
+def _spacecraft(request: Request, mass_kg: float) -> list[str]:
+    area = getattr(request.result.scenario, "craft_area_m2", None)
+    coefficient = getattr(request.result.scenario, "craft_drag_coefficient", _USUAL_DRAG_COEFFICIENT)
+    assumed = "The drag area and coefficient are assumed: the plan has none, and its burns ignore drag."
+    return [
+        *_comments([assumed] * (area is None)),
+        f"MASS = {mass_kg:.6f} [kg]",
+        f"DRAG_AREA = {_USUAL_AREA_M2 if area is None else area:.6f} [m**2]",
+        f"DRAG_COEFF = {coefficient:.6f}",
+    ]
 
 
-def _header(version: str, request: Request, craft: Craft, about_frame: str) -> list[str]:
-    remarks = [request.result.scenario.title, craft.dynamics, about_frame, *request.remarks]
+def _frames(request: Request) -> tuple[str, str]:
+    """The frame of the plan's states, and that of the message."""
+    own = "EME2000" if are_gtoc9s(request.result.scenario.objects) else "TEME"
+    return own, request.frame or own
+
+
+def _header(version: str, request: Request, craft: Craft, ids: list[str]) -> list[str]:
+    scenario, (own, frame) = request.result.scenario, _frames(request)
+    about_frame = _OWN_FRAMES[own] + f" Each state is rotated to {frame} on its own date." * (frame != own)
+    remarks = [
+        scenario.title,
+        craft.dynamics,
+        about_frame,
+        *request.remarks,
+        *_described(scenario.objects, ids),
+    ]
     created = f"CREATION_DATE = {datetime.now(UTC):%Y-%m-%dT%H:%M:%S}"
     return [f"CCSDS_{version}", *_comments(remarks), created, "ORIGINATOR = ORBITOUR"]
+
+
+def _described(objects: xr.Dataset, ids: list[str]) -> Iterator[str]:
+    """Each object's name, designator and drag term. A message has keywords only for those of its craft."""
+    table = catalog_table(objects.isel(id=np.flatnonzero(objects.indexes["id"].isin(ids))))
+    for row in table.to_dict("records"):
+        facts = [row["name"]] * (row["name"] not in {"", row["id"]})
+        facts += [f"designator {row['designator']}"] if row.get("designator") else []
+        facts += [
+            text.format(row[key])
+            for key, text in _DRAG_COLUMNS.items()
+            if math.isfinite(row.get(key, math.nan))
+        ]
+        if facts:
+            yield f"Object {row['id']}: {', '.join(facts)}"
 
 
 def _metadata(craft: Craft, frame: str) -> list[str]:
@@ -111,7 +171,7 @@ def _comments(texts: Iterable[str]) -> list[str]:
 
 def _ascii(text: str) -> str:
     """The standard allows printable ASCII only."""
-    plain = unicodedata.normalize("NFKD", text.replace("→", "->").replace("Δ", "delta-"))
+    plain = unicodedata.normalize("NFKD", text.translate(_SIGNS))
     return "".join(c if " " <= c <= "~" else "?" for c in plain if not unicodedata.combining(c))
 
 

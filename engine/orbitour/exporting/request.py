@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from orbitour.flight.paths import Craft
-from orbitour.messages import InputError
+from orbitour.messages import InputError, Kind, Note
 from orbitour.problems import problem_of
 from orbitour.removal.contest import table_notes
 from orbitour.search.result import Result
@@ -17,6 +17,8 @@ class Request:
     only: int | None
     step_seconds: float | None
     tell: Callable[[str], object]
+    frame: str | None = None
+    oem_version: str = "1.0"
 
     @cached_property
     def remarks(self) -> list[str]:
@@ -27,7 +29,9 @@ class Request:
             if broken
             else []
         )
-        return illegal + table_notes(self.result.scenario.objects)
+        cautions = map(Note.of, self.result.scenario.cautions_for(self.result.plan))
+        limits = [note for note in cautions if note.kind in {Kind.OUT_OF_RANGE, Kind.ASSUMPTION}]
+        return [*illegal, *table_notes(self.result.scenario.objects), *limits]
 
     def numbers(self, count: int, noun: str) -> list[int]:
         """Those of `count` missions or servicers that are wanted, from 1."""

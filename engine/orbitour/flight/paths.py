@@ -18,6 +18,7 @@ class Arc(NamedTuple):
 class Manoeuvre(NamedTuple):
     about: str
     mjd2000: float
+    state: np.ndarray  # Just before it.
     dv_m_s: Any  # In the inertial frame.
     burnt_kg: float
 
@@ -31,6 +32,8 @@ class Stretch(NamedTuple):
     state: np.ndarray
     mass_kg: float
     manoeuvres: list[Manoeuvre]
+    ids: list[str]
+    """The objects that it leaves, meets or tows."""
 
 
 class Craft(NamedTuple):
@@ -39,3 +42,5 @@ class Craft(NamedTuple):
     dynamics: str
     arcs: list[Arc]
     stretches: list[Stretch]
+    ids: list[str]
+    """The objects that it visits."""

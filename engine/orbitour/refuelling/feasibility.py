@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from orbitour.catalog.reading import missing_rows
 from orbitour.messages import InputError
 from orbitour.orbits.constants import DAY
 from orbitour.refuelling.instance import (
@@ -13,14 +12,13 @@ from orbitour.refuelling.instance import (
     MAX_REVOLUTIONS_SETTING,
     Belt,
     RefuellingInstance,
-    longitude_rates,
 )
 from orbitour.refuelling.legs import Legs, all_legs, legs_between
 from orbitour.spacecraft import Spacecraft
 
 MAX_TARGETS = 2000
-_NAMED = 8
-_FAR = (
+NAMED = 8
+FAR = (
     f"far from geosynchronous orbit (e above {MAX_ECCENTRICITY}, "
     f"or a over {MAX_OFFSET_KM:,} km from {RefuellingInstance.model.radius / 1e3:,.0f} km)"
 )
@@ -43,37 +41,6 @@ def check_feasible(rules: RefuellingInstance) -> None:
     _check_time(rules)
 
 
-def cautions(rules: RefuellingInstance) -> list[str]:
-    """Where the model cannot be trusted with these objects, and what it has assumed."""
-    try:
-        objects, belt = rules.objects, rules.belt
-    except InputError as error:  # A page asks while the user is still editing.
-        return [str(error)]
-    drift = np.abs(np.degrees(longitude_rates(objects) - 2 * np.pi / belt.model.period_days))
-    epochs = objects["epoch_mjd2000"].values
-    stale = (np.abs(epochs - belt.start_mjd2000) > 30) & (epochs != 0)  # 0 stands for a table without dates.
-    doubts = {
-        "Not geosynchronous, though the model takes them to be (drift above 0.5° a day)": drift > 0.5,
-        "Eccentric, though the model takes them to be circular (e above 0.01)": objects["e"].values > 0.01,
-        "Elements over 30 days from the start, so their places on the belt are unsure": stale,
-    }
-    ids, near = objects["id"].values, rules.near_geosynchronous
-    doubts = {f"Left out, as {_FAR}": ~near} | {doubt: which & near for doubt, which in doubts.items()}
-    notes = [f"{doubt}: {_listed(ids[which].tolist())}." for doubt, which in doubts.items() if which.any()]
-    notes += missing_rows(objects, belt.ids[1:])
-    if rules.dv_table is not None:
-        notes.append("Δv comes from a table, as one burn a leg: the orbits change only the dates.")
-        if rules.burns == "combined":
-            notes.append("Combined burns have no effect, since the table gives the whole Δv of each leg.")
-    elif rules.station_id is None:
-        (i, raan, _), east = np.degrees(belt.orbits[0]), belt.longitudes_deg[0]
-        notes.append(
-            f"The station is at inclination {i:.2f}°, RAAN {raan:.1f}°, longitude {east:.1f}° east. "
-            "To move it, set the station's inclination, RAAN and longitude, or the station's id."
-        )
-    return notes
-
-
 def least_mass_to_return(factor: np.ndarray, needs: np.ndarray, floor: float) -> np.ndarray:
     """The least mass on leaving each place that gets home with `floor`, by any way through other targets.
 
@@ -93,21 +60,19 @@ def _check_orbits(rules: RefuellingInstance) -> None:
     far = ~rules.near_geosynchronous
     ids = rules.objects["id"].values
     if belt.ids[0] in ids[far]:
-        raise InputError(f"The station, {belt.label(0)}, is {_FAR}. Name another object as the station.")
+        raise InputError(f"The station, {belt.label(0)}, is {FAR}. Name another object as the station.")
     if (demanded := far & rules.demanded).any():
-        raise InputError(
-            f"These are required, but {_FAR}: {_listed(ids[demanded].tolist())}. Leave them out."
-        )
+        raise InputError(f"These are required, but {FAR}: {listed(ids[demanded].tolist())}. Leave them out.")
     if far.any() and not belt.place_of:
         raise InputError(
-            f"Every target is {_FAR}. Give a catalogue of geosynchronous objects, or plan a removal."
+            f"Every target is {FAR}. Give a catalogue of geosynchronous objects, or plan a removal."
         )
 
 
 def _check_selection(rules: RefuellingInstance) -> None:
     belt = rules.belt
     if absent := [id_ for id_ in rules.required if id_ not in belt.place_of]:
-        raise InputError(f"‹required› names {_listed(absent)}, not among the targets. Select or remove them.")
+        raise InputError(f"‹required› names {listed(absent)}, not among the targets. Select or remove them.")
     targets, compulsory = len(belt.place_of), int(belt.compulsory.sum())
     if (rules.refuel or 0) > targets:
         raise InputError(f"‹refuel› is {rules.refuel}, but there are only {targets} targets. Lower it.")
@@ -149,7 +114,7 @@ def _check_reach(rules: RefuellingInstance) -> None:
             for place in np.flatnonzero(lost).tolist()
         ]
         raise InputError(
-            f"No servicer can fill these targets and return; it falls short for {_listed(why)}. "
+            f"No servicer can fill these targets and return; it falls short for {listed(why)}. "
             f"{_cure_for_reach(rules, lost)}"
         )
 
@@ -235,5 +200,5 @@ def _check_time(rules: RefuellingInstance) -> None:
         )
 
 
-def _listed(items: list[str]) -> str:
-    return ", ".join(items[:_NAMED]) + (f" and {len(items) - _NAMED:,} more" if len(items) > _NAMED else "")
+def listed(items: list[str]) -> str:
+    return ", ".join(items[:NAMED]) + (f" and {len(items) - NAMED:,} more" if len(items) > NAMED else "")

@@ -145,7 +145,7 @@ def _values(rules: RefuellingInstance) -> np.ndarray:
     return _column(objects, column, 0.0 if column in numeric else 1.0)
 
 
-def longitude_rates(objects: xr.Dataset) -> np.ndarray:
+def _longitude_rates(objects: xr.Dataset) -> np.ndarray:
     """How fast Ω + ω + M grows near the equator under J2, in rad/day."""
     a = objects["a_km"].values * 1e3
     return np.sqrt(MU / a**3) * (1 + 3 * J2 * (EARTH_RADIUS / a) ** 2) * DAY
@@ -156,7 +156,7 @@ def _orbits_at(objects: xr.Dataset, date: float) -> np.ndarray:
     i, raan, argp, anomaly = (
         np.radians(objects[f"{angle}_deg"].values) for angle in ("i", "raan", "argp", "mean_anomaly")
     )
-    travelled = longitude_rates(objects) * (date - objects["epoch_mjd2000"].values)
+    travelled = _longitude_rates(objects) * (date - objects["epoch_mjd2000"].values)
     return np.column_stack([i, raan, (argp + anomaly + travelled) % (2 * np.pi)])
 
 

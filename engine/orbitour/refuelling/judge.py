@@ -22,7 +22,7 @@ from orbitour.refuelling.legs import legs_between
 from orbitour.refuelling.plan import RefuellingPlan, Tour
 from orbitour.refuelling.simulator import SimulatedTour, simulate
 from orbitour.search.scenario import Figure, Violation
-from orbitour.spacecraft import Spacecraft
+from orbitour.spacecraft import BudgetLine, Spacecraft, budget_table
 
 COST_LABELS = {"fuel": "Fuel burnt (kg)", "value": "Value left behind"}
 _COVERAGE_RULES = {"targets", "required", "refuel"}
@@ -35,6 +35,8 @@ _LOG_COLUMNS = [
     *("servicer", "tour", "event", "id", "name", "date", "day", "days", "revolutions"),
     *("dv_m_s", "burnt_kg", "pumped_kg", "fuel_kg", "mass_kg"),
 ]
+_APART = {"plane changes": ("turn",), "phasing": ("phasing", "rendezvous")}
+_TOGETHER = {"plane changes and phasing": ("turn", "phasing", "rendezvous")}
 _SLACK = 1e-6  # Of a kg, a day or a m/s: rounding, not a broken rule.
 _WORTH_SAYING_KG = 0.1
 
@@ -49,6 +51,8 @@ class RefuellingEvaluation:
     """For each servicer, its tours as simulated."""
     violations: tuple[Violation, ...]
     objective: str = "fuel"
+    separate_burns: bool = True
+    """Whether a plane change is a burn of its own. It is not with combined burns or a Δv table."""
 
     def numbered(self) -> Iterator[tuple[int, int, SimulatedTour]]:
         """Every tour, with its servicer's number and its own, counted from 1."""
@@ -148,13 +152,32 @@ class RefuellingEvaluation:
         return {one.label: one.text for one in self.figures()}
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """`tours`, the fuel budget; and `manoeuvres`, the dated log, with fuel and mass after each event."""
+        """`tours`; `manoeuvres`, the dated log, with fuel and mass after each event; and the `budget`."""
         tours = [self._tour_row(*entry) for entry in self.numbered()]
         log = [row for entry in self.numbered() for row in self._log_rows(*entry)]
         return {
             "tours": pd.DataFrame(tours, columns=_TOUR_COLUMNS),
             "manoeuvres": pd.DataFrame(log, columns=_LOG_COLUMNS),
+            "budget": self._budget(),
         }
+
+    def _budget(self) -> pd.DataFrame:
+        """Each tour is a mission, whose lines add up to the mass with which it leaves the station."""
+        tours = dict(enumerate(self.numbered(), 1))
+        table = budget_table({n: self._budget_lines(own, flight) for n, (own, _, flight) in tours.items()})
+        table.insert(5, "servicer", [tours[mission][0] for mission in table["mission"]])
+        table.insert(6, "tour", [tours[mission][1] for mission in table["mission"]])
+        return table
+
+    def _budget_lines(self, servicer: int, flight: SimulatedTour) -> Iterator[BudgetLine]:
+        craft, purposes = self.servicers[servicer - 1], _APART if self.separate_burns else _TOGETHER
+        for line, kinds in {**purposes, "proximity operations": ("proximity",)}.items():
+            burns = [event for event in flight.events if event.kind in kinds]
+            burnt, dv = sum(burn.burnt_kg for burn in burns), sum(burn.dv_m_s for burn in burns)
+            yield BudgetLine(line, burnt, dv, craft.dv_margin)
+        yield BudgetLine("fuel delivered", flight.delivered_kg)
+        yield BudgetLine("fuel brought back", _tidy(flight.left_kg))
+        yield BudgetLine("dry mass", craft.dry_mass_kg)
 
     def _tour_row(self, servicer: int, tour: int, flight: SimulatedTour) -> tuple[Any, ...]:
         return (
@@ -227,14 +250,18 @@ def judge(rules: RefuellingInstance, plan: RefuellingPlan) -> RefuellingEvaluati
     if rules.fuel_budget_kg is not None and (over := used - rules.fuel_budget_kg) > _SLACK:
         message = f"burns and delivers {used:,.1f} kg of fuel; the budget is {rules.fuel_budget_kg:,.1f} kg"
         violations.append(Violation("fuel_budget_kg", "The campaign", over, message))
-    tours = tuple(map(tuple, flights))
-    return RefuellingEvaluation(belt, tuple(servicers), tours, rules.labelled(violations), rules.objective)
+    tours, separate = tuple(map(tuple, flights)), rules.burns == "separate" and rules.dv_table is None
+    return RefuellingEvaluation(
+        belt, tuple(servicers), tours, rules.labelled(violations), rules.objective, separate
+    )
 
 
-def binding_revolutions(rules: RefuellingInstance, plan: RefuellingPlan) -> list[str]:
+def binding_revolutions(
+    rules: RefuellingInstance, plan: RefuellingPlan, verdict: RefuellingEvaluation
+) -> list[str]:
     """A note if the same tours would burn less within the deadlines, but for the limit on revolutions."""
     limit = rules.most_revolutions
-    if rules.deadline_days is None or plan.loads_kg or not (verdict := judge(rules, plan)).legal:
+    if rules.deadline_days is None or plan.loads_kg or not verdict.legal:
         return []
     slower = RefuellingPlan(tuple(_slower(rules, own) for own in verdict.flights))
     most = max((max(tour.revolutions or ()) for tours in slower.servicers for tour in tours), default=0)

@@ -95,7 +95,14 @@ class Refuelling(Problem):
         return result.evaluation.days
 
     def crafts(self, result: Result, tell: Callable[[str], object]) -> list[Callable[[], Craft]]:
-        return [partial(_servicer, *numbered) for numbered in enumerate(trajectories(result), 1)]
+        flights, belt = trajectories(result), result.evaluation.belt
+        places = (
+            [leg.place for tour in own for leg in tour.legs] for own in result.evaluation.flights if own
+        )
+        return [
+            partial(_servicer, number, flight, [belt.ids[place] for place in sorted(set(own))])
+            for number, (flight, own) in enumerate(zip(flights, places, strict=True), 1)
+        ]
 
     def start_of(self, plan: RefuellingPlan) -> RefuellingPlan:
         return replace(plan, loads_kg=None)  # A solver loads each tour as the rules say.
@@ -161,7 +168,7 @@ def _with_planned_loads(before: Result, now: Result, left: set[str]) -> Result:
     return now if loads == fresh else Result(now.scenario, replace(planned, loads_kg=loads))
 
 
-def _servicer(number: int, flight: Trajectory) -> Craft:
+def _servicer(number: int, flight: Trajectory, ids: list[str]) -> Craft:
     def states(dates: np.ndarray) -> np.ndarray:
         return np.vstack([flight.states(dates[:-1]), flight.states(dates[-1:], after=False)])
 
@@ -171,9 +178,11 @@ def _servicer(number: int, flight: Trajectory) -> Craft:
     stretches: list[Stretch] = []
     file, ended, target = f"servicer-{number:02}", True, ""
     for burn in flight.impulses:
+        state = np.r_[burn.position_m, burn.velocity_m_s]
         if ended or burn.target_id != target:
-            name, state = f"{file}-leg-{len(stretches) + 1:02}", np.r_[burn.position_m, burn.velocity_m_s]
-            stretches.append(Stretch(name, f"Leg to {burn.target_id}", burn.mjd2000, state, burn.mass_kg, []))
-        stretches[-1].manoeuvres.append(Manoeuvre(burn.kind, burn.mjd2000, burn.dv_m_s, burn.burnt_kg))
+            name, about = f"{file}-leg-{len(stretches) + 1:02}", f"Leg to {burn.target_id}"
+            stretches.append(Stretch(name, about, burn.mjd2000, state, burn.mass_kg, [], [burn.target_id]))
+        stretches[-1].manoeuvres.append(Manoeuvre(burn.kind, burn.mjd2000, state, burn.dv_m_s, burn.burnt_kg))
         ended, target = burn.kind == "rendezvous", burn.target_id
-    return Craft(file, flight.name, f"Two-body motion: GM {flight.mu / 1e9} km**3/s**2.", arcs, stretches)
+    dynamics = f"Two-body motion: GM {flight.mu / 1e9} km**3/s**2."
+    return Craft(file, flight.name, dynamics, arcs, stretches, ids)

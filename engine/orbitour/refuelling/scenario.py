@@ -12,8 +12,9 @@ import xarray as xr
 from orbitour.catalog import catalog_from_dict, select
 from orbitour.catalog.text import printable, read_bytes
 from orbitour.messages import InputError, Note, about, unknown
+from orbitour.refuelling.cautions import cautions
 from orbitour.refuelling.dv_table import parse_dv_table, table_from_dict, table_to_dict
-from orbitour.refuelling.feasibility import cautions, check_feasible
+from orbitour.refuelling.feasibility import check_feasible
 from orbitour.refuelling.instance import (
     MAX_REVOLUTIONS_SETTING,
     MAX_SERVICERS,
@@ -244,7 +245,10 @@ class RefuellingScenario(Scenario, ServicerSettings):
 
     def _cautions(self, plan: RefuellingPlan | None) -> list[str]:
         rules = self.frozen()
-        return [*cautions(rules), *([] if plan is None else binding_revolutions(rules, plan))]
+        if plan is None:
+            return cautions(rules)
+        verdict = self.judge(plan)
+        return [*cautions(rules, verdict), *binding_revolutions(rules, plan, verdict)]
 
     def copy(self, objects: xr.Dataset | None = None, **rules: Any) -> Self:
         """An independent scenario.

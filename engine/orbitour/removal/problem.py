@@ -171,9 +171,8 @@ def _mission(
         for impulse in verdict.impulses(tows[k]) if tows else ():
             about = f"{_TOW_PHASES[impulse.purpose]} object {visit.id}"
             where = impulse.burn.mjd2000, impulse.state, impulse.before_kg
-            stretches.append(
-                Stretch(f"{file}-{impulse.purpose}-{k + 1:02}", about, *where, [_manoeuvre(about, impulse)])
-            )
+            name = f"{file}-{impulse.purpose}-{k + 1:02}"
+            stretches.append(Stretch(name, about, *where, [_manoeuvre(about, impulse)], [visit.id]))
         if k == len(legs):
             if tows:
                 date, state = tows[k].burn.mjd2000, tows[k].lowered
@@ -190,15 +189,20 @@ def _mission(
         arcs += [Arc(about, a, b, partial(_coast, state, a)) for a, b, state in coasts(legs[k])]
         burns = [_manoeuvre(f"Burn {n}", one) for n, one in enumerate(verdict.impulses(legs[k]), 1)]
         where = visit.depart, legs[k].start, verdict.masses(legs[k])[0]
-        stretches.append(Stretch(f"{file}-leg-{k + 1:02}", about, *where, burns))
+        stretches.append(
+            Stretch(f"{file}-leg-{k + 1:02}", about, *where, burns, [visit.id, legs[k].target.id])
+        )
     dynamics = (
-        f"Point mass and J2 about z: GM {MU / 1e9} km**3/s**2, J2 {J2}, radius {EARTH_RADIUS / 1e3} km."
+        f"Point mass and J2 about the Earth's axis: GM {MU / 1e9} km**3/s**2, J2 {J2}, "
+        f"radius {EARTH_RADIUS / 1e3} km."
     )
-    return Craft(file, f"Mission {number}", dynamics, arcs, stretches)
+    ids = [visit.id for visit in verdict.missions[number - 1].visits]
+    return Craft(file, f"Mission {number}", dynamics, arcs, stretches, ids)
 
 
 def _manoeuvre(about: str, impulse: Impulse) -> Manoeuvre:
-    return Manoeuvre(about, impulse.burn.mjd2000, impulse.burn.dv_m_s, impulse.before_kg - impulse.after_kg)
+    burnt = impulse.before_kg - impulse.after_kg
+    return Manoeuvre(about, impulse.burn.mjd2000, impulse.state, impulse.burn.dv_m_s, burnt)
 
 
 def _coast(state: np.ndarray, date: float, dates: np.ndarray) -> np.ndarray:
