@@ -47,7 +47,7 @@ def test_teme_is_rotated_as_in_vallados_example():
 
 
 def test_eme2000_has_the_frame_bias_of_the_iers_conventions():
-    x, y, z = rotated(np.eye(6)[:3], 0.0, "GCRF", "EME2000")[:, :3] * 206_264_806  # In milliarcseconds.
+    _, y, z = rotated(np.eye(6)[:3], 0.0, "GCRF", "EME2000")[:, :3] * 206_264_806  # In milliarcseconds.
     assert [y[0], z[0], z[1]] == pytest.approx([-14.6, 16.617, 6.819], abs=0.001)
 
 
