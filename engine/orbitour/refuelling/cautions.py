@@ -124,8 +124,8 @@ def _plane_turn(i: Any, raan: Any, days: Any) -> Any:
 def _on_the_still_belt(errors: pd.DataFrame, verdict: RefuellingEvaluation) -> Iterator[Note]:
     if len(drifting := errors[errors["drifts"]]):
         yield Note(
-            f"The model holds for satellites that drift less than {_KEPT_DRIFT_DEG_DAY}° a day. The plan "
-            "misses these by about the distance given, and the Δv would make up for it: "
+            f"The model holds for satellites that drift less than {_KEPT_DRIFT_DEG_DAY}° a day. These drift "
+            "more, so the plan misses them by about this distance, and catching up costs this Δv: "
             f"{_worst(drifting, 'drift', 'drifts {drift_deg_day:+.2f}° a day')}.",
             Kind.OUT_OF_RANGE,
         )
