@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Container, Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from orbitour.catalog.dataset import PROPERTY_UNITS
@@ -46,18 +47,19 @@ def is_truncated(content: Mapping[str, Any]) -> bool:
     return content.get("ephemeris") != "full"
 
 
-def tow_notes(content: Mapping[str, Any], result: Any) -> list[Note]:
+def with_tow_note(content: Mapping[str, Any], result: Any) -> Any:
     """A plan without `note_kinds` took each tow from a circular orbit, as it was when the window opened."""
     saved = content.get("scores")
     is_towed = getattr(result.scenario, "disposal", "") == "tow" and "note_kinds" not in content
     if not (is_towed and isinstance(saved, dict)) or same_scores(content, result, ["cost", "dv_m_s"]):
-        return []
+        return result
     figures = [
         f"{name} was {saved[key]:,.1f} and is {getattr(result.evaluation, key):,.1f}"
         for key, name in {"cost": result.cost_label, "dv_m_s": "Δv (m/s)"}.items()
         if isinstance(saved.get(key), int | float)
     ]
-    return [Note(f"The model of tows has been corrected since this plan was saved. {'; '.join(figures)}.")]
+    note = Note(f"The model of tows has been corrected since this plan was saved. {'; '.join(figures)}.")
+    return replace(result, notes=(*result.notes, note))
 
 
 def kinds_of_notes(content: Mapping[str, Any], notes: Iterable[str], scenario: Any) -> list[Any]:
@@ -118,7 +120,7 @@ def keeps_estimate(attributes: Container[str], saved: Mapping[str, Any], now: Ma
 
 
 def has_older_tows(attributes: Container[str], scenario: Mapping[str, Any]) -> bool:
-    """Its runs took each tow as `tow_notes` says."""
+    """Its runs took each tow as `with_tow_note` says."""
     return not records_code(attributes) and scenario["rules"].get("disposal") == "tow"
 
 

@@ -139,19 +139,24 @@ def test_a_saved_plan_opens_with_its_decisions_figures_and_notes(name):
     saved, result = json.loads((SECOND / f"{name}.json").read_bytes()), load_result(SECOND / f"{name}.json")
     again = json.loads(result.to_json())
     assert result.legal and result.bound == saved["bound"]
-    assert again["scores"] == pytest.approx(again["scores"] | saved["scores"], rel=1e-9)
+    if result.scenario.as_dict().get("disposal") == "tow":
+        (note,) = (note for note in result.notes if "tows has been corrected" in note)
+        assert f"was {saved['scores']['cost']:,.1f} and is {result.cost:,.1f}" in note
+        assert SHOWN[name]["headline"].keys() <= result.headline().keys()
+    else:
+        assert again["scores"] == pytest.approx(again["scores"] | saved["scores"], rel=1e-9)
+        assert SHOWN[name]["headline"].items() <= result.headline().items()
     assert set(saved["notes"]) <= set(result.notes)
     for key in saved.keys() & {"missions", "servicers", "settings", "history", "solver", "seed", "catalog"}:
         assert again[key] == saved[key], key
     assert saved["scenario"]["rules"].items() <= again["scenario"]["rules"].items()
-    assert SHOWN[name]["headline"].items() <= result.headline().items()
     for table, columns in SHOWN[name]["tables"].items():
         assert set(columns) <= set(result.tables()[table]), table
 
 
 def test_a_scenario_file_means_what_it_did():
     scenario, then = load_scenario(SECOND / "scenario.toml"), load_result(SECOND / "electric.json")
-    assert scenario.judge(then.plan).cost == pytest.approx(184.1, abs=0.05)
+    assert scenario.judge(then.plan).cost == pytest.approx(then.cost)
     assert solve(SECOND / "scenario.toml", stop=lambda _: True).settings["population"] == 4
 
 
@@ -166,7 +171,10 @@ def test_a_saved_study_opens_whole(folder, means, best):
     for case in results["case"].values:
         for seed in results["seed"].values:
             run = results.sel(case=case, seed=seed)
-            assert best_result(run).cost == pytest.approx(run["cost"].item(), rel=1e-9)
+            cost, again = run["cost"].item(), best_result(run)
+            if folder == SECOND:  # It has tows.
+                assert f"was {cost:,.1f} and is {again.cost:,.1f}" in again.notes[-1]
+            assert again.cost == pytest.approx(cost, rel=0.01 if folder == SECOND else 1e-9)
 
 
 @pytest.mark.parametrize("folder", [FIRST, SECOND])
@@ -175,6 +183,17 @@ def test_a_saved_study_resumes_and_keeps_its_runs(folder, tmp_path):
     results = run_study(load_study(folder / "study.toml", seeds=3), path, at_once=1)
     assert (results["status"] == "done").all()
     assert results["run_seconds"].sel(seed=[1, 2]).equals(load_results(folder / "study.nc")["run_seconds"])
+
+
+def test_an_older_study_goes_on_with_its_estimate(tmp_path):
+    for name in ("stages.csv", "with-kits.toml", "with-kits.nc"):
+        shutil.copy(SECOND / name, tmp_path)
+    for seeds in (2, 3):
+        study = load_study(tmp_path / "with-kits.toml", seeds=seeds)
+        results = run_study(study, tmp_path / "with-kits.nc", at_once=1)
+        assert best_result(results.sel(seed=seeds)).scenario.estimate == "drifting"
+    assert results["cost"].sel(seed=1).equals(load_results(SECOND / "with-kits.nc")["cost"].sel(seed=1))
+    assert best_result(run_study(study, at_once=1)).scenario.estimate == "rendezvous"
 
 
 def test_a_setup_continues_one_that_lacks_later_settings_but_no_other():

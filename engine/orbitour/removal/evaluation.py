@@ -32,7 +32,7 @@ _PURPOSES = {
     "proximity": "proximity operations",
     "servicer_disposal": "servicer's disposal",
 }
-_HEADLINES = {  # By objective. The first is the cost, except for value.
+HEADLINES = {  # By objective. The first is the cost, except for value.
     "cost": ("j_meur", "dv_m_s"),
     "dv": ("dv_m_s", "j_meur"),
     "value": ("j_meur", "dv_m_s"),
@@ -182,7 +182,7 @@ class RemovalEvaluation:
 
     @property
     def cost(self) -> float:
-        return self.value_left if self.objective == "value" else getattr(self, _HEADLINES[self.objective][0])
+        return self.value_left if self.objective == "value" else getattr(self, HEADLINES[self.objective][0])
 
     @property
     def basis(self) -> str:
@@ -224,7 +224,7 @@ class RemovalEvaluation:
 
     def totals(self) -> list[Figure]:
         """The objective, and the sums that go with it."""
-        keys: Sequence[str] = _HEADLINES[self.objective]
+        keys: Sequence[str] = HEADLINES[self.objective]
         if "j_meur" in keys and not self.is_contest:
             keys = "dv_m_s", "launch_mass_kg", "j_meur"
         return [figure(key, self.basis, getattr(self, key)) for key in keys]
@@ -293,7 +293,7 @@ class RemovalEvaluation:
 
 def cost_label(objective: str, basis: str = "Estimated") -> str:
     """The objective's name and unit, for an axis."""
-    name, unit, _ = _FIGURES[_HEADLINES[objective][0]]
+    name, unit, _ = _FIGURES[HEADLINES[objective][0]]
     return "Value left behind" if objective == "value" else f"{basis} {name} ({unit})"
 
 

@@ -24,7 +24,7 @@ from orbitour.orbits.frames import calendar_date, to_datetime
 from orbitour.orbits.mean_elements import mean_elements
 from orbitour.orbits.rocket import mass_ratio
 from orbitour.orbits.states import local_frame
-from orbitour.removal.evaluation import RemovalEvaluation, figure
+from orbitour.removal.evaluation import HEADLINES, RemovalEvaluation, figure
 from orbitour.removal.instance import RemovalInstance
 from orbitour.removal.judge import judge
 from orbitour.removal.plan import FlownPlan, RemovalPlan, Visit
@@ -165,8 +165,10 @@ class FlownEvaluation(RemovalEvaluation):
         return totals
 
     def figures(self) -> list[Figure]:
-        beside = self.estimate.totals()[0]
-        return [*super().figures(), *[beside._replace(key=f"estimated_{beside.key}")] * self.was_estimated]
+        """Then the estimate of the leading figure, and of the objective if that is another."""
+        totals = self.estimate.totals() if self.was_estimated else []
+        beside = [one for one in totals if one is totals[0] or one.key == HEADLINES[self.objective][0]]
+        return [*super().figures(), *(one._replace(key=f"estimated_{one.key}") for one in beside)]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Those of an estimate, with flown figures; `legs`, with the estimate beside; and `burns`."""

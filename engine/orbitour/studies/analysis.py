@@ -219,7 +219,7 @@ def best_result(results: xr.Dataset) -> Result:
     run, setup = results.isel(case=case, seed=seed), StudySetup.from_json(results.attrs["setup"])
     variant, decisions = setup.variant(json.loads(run["settings"].item())), json.loads(run["plan"].item())
     notes = decisions["notes"]
-    return Result(
+    result = Result(
         variant.scenario,
         variant.scenario.plan_from_dict(decisions),
         solver=variant.solver.key,
@@ -232,6 +232,7 @@ def best_result(results: xr.Dataset) -> Result:
         conditions=read_conditions(decisions.get("run") or {}, variant.scenario),
         notes=with_kinds(notes, migrations.kinds_of_notes(decisions, notes, variant.scenario)),
     )
+    return migrations.with_tow_note(decisions | {"scores": {"cost": run["cost"].item()}}, result)
 
 
 def _check_any_done(results: xr.Dataset) -> None:

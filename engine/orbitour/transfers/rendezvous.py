@@ -24,6 +24,7 @@ from orbitour.transfers.multi_impulse import SHORTEST_DAYS, MultiImpulse, drift_
 _TERMS = coefficients("rendezvous")
 CHECKSUM = float(np.abs(_TERMS).sum())  # New coefficients make the compiled code stale.
 _NO_TURN_SQUARED = 0.25  # (m/s)². A smaller change of plane has no direction.
+_TIE = 1e-6  # m/s. Of two drift orbits that cost the same, this picks the nearer.
 
 
 @inline
@@ -91,7 +92,8 @@ def core(leg: Leg, parameters: Any) -> tuple[float, tuple[float, ...], float]:
     high, bend = low + TURN * per_rad, 2.5 * slow
     lower = drift_orbit(low, x - m * low * (1 - bend * low), free, z, q, 0.0)
     higher = drift_orbit(high, x - m * high * (1 - bend * high), free, z, q, 0.0)
-    _, size, node_left, _ = lower if lower.dv_squared < higher.dv_squared else higher
+    is_lower = lower.dv_squared - higher.dv_squared < _TIE * (high + low)
+    _, size, node_left, _ = lower if is_lower else higher
 
     # That drift orbit turns the perigee at another rate, which changes E.
     left, side = abs(node_left), math.copysign(1.0, node_left + 1e-3)

@@ -125,7 +125,7 @@ def test_an_older_flight_is_verified_against_its_own_ephemeris_and_a_new_one_aga
 
 
 @pytest.mark.parametrize(
-    ("a_km", "e", "down"), [(7218.137, 0, 215.34), (7200, 0.04, 133), (24_396, 0.7263, 24.4)]
+    ("a_km", "e", "down"), [(7218.137, 0, 215.34), (7200, 0.04, 133), (24_396, 0.7263, 25.2)]
 )
 def test_a_tow_begins_at_apogee_and_the_last_has_no_climb(a_km, e, down):
     result = in_turn(load_scenario("chemical-tug", objects([a_km] * 2, e=e)))
