@@ -57,13 +57,14 @@ def _builtin(name: str, iterations: int | None) -> str:
 def _costs(results: xr.Dataset) -> pd.DataFrame:
     """Cases that are named as the rows #1, #2, … of one table are shown as their mean."""
     found = summary(results)
-    left_out = ["average_best"] * ("published_average" not in found) + ["min"] * (found["runs"].max() == 1)
+    left_out = ["average_best"] * ("published_average" not in found) + ["min"] * (results.sizes["seed"] == 1)
     groups = found.drop(columns=left_out, errors="ignore").groupby(
         lambda case: case.split(" #")[0], sort=False
     )
     means = groups.mean(numeric_only=True)
-    text = means.filter(list(_COLUMNS)).map(_figure)
-    text["mean"] += means["std"].map(lambda spread: f" ± {_figure(spread)}", na_action="ignore").fillna("")
+    text = means.filter(list(_COLUMNS)).apply(lambda column: _figures(column, column.min()))
+    if results.sizes["seed"] > 1:
+        text["mean"] += " ± " + _figures(means["std"], means["mean"].min())
     if "min" in text and "published_dv_m_s" not in text and len(text) > 1:
         text["Against the best"] = found["against_best"]
     names = {case: f"{case}, mean of {size}" for case, size in groups.size().items() if size > 1}
@@ -76,8 +77,8 @@ def _concentration(results: xr.Dataset) -> pd.DataFrame:
     return pairs.reindex(results["case"].values).filter(_ITERATIONS)
 
 
-def _figure(value: float) -> str:
-    return "" if pd.isna(value) else f"{value:,.{int(value < 5000)}f}"
+def _figures(column: pd.Series, least: float) -> pd.Series:
+    return column.map(lambda value: "" if pd.isna(value) else f"{value:,.{int(least < 4000)}f}")
 
 
 def _markdown(frame: pd.DataFrame, first: str = "Case") -> str:

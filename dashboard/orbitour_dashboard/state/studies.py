@@ -234,9 +234,11 @@ def forecast(session: Session) -> Callable[[], str]:
             variant, case = variants[middle := counted[len(counted) // 2]], study.cases[middle]
             stop, start = Stop(_TRIAL_SECONDS, variant.stop.iterations), study.setup.plan(case.start)
             try:
-                each[key] = _seconds_an_iteration(
-                    solve(variant.scenario, variant.solver, stop=stop, seed=1, start=start)
-                )
+                trial = partial(solve, variant.scenario, variant.solver, seed=1, start=start)
+                result = trial(stop=stop)
+                if result.iterations == 1 != stop.iterations:  # Setting up may have taken all the time.
+                    result = trial(stop=Stop(iterations=2))
+                each[key] = _seconds_an_iteration(result)
             except InputError as error:
                 return Note.joined(f"{runs}. A short trial gave no plan, so the time is unknown.", error)
         limits = (
