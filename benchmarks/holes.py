@@ -77,7 +77,7 @@ def catalogue() -> xr.Dataset:
 
 
 def spent(result: Result, *lines: str) -> float:
-    """Without margins and the fixed allowances, which are the same for both and would flatter the estimate."""
+    """Without margins and fixed allowances, which are the same for both and would flatter the estimate."""
     budget = result.tables()["budget"]
     return budget.loc[budget["line"].isin(["transfers", "tows", *lines]), "dv_m_s"].sum()
 
@@ -129,14 +129,15 @@ def measure() -> str:
     return f"""
 ## Holes in the estimate
 
-A family is every name that at least {FEWEST} of the {catalog.sizes["id"]:,} objects in `{catalog.attrs["source"]}` share,
-or a kind of orbit; of a larger one, the first 1,000. For each, `anneal` makes {MOVES.iterations:,} moves with
-{len(SEEDS)} seeds: for the best {CRAFT["removal"]} with kits and the best {CRAFT["chemical-tug"]} with tows, in one
-mission and with a large tank. Each plan is flown, and its transfers and tows are compared.
+A family is a kind of orbit, or a name that at least {FEWEST} of the {catalog.sizes["id"]:,} objects in
+`{catalog.attrs["source"]}` share. Of a larger family the first 1,000 are taken. For each, `anneal` makes
+{MOVES.iterations:,} moves with {len(SEEDS)} seeds: for the best {CRAFT["removal"]} with kits and the best
+{CRAFT["chemical-tug"]} with tows, in one mission and with a large tank. Each plan is flown, and its transfers
+and tows are compared.
 
-The bar is 5 % or 3 m/s. A flight meets the orbits as predicted, so the first count leaves out the allowance for
-drag, and the second includes it. A plan is *warned* if its result says that the model does not hold. Errors are
-the median, the least and the greatest.
+The bar is 5 % or 3 m/s. A flight meets the orbits as predicted, so the first count leaves out the allowance
+for drag, and the second includes it. A plan is *warned* if its result says that the model does not hold.
+Errors are the median, the least and the greatest.
 
 {table(titles, rows)}
 

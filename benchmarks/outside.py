@@ -43,9 +43,9 @@ def measure() -> str:
     return f"""
 ## Flown legs under full forces
 
-`brahe` replays the first two legs of three plans in 20 × 20 gravity, with the Sun, the Moon and NRLMSISE-00 at
-F10.7 = {FLUX:g}. The craft has {MASS_KG:,g} kg and {AREA_M2:g} m². The target is where SGP4 puts it. The leg is then
-designed again {AIMS} times, each time with its aim moved by the last miss.
+`brahe` replays the first two legs of three plans in 20 × 20 gravity, with the Sun, the Moon and NRLMSISE-00
+at F10.7 = {FLUX:g}. The craft has {MASS_KG:,g} kg and {AREA_M2:g} m². The target is where SGP4 puts it. The
+leg is then designed again {AIMS} times, each time with its aim moved by the last miss.
 
 {table(titles, rows)}
 """

@@ -99,6 +99,7 @@ def test_an_upload_comes_back_with_its_joined_table_its_selection_and_its_rules(
     assert (catalog.attrs["source"], catalog.attrs["joined"]) == ("stages.csv", "masses.csv")
     assert scenario.ids == ["90001", "90002", "90003"]
     assert (scenario.isp_s, scenario.orbit_model, state.solver.key) == (320, "drag", "greedy")
+    assert scenario.estimate == "drifting"  # What it was then; a new upload has another.
 
 
 def test_the_problem_that_the_link_does_not_name_comes_back_too(reloaded):

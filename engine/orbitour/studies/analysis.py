@@ -158,11 +158,18 @@ def _against(case: pd.Series, best: pd.Series) -> str:
     return "worse" if 2 * stdtr(freedom, -gap / math.sqrt(sum(variances))) < SIGNIFICANCE else "within noise"
 
 
+def _shortened(cases: pd.DataFrame) -> pd.DataFrame:
+    """The cases' names without the parts that all of them share."""
+    parts = [name.split(", ") for name in cases.index]
+    shared = set.intersection(*map(set, parts)) if len(parts) > 1 else set()
+    return cases.set_axis([", ".join(part for part in own if part not in shared) for own in parts])
+
+
 def conclusion(table: pd.DataFrame) -> str:
     """A `summary` in a sentence or two."""
     if "cost_is" in table:
         groups = table.drop(columns="cost_is").groupby(table["cost_is"], sort=False)
-        return " ".join(f"{label}. {conclusion(cases)}" for label, cases in groups)
+        return " ".join(f"{label}. {conclusion(_shortened(cases))}" for label, cases in groups)
     verdicts = table["against_best"]
     if not (verdicts == "best").any():
         return "No run has finished."
