@@ -16,6 +16,7 @@ from orbitour.orbits.constants import DAY, EARTH_RADIUS, J2, MU
 LEVELS = 6  # Of extrapolation; the method's order is twice that.
 STEP_RAD = 0.3
 _DESCENT_STEPS = 10_000
+_ECCENTRIC = 0.05  # Above this, steps are halved.
 
 
 class Replay(NamedTuple):
@@ -72,11 +73,17 @@ def _lowest(state: np.ndarray, step: float, table: np.ndarray) -> tuple[float, f
 
 
 def _periapsis(state: np.ndarray) -> float:
-    """h²/(μ·(1 + e)), with e² = 1 + 2·E·h²/μ² for the Keplerian energy E."""
-    r, v = state[:3], state[3:]
-    h_squared = (r @ r) * (v @ v) - (r @ v) ** 2
-    energy = v @ v / 2 - MU / max(math.sqrt(r @ r), 1.0)
-    return float(h_squared / MU / (1 + math.sqrt(max(1 + 2 * energy * h_squared / MU**2, 0.0))))
+    """h²/(μ·(1 + e))."""
+    momentum = np.cross(state[:3], state[3:])
+    return float(momentum @ momentum / MU / (1 + _eccentricity(state)))
+
+
+@kernel
+def _eccentricity(state: np.ndarray) -> float:
+    """e² = 1 + 2·E·h²/μ², for the Keplerian energy E."""
+    r2, v2, along = (state[:3] ** 2).sum(), (state[3:] ** 2).sum(), (state[:3] * state[3:]).sum()
+    energy = v2 / 2 - MU / max(math.sqrt(r2), 1.0)
+    return math.sqrt(max(1 + 2 * energy * (r2 * v2 - along**2) / MU**2, 0.0))
 
 
 @kernel
@@ -95,6 +102,7 @@ def _coast(state: np.ndarray, seconds: float, table: np.ndarray) -> None:
     See Hairer, Nørsett and Wanner (1993), section II.14. Only what gravity adds to straight motion is
     extrapolated, which keeps the rounding small over a year. A path deep into the Earth gives NaN.
     """
+    share = 1.0 if _eccentricity(state) < _ECCENTRIC else 0.5
     while seconds > 0:
         x, y, z, vx, vy, vz = state[0], state[1], state[2], state[3], state[4], state[5]
         radius = math.sqrt(x * x + y * y + z * z)
@@ -102,7 +110,7 @@ def _coast(state: np.ndarray, seconds: float, table: np.ndarray) -> None:
             state[:] = np.nan
             return
         speed = max(math.sqrt(vx * vx + vy * vy + vz * vz), math.sqrt(MU / radius))
-        step = min(np.ceil(STEP_RAD * radius / speed), seconds)
+        step = min(np.ceil(share * STEP_RAD * radius / speed), seconds)
         first = _gravity(x, y, z)
         for level in range(LEVELS):
             h = step / (level + 1)

@@ -14,8 +14,11 @@ from sgp4.exporter import export_tle
 from orbitour import RemovalPlan, Result, Stop, export, fly, load_result, load_scenario, read_catalog, solve
 from orbitour.catalog.dataset import make_catalog
 from orbitour.files import result_from_dict
+from orbitour.flight.verification import replay
 from orbitour.messages import Kind
 from orbitour.orbits.constants import DAY, EARTH_RADIUS, J2, MU
+from orbitour.orbits.dynamics import propagate
+from orbitour.orbits.states import keplerian_state
 from orbitour.removal import Evaluator
 from orbitour.removal.campaign import Campaign, campaign_cost, limits_of
 
@@ -239,3 +242,9 @@ def test_a_file_on_the_base_removal_follows_its_estimate_with_a_note(tmp_path):
         scenario = load_scenario(tmp_path / "own.toml", objects([7200, 7210])).select("0 1")
         assert scenario.estimate == estimate
         assert any("earlier releases" in note for note in scenario.cautions()) == noted
+
+
+@pytest.mark.parametrize("e", [0.001, 0.3, 0.72])
+def test_the_two_integrators_agree_on_eccentric_orbits(e):
+    start = keplerian_state([6.7e6 / (1 - e), e, 0.12, 1, 2, 0])
+    assert replay(tuple(start), tuple(propagate(start, 170 * DAY)), 0.0, 170.0, ()).miss_m < 10
