@@ -147,16 +147,16 @@ def call_pointer(_: Any, address: Any, arguments: Any) -> Any:
 
 
 @intrinsic(prefer_literal=True)
-def on_stack(_: Any, size: Any) -> Any:
-    """In a kernel, room for a constant number of floats, with no check of bounds.
+def on_stack(_: Any, size: Any, kind: Any) -> Any:
+    """In a kernel, room for a constant number of `np.float64` or `np.float32`, with no check of bounds.
 
     The compiler knows that writing there changes no array, so it can hoist from the loop and vectorise it.
     """
 
     def generate(context: Any, builder: Any, *_: Any) -> Any:
-        return cgutils.alloca_once(builder, ir.DoubleType(), size=size.literal_value)
+        return cgutils.alloca_once(builder, context.get_value_type(kind.dtype), size=size.literal_value)
 
-    return types.CPointer(types.float64)(size), generate
+    return types.CPointer(kind.dtype)(size, kind), generate
 
 
 def _keep_on_disk(compiled: Any, function: Callable[..., Any], modules: Sequence[str]) -> None:

@@ -1,7 +1,5 @@
 """The fitted factor of the estimates with several impulses. `benchmarks/transfer_fit.py` makes its tables."""
 
-from typing import Any
-
 import numpy as np
 
 from orbitour.compiled import inline, on_stack
@@ -9,7 +7,7 @@ from orbitour.writing import DATA
 
 LEAST_FACTOR, MOST_FACTOR = 0.7, 1.8
 FOLDER = DATA / "models"
-_LANES = 8
+_LANES, _MOST_TERMS = 8, 32
 
 
 def coefficients(name: str) -> np.ndarray:
@@ -21,21 +19,18 @@ def coefficients(name: str) -> np.ndarray:
 def fitted(terms: np.ndarray, shape: tuple[float, ...]) -> float:
     """1 + Σ 2·weight·max(coefficients·shape, 0)²: piecewise quadratic, and quick in single precision.
 
-    Eight partial sums run side by side, so that the terms are vectorised without a change of their order.
+    Every loop runs along the terms, so that it is vectorised without a change in the order of any sum.
     """
-    sums = on_stack(_LANES)
-    for lane in range(_LANES):
-        total = np.float32(0)
-        for block in range(terms.shape[1] // _LANES):
-            total += _term(terms, block * _LANES + lane, shape)
-        sums[lane] = total
+    count, sums = terms.shape[1], on_stack(_MOST_TERMS, np.float32)
+    for term in range(count):
+        sums[term] = 0
+    for row, value in enumerate(shape):
+        for term in range(count):
+            sums[term] += terms[row, term] * np.float32(value)
+    for term in range(count):
+        sums[term] *= terms[len(shape), term] * (sums[term] + abs(sums[term]))
+    for first in range(_LANES, count, _LANES):
+        for lane in range(_LANES):
+            sums[lane] += sums[first + lane]
     whole = (sums[0] + sums[4] + (sums[2] + sums[6])) + (sums[1] + sums[5] + (sums[3] + sums[7]))
-    return min(max(1 + whole, LEAST_FACTOR), MOST_FACTOR)
-
-
-@inline
-def _term(terms: np.ndarray, term: int, shape: tuple[float, ...]) -> Any:
-    height = np.float32(0)
-    for row in range(len(shape)):
-        height += terms[row, term] * np.float32(shape[row])
-    return terms[len(shape), term] * height * (height + abs(height))
+    return min(max(1 + float(whole), LEAST_FACTOR), MOST_FACTOR)

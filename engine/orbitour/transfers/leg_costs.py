@@ -234,7 +234,7 @@ def _bind(
         mass: float,
         out: np.ndarray,
     ) -> None:
-        costs = on_stack(_STRETCH)
+        costs = on_stack(_STRETCH, np.float64)
         for row, origin in enumerate(origins):
             for column, target in enumerate(targets):
                 for length, days in enumerate(durations):
