@@ -2,8 +2,11 @@ import gc
 
 import pytest
 
+from orbitour import plugins
 from orbitour.problems import PROBLEMS
+from orbitour.refuelling.solvers import alns
 from orbitour.removal import RemovalScenario
+from orbitour.removal.solvers import colony
 from orbitour.transfers import TRANSFER_MODELS
 
 
@@ -30,21 +33,18 @@ def pytest_collection_finish():
     gc.freeze()  # Or every full collection would walk through all that the tests import.
 
 
-@pytest.fixture
-def no_own_functions():
-    """Afterwards, take back the operators and visibilities that the test has registered."""
-    from orbitour import plugins
-    from orbitour.refuelling.solvers import alns
-    from orbitour.removal.solvers import colony
-
+@pytest.fixture(autouse=True)
+def forget_own_functions():
+    """Nor must an operator or a visibility."""
     kinds = alns.Alns, alns.BaccoloAlns, colony.ImprovedColony, colony.Stasi
     before = [(kind.live, kind.essential) for kind in kinds]
     yield
-    for kind, (live, essential) in zip(kinds, before, strict=True):
-        for key in kind.without_own:
-            delattr(kind, key)
-        kind.live, kind.essential, kind.without_own = live, essential, {}
-    for kind in kinds:
-        kind._param__private.params.clear()
+    if any(kind.without_own for kind in kinds):
+        for kind, (live, essential) in zip(kinds, before, strict=True):
+            for key in kind.without_own:
+                delattr(kind, key)
+            kind.live, kind.essential, kind.without_own = live, essential, {}
+        for kind in kinds:
+            kind._param__private.params.clear()
     for registry in (alns.settings.OWN, colony.visibility.OWN, plugins.LOADED):
         registry.clear()

@@ -67,11 +67,11 @@ def test_a_flown_cost_is_not_called_estimated():
 
 
 def test_the_flown_dv_of_a_tug_is_that_of_its_burns():
-    flown = fly(two_visits(disposal="tow"))
+    flown = fly(two_visits(disposal="tow", proximity_dv_m_s=30))
     burns = flown.tables()["burns"]["dv_m_s"].sum()
     figures = {figure.label: figure.value for figure in flown.figures()}
     assert figures["Flown Δv"] == pytest.approx(burns)
-    assert figures["Total Δv"] > burns + 500
+    assert figures["Total Δv"] == pytest.approx(burns + 60)
 
 
 def test_a_study_over_the_objective_names_each_cost():

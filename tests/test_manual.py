@@ -39,7 +39,7 @@ WITH_EXAMPLES = [page for page in PAGES if {"python", "console"} & {language for
 
 @pytest.mark.slow
 @pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
-def test_the_examples_run(page, tmp_path, monkeypatch, capsys, no_own_functions):
+def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     namespace = {"__name__": "manual"}
     for language, text in blocks(page):

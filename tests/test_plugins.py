@@ -14,7 +14,6 @@ from orbitour.refuelling import RefuellingPlan
 from orbitour.removal import ant_choice
 from orbitour.studies import Study, operator_summary, run_study
 
-pytestmark = pytest.mark.usefixtures("no_own_functions")
 PLUGIN = """
 from orbitour.extensions import destroy_operator
 

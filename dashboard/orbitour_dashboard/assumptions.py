@@ -58,6 +58,7 @@ def _removal(scenario: RemovalScenario) -> tuple[str, list[list[str]], set[str]]
     unused = {"start_mjd2000", "end_mjd2000", "remove"}
     groups = [
         ["dry_mass_kg", "max_propellant_kg", "isp_s", "thrust_n", "duty"],
+        ["craft_area_m2", "craft_drag_coefficient", "solar_activity"],
         ["kit_mass_kg", "object_mass_kg", "disposal_altitude_km"],
         ["proximity_dv_m_s", "servicer_disposal_dv_m_s", "dv_margin"],
         ["min_stay_days", "min_transfer_days", "max_leg_days", "base_cost_meur"],

@@ -47,18 +47,23 @@ def is_truncated(content: Mapping[str, Any]) -> bool:
     return content.get("ephemeris") != "full"
 
 
-def with_tow_note(content: Mapping[str, Any], result: Any) -> Any:
-    """A plan without `note_kinds` took each tow from a circular orbit, as it was when the window opened."""
-    saved = content.get("scores")
-    is_towed = getattr(result.scenario, "disposal", "") == "tow" and "note_kinds" not in content
-    if not (is_towed and isinstance(saved, dict)) or same_scores(content, result, ["cost", "dv_m_s"]):
+def with_saved_figures(content: Mapping[str, Any], result: Any) -> Any:
+    """A plan without `note_kinds` took each tow from a circular orbit, as it was when the window opened.
+
+    Its electric transfers had no drag, shadow, eccentricity or phasing.
+    """
+    saved, corrected = content.get("scores"), corrected_models(result.scenario.as_dict())
+    is_older = corrected and "note_kinds" not in content and isinstance(saved, dict)
+    if not is_older or same_scores(content, result, ["cost", "dv_m_s"]):
         return result
     figures = [
-        f"{name} was {saved[key]:,.1f} and is {getattr(result.evaluation, key):,.1f}"
+        f"{name} was {content['scores'][key]:,.1f} and is {getattr(result.evaluation, key):,.1f}"
         for key, name in {"cost": result.cost_label, "dv_m_s": "Δv (m/s)"}.items()
-        if isinstance(saved.get(key), int | float)
+        if isinstance((saved or {}).get(key), int | float)
     ]
-    note = Note(f"The model of tows has been corrected since this plan was saved. {'; '.join(figures)}.")
+    note = Note(
+        f"The model of {corrected} has been corrected since this plan was saved. {'; '.join(figures)}."
+    )
     return replace(result, notes=(*result.notes, note))
 
 
@@ -119,9 +124,13 @@ def keeps_estimate(attributes: Container[str], saved: Mapping[str, Any], now: Ma
     return is_older and estimates == [EARLIER_ESTIMATE, "rendezvous"]
 
 
-def has_older_tows(attributes: Container[str], scenario: Mapping[str, Any]) -> bool:
-    """Its runs took each tow as `with_tow_note` says."""
-    return not records_code(attributes) and scenario["rules"].get("disposal") == "tow"
+def corrected_models(rules: Mapping[str, Any]) -> str:
+    """What `with_saved_figures` says of a scenario with these rules, in words; empty if nothing."""
+    used = {
+        "electric transfers": rules.get("propulsion") == "electric",
+        "tows": rules.get("disposal") == "tow",
+    }
+    return " and ".join(name for name, is_used in used.items() if is_used)
 
 
 def records_code(attributes: Container[str]) -> bool:

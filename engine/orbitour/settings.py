@@ -57,6 +57,22 @@ class Date(Quantity):
     _slot_defaults = {**Quantity._slot_defaults, "unit": "MJD2000"}
 
 
+class Level(param.String):
+    """A setting that is one of some `names`, or a number within `limits`."""
+
+    __slots__ = ["limits", "names"]
+
+    def __init__(
+        self, default: str, names: Collection[str], limits: tuple[float, float], **options: Any
+    ) -> None:
+        self.names, self.limits = list(names), limits
+        super().__init__(default, **options)
+
+    def _validate(self, value: Any) -> None:
+        if value not in self.names and not self.limits[0] <= _number(value) <= self.limits[1]:
+            raise ValueError(f"{self.name} must be {expectation(self)}")
+
+
 class Settings(param.Parameterized):
     """Named values, each with a label, bounds, a unit where it has one, and a sentence of help."""
 
@@ -155,6 +171,8 @@ def parse_value(parameter: Any, value: Any, *, is_date: bool = False, ids: Colle
     word = value.strip().lower() if isinstance(value, str) else None
     if isinstance(parameter, param.Selector):
         return next((choice for choice in parameter.objects if str(choice).lower() == word), value)
+    if isinstance(parameter, Level):
+        return word if word in parameter.names else _number(value)
     if value is None or (parameter.allow_None and word in {"", "none", "auto"}):
         return None
     if isinstance(parameter, param.Boolean):
@@ -172,6 +190,8 @@ def expectation(parameter: Any) -> str:
     """What a parameter takes, to complete "must be …"."""
     if isinstance(parameter, param.Selector):
         return "one of " + ", ".join(map(str, parameter.objects))
+    if isinstance(parameter, Level):
+        return "{}, or a number from {:g} up to {:g}".format(", ".join(parameter.names), *parameter.limits)
     if isinstance(parameter, param.Boolean):
         return "true or false"
     if isinstance(parameter, param.List):

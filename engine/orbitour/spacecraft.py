@@ -11,8 +11,11 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 import pandas as pd
 
+from orbitour.orbits.atmosphere import density_profile, solar_flux
 from orbitour.orbits.constants import DAY, G0, MU
+from orbitour.orbits.elements import Elements
 from orbitour.settings import Quantity
+from orbitour.transfers.thruster import Orbit, Thruster, tow_dv
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,8 +48,8 @@ class Propulsion:
         """The time in which it burns a kilogram of propellant."""
         return 0.0
 
-    def tow_dv(self, a: np.ndarray, e: np.ndarray, radius: float) -> np.ndarray:
-        """The Δv in m/s that takes an object from an orbit of this `a` and `e` down to `radius`, in m."""
+    def tow_dv(self, orbits: Elements, radius: float) -> np.ndarray:
+        """The Δv in m/s that takes an object from each of these orbits down to `radius`, in m."""
         raise NotImplementedError
 
 
@@ -59,9 +62,9 @@ class Chemical(Propulsion):
     release_altitude_km = 60.0
     tow_burns = 2
 
-    def tow_dv(self, a: np.ndarray, e: np.ndarray, radius: float) -> np.ndarray:
+    def tow_dv(self, orbits: Elements, radius: float) -> np.ndarray:
         """One impulse at the apogee Q, by vis-viva: √(μ(1 − e)/Q) − √(2μ·r/(Q·(Q + r))), or 0."""
-        apogee = a * (1 + e)
+        e, apogee = orbits.e, orbits.a * (1 + orbits.e)
         return np.sqrt(MU / apogee) * np.maximum(
             np.sqrt(1 - e) - np.sqrt(2 * radius / (apogee + radius)), 0.0
         )
@@ -69,13 +72,16 @@ class Chemical(Propulsion):
 
 @dataclass(frozen=True, kw_only=True)
 class Electric(Propulsion):
-    """A thruster of `thrust_n` that runs for the share `duty` of the time. A tug stays below after a tow."""
+    """A thruster that runs for at most the share `duty` of the time. A tug stays below after a tow."""
 
     thrust_n: float
     duty: float
+    craft_area_m2: float
+    craft_drag_coefficient: float
+    solar_activity: str | float
 
     key = "electric"
-    settings = ("thrust_n", "duty")
+    settings = ("thrust_n", "duty", "craft_area_m2", "craft_drag_coefficient", "solar_activity")
     impulsive = False
     least_isp_s = 500.0
     release_altitude_km = 350.0
@@ -86,9 +92,19 @@ class Electric(Propulsion):
         """c/(F·duty), with c the exhaust speed."""
         return self.exhaust_speed / (self.thrust_n * self.duty * DAY)
 
-    def tow_dv(self, a: np.ndarray, e: np.ndarray, radius: float) -> np.ndarray:
-        """A slow spiral down to a circular orbit (Edelbaum 1961): √(μ/r) − √(μ/a), or 0."""
-        return np.maximum(np.sqrt(MU / radius) - np.sqrt(MU / a), 0.0)
+    @property
+    def thruster(self) -> Thruster:
+        """The same for kernels."""
+        area, air = (
+            self.craft_area_m2 * self.craft_drag_coefficient,
+            density_profile(solar_flux(self.solar_activity)),
+        )
+        return Thruster(float(self.thrust_n), float(self.duty), self.exhaust_speed, float(area), air)
+
+    def tow_dv(self, orbits: Elements, radius: float) -> np.ndarray:
+        """A slow spiral down to a circular orbit."""
+        thruster, rows = self.thruster, np.column_stack([orbits.speed, orbits.i, orbits.e]).tolist()
+        return np.array([tow_dv(thruster, Orbit(*row), math.sqrt(MU / radius)) for row in rows])
 
 
 PROPULSIONS: dict[str, type[Propulsion]] = {kind.key: kind for kind in (Chemical, Electric)}

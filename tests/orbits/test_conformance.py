@@ -100,7 +100,8 @@ def test_a_leg_costs_nothing_to_the_same_orbit_and_ignores_a_turn_of_the_frame(e
     turned = objects.assign(raan_deg=(objects["raan_deg"] + 359) % 360)
     one, other = (scenario_on(some, "j2", estimate).transfers for some in (objects, turned))
     for place in range(COUNT):
-        assert one.dv(place, place, OPENS, OPENS + 150) == pytest.approx(0, abs=1e-3)
+        # A craft that has the terms in J2² drifts away from an object that lacks them.
+        assert 0 <= one.dv(place, place, OPENS, OPENS + 150) < (15 if one.model.holds else 1e-3)
         assert one.dv(place, 0, OPENS, OPENS + 150) == pytest.approx(
             other.dv(place, 0, OPENS, OPENS + 150), abs=1e-3
         )

@@ -100,9 +100,8 @@ def test_cautions_speak_of_the_plans_own_objects_and_legs():
         i_deg=[74, 74, 74, 74, 51, 74],
         bstar=[0, 0, 0, 0, 0, np.nan],
     )
-    assert (
-        mixed.cautions() == mixed.cautions_for(plan("ab", EPOCH)) == load_scenario("gtoc9").cautions() == []
-    )
+    assert mixed.cautions() == load_scenario("gtoc9").cautions() == []
+    assert {note.kind for note in mixed.cautions_for(plan("ab", EPOCH))} == {"assumption"}
     text = " ".join(mixed.cautions_for(plan("cdef", EPOCH)))
     assert all(
         part in text for part in ("under 500 km: c.", "0.05: d.", "d → e (23°), e → f (23°)", "decay: f.")

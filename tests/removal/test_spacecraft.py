@@ -36,12 +36,11 @@ def visits(ids):
 
 
 def test_a_chemical_tow_gives_the_reference_burn():
-    scenario = load_scenario("removal", stages(1, a_km=6378.137 + 840, mass_kg=9000)).copy(
+    scenario = load_scenario("removal", stages(1, a_km=6378.137 + 840, e=0, mass_kg=9000)).copy(
         disposal="tow", orbit_model="j2"
     )
-    ratio = math.exp(215.34 / C)
-    verdict = scenario.copy(dry_mass_kg=2000 / ratio).judge(visits("a"))
-    assert verdict.dv_m_s == pytest.approx(2 * 215.34, abs=0.01)
+    verdict = scenario.judge(visits("a"))
+    assert verdict.dv_m_s == pytest.approx(215.34, abs=0.01)
     assert verdict.launch_mass_kg - 2000 == pytest.approx(733.9, abs=0.05)
     assert verdict.missions[0].kits_kg == 0
 
@@ -70,10 +69,11 @@ def test_the_budget_is_what_a_flight_forwards_burns(disposal):
             burn("transfers_kg", table["estimated_dv_m_s"][place])
         burn("proximity_kg", 25)
         if disposal == "tow":
-            burn("tows_kg", table["tow_dv_m_s"][place] / 2, object_kg)
-            burn("tows_kg", table["tow_dv_m_s"][place] / 2)
+            climbs = place < 2
+            burn("tows_kg", table["tow_dv_m_s"][place] / (1 + climbs), object_kg)
+            burn("tows_kg", table["tow_dv_m_s"][place] / 2 * climbs)
         mass -= 30 * (disposal == "kit")
-    burn("servicer_disposal_kg", 180)
+    burn("servicer_disposal_kg", 180 * (disposal == "kit"))
     assert (mass, total) == pytest.approx((2000, verdict.dv_m_s))
     assert {key: 1.15 * row[key] for key in burnt} == pytest.approx(burnt)
     assert sum(row[key] for key in [*burnt, "margin_kg"]) == pytest.approx(row["propellant_kg"])
@@ -126,7 +126,7 @@ def test_every_solver_finds_a_legal_plan_that_is_saved_whole(name, tmp_path):
     [
         ("electric-kits", {"thrust_n": 1e-5}, "thrust_n = 1e-05"),
         ("electric-tug", {"max_leg_days": 100}, "max_leg_days = 100: the stay and the tow alone take"),
-        ("chemical-tug", {"max_propellant_kg": 450}, "too small for .*mass_kg"),
+        ("chemical-tug", {"max_propellant_kg": 200}, "too small for .*mass_kg"),
         ("chemical-tug", {"max_propellant_kg": 900, "max_missions": 1}, "without any transfer, 5 objects"),
         ("removal", {"objective": "propellant"}, "Set missions"),
     ],

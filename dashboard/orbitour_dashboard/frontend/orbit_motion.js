@@ -39,7 +39,9 @@ function phaseAt(craft, date) {
 }
 
 // Removal: an estimate gives no transfer orbit, so between two objects the craft's is a blend of theirs.
+// A flown thrust arc has elements of its own.
 function blendedOrbit(scene, phase, date) {
+  if (phase.elements) return orbitOf(elementsAt(phase, phase, date))
   const target = elementsAt(scene, scene.objects[phase.target], date)
   if (phase.origin == null) return orbitOf(target)
   const origin = elementsAt(scene, scene.objects[phase.origin], date)

@@ -27,8 +27,9 @@ const TEMPLATE = `
 function captionLines(scene, now) {
   const stamp = new Date(Date.UTC(2000, 0, 1) + now.date * 86400e3).toISOString()
   const day = `day ${(now.date - scene.start).toFixed(now.belt ? 1 : 0)} of ${(scene.end - scene.start).toFixed(now.belt ? 1 : 0)}`
-  const lines = now.crafts.slice(0, MOST_CAPTIONS).map(({ name, phase }) => {
+  const lines = now.crafts.slice(0, MOST_CAPTIONS).map(({ name, phase, orbit }) => {
     const target = now.objects[phase.target]
+    if (phase.elements) return `${name} ${phase.activity} ${target.label}, at ${(orbit.a - scene.earth).toFixed(0)} km`
     if (phase.origin == null) return `${name} ${phase.activity} ${target.label}`
     const origin = now.objects[phase.origin]
     const gap = ((planeAngle(origin.orbit, target.orbit) * 360) / TURN).toFixed(1)

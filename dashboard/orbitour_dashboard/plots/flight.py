@@ -149,10 +149,10 @@ def _profile(result: Result, leg: int) -> xr.Dataset:
 
 def _over_time(result: Result, leg: int, title: str, ylabel: str, lines: list[Layer], marked: str) -> Chart:
     """The lines, with each burn on the variable `marked`, and numbered in groups that lie close."""
-    profile, burns = _profile(result, leg), _legs(result)[leg].burns
+    profile, sizes = _profile(result, leg), _legs(result)[leg].sizes
     after = profile.isel(days=profile["burn"].values > 0)
     days, values = after["days"].values, after[marked].values
-    tips = [f"Burn {n} · {burn.size:,.1f} m/s · day {days[n - 1]:.2f}" for n, burn in enumerate(burns, 1)]
+    tips = [f"Burn {n} · {dv:,.1f} m/s · day {days[n - 1]:.2f}" for n, dv in enumerate(sizes, 1)]
     span = float(profile["days"][-1])
     low, high = (f([f(line.columns["y"]) for line in lines]) for f in (np.nanmin, np.nanmax))
     height = max(high - low, 1e-3)

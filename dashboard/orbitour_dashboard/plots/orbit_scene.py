@@ -17,6 +17,8 @@ from orbitour_dashboard.plots.palette import GREY, colour
 MOST_UNVISITED = 120
 """More orbits of objects that the plan leaves alone would only make a grey ball."""
 _DATES_WITH_DECAY = 25
+_DATES_OF_AN_ARC = 40
+_THRUST_ACTIVITIES = {"tow": "tows", "transfer": "thrusts towards", "make-up": "drifts towards"}
 _ACTIVITIES = {
     "refill": "is refilled at",
     "coast": "coasts to the plane of",
@@ -40,6 +42,8 @@ def _removal(result: Result) -> dict[str, Any]:
         return {}
     start = min(visit.arrive for _, visit in visits.values())
     end = max(start + 1, *(visit.depart for _, visit in visits.values()))
+    flights = getattr(result.evaluation, "flights", ())
+    end = max([end, *(one.arc.end for own in flights for one in own[-1] or ())])
     others = [id_ for id_ in scenario.ids if id_ not in visits]
     ids = [*visits, *_some(others)]
     places, names = np.array([scenario.index[id_] for id_ in ids]), scenario.objects["name"].values
@@ -61,12 +65,14 @@ def _removal(result: Result) -> dict[str, Any]:
     crafts = []
     for number, mission in enumerate(missions, 1):
         phases = []
-        for before, visit in zip([None, *mission], mission, strict=False):
-            if before is not None:
-                phases.append(
-                    _phase(before.depart, visit.arrive, "travels to", row[visit.id], row[before.id])
-                )
+        for k, (visit, target) in enumerate(zip(mission, [*mission[1:], None], strict=True)):
             phases.append(_phase(visit.arrive, visit.depart, "is at", row[visit.id]))
+            if arcs := flights and flights[number - 1][k]:
+                phases += [_thrust_phase(one, row[visit.id], row[(target or visit).id]) for one in arcs]
+            elif target is not None:
+                phases.append(
+                    _phase(visit.depart, target.arrive, "travels to", row[target.id], row[visit.id])
+                )
         crafts.append({"name": f"Mission {number}", "colour": colour(number), "phases": phases})
     hidden = len(others) - (len(ids) - len(visits))
     return {"start": start, "end": end, "objects": objects, "crafts": crafts, "hidden": hidden}
@@ -122,6 +128,15 @@ def _refuelling(result: Result) -> dict[str, Any]:
 
 def _phase(start: float, end: float, activity: str, target: int, origin: int | None = None) -> dict[str, Any]:
     return {"start": start, "end": end, "activity": activity, "target": target, "origin": origin}
+
+
+def _thrust_phase(flown: Any, origin: int, target: int) -> dict[str, Any]:
+    """An arc of a flown electric plan, with the craft's own elements."""
+    purpose, start, end = flown.arc[:3]
+    elements = flown.elements(np.linspace(start, end, _DATES_OF_AN_ARC))[:, :5] / [1e3, 1, 1, 1, 1]
+    elements[:, 4] = np.unwrap(elements[:, 4])
+    phase = _phase(start, end, _THRUST_ACTIVITIES[purpose], origin if purpose == "tow" else target)
+    return phase | {"elements": elements.round(5).tolist()}
 
 
 def _some(items: list[Any]) -> list[Any]:

@@ -20,6 +20,7 @@ from orbitour.orbits.constants import DAY, MU
 from orbitour.orbits.frames import rotated, to_datetime
 from orbitour.orbits.states import local_frame
 from orbitour.removal.instance import are_gtoc9s
+from orbitour.removal.plan import SteeredPlan
 
 OEM_VERSIONS = ("1.0", "2.0")
 _DEGREE = 7
@@ -72,10 +73,10 @@ def _segment(craft: Craft, own: str, frame: str, arc: Arc, count: int) -> Iterat
 
 
 def opm_files(request: Request) -> Iterator[tuple[str, bytes]]:
-    """A file for each leg: the state and mass before its first burn, and its burns as impulses.
+    """A file for each leg: the state and mass before its first burn, and its burns.
 
     With a chosen frame the burns are in RTN, which CCSDS 502.0-B-3 lists (3.2.4.11) and no rotation changes.
-    Without one they are in the frame of the state, where released programs expect them.
+    Without one, impulses are in the frame of the state, where released programs expect them.
     """
     own, frame = _frames(request)
     stretches = [(craft, stretch) for craft in request.crafts() for stretch in craft.stretches]
@@ -89,22 +90,27 @@ def opm_files(request: Request) -> Iterator[tuple[str, bytes]]:
         parts += [f"{key} = {value:.15E} [{unit}]" for (key, unit), value in values]
         parts += ["", *_spacecraft(request, stretch.mass_kg)]
         for burn in (burn for burn in stretch.manoeuvres if burn.burnt_kg > 0):
-            axes, dv = ("RTN", local_frame(burn.state) @ burn.dv_m_s) if request.frame else (own, burn.dv_m_s)
+            axes, dv = "RTN" if request.frame or burn.seconds else own, burn.dv_m_s
+            dv = local_frame(burn.state) @ dv if request.frame and not burn.seconds else dv
             parts += ["", *_comments([burn.about]), f"MAN_EPOCH_IGNITION = {_epochs([burn.mjd2000])[0]}"]
-            parts += ["MAN_DURATION = 0.0 [s]", f"MAN_DELTA_MASS = {-burn.burnt_kg:.9E} [kg]"]
+            parts += [
+                f"MAN_DURATION = {round(float(burn.seconds), 6)} [s]",
+                f"MAN_DELTA_MASS = {-burn.burnt_kg:.9E} [kg]",
+            ]
             parts.append(f"MAN_REF_FRAME = {axes}")
             parts += [f"MAN_DV_{axis} = {part / 1e3:.15E} [km/s]" for axis, part in enumerate(dv, 1)]
         yield f"{stretch.file}.opm", _file(parts)
 
 
 def _spacecraft(request: Request, mass_kg: float) -> list[str]:
-    area = getattr(request.result.scenario, "craft_area_m2", None)
-    coefficient = getattr(request.result.scenario, "craft_drag_coefficient", _USUAL_DRAG_COEFFICIENT)
-    assumed = "The drag area and coefficient are assumed: the plan has none, and its burns ignore drag."
+    scenario = request.result.scenario
+    area = getattr(scenario, "craft_area_m2", _USUAL_AREA_M2)
+    coefficient = getattr(scenario, "craft_drag_coefficient", _USUAL_DRAG_COEFFICIENT)
+    assumed = "The drag area and coefficient are assumed, and the plan's burns ignore drag."
     return [
-        *_comments([assumed] * (area is None)),
+        *_comments([assumed] * (not isinstance(request.result.plan, SteeredPlan))),
         f"MASS = {mass_kg:.6f} [kg]",
-        f"DRAG_AREA = {_USUAL_AREA_M2 if area is None else area:.6f} [m**2]",
+        f"DRAG_AREA = {area:.6f} [m**2]",
         f"DRAG_COEFF = {coefficient:.6f}",
     ]
 

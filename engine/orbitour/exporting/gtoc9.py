@@ -42,6 +42,8 @@ def submission_files(request: Request) -> Iterator[tuple[str, bytes]]:
     if not isinstance(rules, RemovalInstance):
         raise InputError("ESA's submission files are for debris removal. Choose oem, opm or xlsx.")
     verdict = flown_verdict(request.result.evaluation)
+    if not rules.spacecraft.propulsion.impulsive:
+        raise InputError("ESA's files hold impulses, and this craft is electric. Choose oem or opm.")
     if any(mission.propellant_lines for mission in verdict.missions):
         raise InputError(
             "ESA's files have no place for a margin, tows, proximity operations or the servicer's disposal, "

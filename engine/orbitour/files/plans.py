@@ -67,7 +67,7 @@ def result_from_dict(content: Any, name: str, scenario: Scenario | None = None) 
             scenario.objects.attrs.update(read_catalog_origin(content))
         result = Result(scenario, scenario.plan_from_dict(content), **read_provenance(content, scenario))
         _ = result.evaluation  # What the judge refuses is refused now, with the file's name.
-        return _with_checked_proof(migrations.with_tow_note(content, result), content)
+        return _with_checked_proof(migrations.with_saved_figures(content, result), content)
 
 
 def _with_checked_proof(result: Result, content: Mapping[str, Any]) -> Result:

@@ -1,4 +1,4 @@
-"""Either problem's flights in one form: arcs of unpowered motion, and stretches with their manoeuvres."""
+"""Either problem's flights in one form: arcs of smooth motion, and stretches with their manoeuvres."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -7,7 +7,7 @@ import numpy as np
 
 
 class Arc(NamedTuple):
-    """Motion without a burn. `states` gives rows of m and m/s for rising MJD2000 dates within it."""
+    """Motion without an impulse. `states` gives rows of m and m/s for rising MJD2000 dates within it."""
 
     about: str
     start: float
@@ -18,9 +18,10 @@ class Arc(NamedTuple):
 class Manoeuvre(NamedTuple):
     about: str
     mjd2000: float
-    state: np.ndarray  # Just before it.
-    dv_m_s: Any  # In the inertial frame.
+    state: Any  # Just before an impulse.
+    dv_m_s: Any  # An impulse's is in the inertial frame. That of a burn which lasts is in RTN.
     burnt_kg: float
+    seconds: float = 0.0
 
 
 class Stretch(NamedTuple):
@@ -31,7 +32,8 @@ class Stretch(NamedTuple):
     mjd2000: float
     state: np.ndarray
     mass_kg: float
-    manoeuvres: list[Manoeuvre]
+    manoeuvres: Any
+    """An iterable of `Manoeuvre`. Those of a spiral are made as they are read."""
     ids: list[str]
     """The objects that it leaves, meets or tows."""
 

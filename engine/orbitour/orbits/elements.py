@@ -78,6 +78,14 @@ def cosine(x: float) -> float:
 
 
 @inline
+def direction(angle: float) -> tuple[float, float]:
+    """The cosine and sine of any angle, in a form that can be vectorised."""
+    half = wrapped(angle) / 2
+    sin = sine(half)
+    return 1 - 2 * sin * sin, 2 * sin * cosine(abs(half))
+
+
+@inline
 def node_gap(origin: Elements, target: Elements, days: float) -> float:
     """ΔΩ in rad, within ±π: the target's node less that of a craft that left the origin `days` before."""
     return wrapped(target.raan - origin.raan - origin.raan_rate * days)

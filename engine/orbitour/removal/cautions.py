@@ -145,7 +145,7 @@ def _candidates(rules: RemovalInstance) -> Iterator[str]:
 
 def _objects(rules: RemovalInstance, visited: np.ndarray) -> Iterator[str]:
     objects, has_drag = rules.objects, not rules.ephemeris.steady
-    electric, has_no_range = not rules.spacecraft.propulsion.impulsive, rules.transfers.model.holds is None
+    has_no_range = rules.transfers.model.holds is None
     perigee_km, i_deg = rules.periapsis_km - EARTH_RADIUS / 1e3, objects["i_deg"].values
     drag = "decay is fast there, and hard to predict" if has_drag else "this ‹orbit_model› has no drag"
     kinds = {
@@ -155,7 +155,7 @@ def _objects(rules: RemovalInstance, visited: np.ndarray) -> Iterator[str]:
         f"A perigee above {HIGH_ALTITUDE_KM:,} km: {{}}. The Sun and the Moon move the node "
         "there, and the model has neither.": (perigee_km > HIGH_ALTITUDE_KM) & has_no_range,
         f"An eccentricity above {ECCENTRIC}: {{}}. The transfer estimate assumes nearly circular orbits.": (
-            (objects["e"].values > ECCENTRIC) & (has_no_range and not electric)
+            (objects["e"].values > ECCENTRIC) & has_no_range
         ),
         f"A plane within {NEAR_EQUATOR_DEG}° of the equator: {{}}. The estimate misjudges node gaps there.": (
             (np.minimum(i_deg, 180 - i_deg) < NEAR_EQUATOR_DEG) & has_no_range
@@ -166,8 +166,6 @@ def _objects(rules: RemovalInstance, visited: np.ndarray) -> Iterator[str]:
         f"No mass in the catalogue, so taken as ‹object_mass_kg› = {rules.object_mass_kg:,g}: {{}}.": (
             ~rules.has_mass & rules.tows
         ),
-        "An eccentricity above 0.01, which electric transfers ignore: {}.": (objects["e"].values > 0.01)
-        & electric,
         "No drag term (B*, ṅ or a ballistic coefficient), so taken not to decay: {}.": (
             ~_has_drag_term(rules) & has_drag
         ),

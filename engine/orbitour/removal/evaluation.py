@@ -45,7 +45,8 @@ HEADLINES = {  # By objective. The first is the cost, except for value.
 class Risk:
     """Δv in m/s for the leg to each visit of a plan, NaN for a launch, and for all legs together.
 
-    The 90 % figures are quantiles of seeded draws. A draw with an impossible leg counts as infinite.
+    The 90 % figures are quantiles of seeded draws, for an electric craft at high solar activity. A draw with
+    an impossible leg counts as infinite.
     """
 
     nominal: np.ndarray
@@ -63,10 +64,9 @@ def assess(transfers: Transfers, missions: Sequence[Sequence[Visit]], index: dic
     first = np.array([place == 0 for mission in missions for place in range(len(mission))], bool)
     arrive, depart = np.array([visit[1:] for visit in visits], float).reshape(-1, 2).T
 
-    def legs(node_errors: np.ndarray, caution: float) -> np.ndarray:
-        return np.where(
-            first, np.nan, transfers.displaced_dv(places, first, arrive, depart, node_errors, caution)
-        )
+    def legs(node_errors: np.ndarray, caution: float, severe: bool = False) -> np.ndarray:
+        dv = transfers.displaced_dv(places, first, arrive, depart, node_errors, caution, severe)
+        return np.where(first, np.nan, dv)
 
     reached, left = (transfers.ephemeris.elements(places, dates) for dates in (arrive, depart))
     random, draws = (
@@ -74,7 +74,8 @@ def assess(transfers: Transfers, missions: Sequence[Sequence[Visit]], index: dic
         int(np.clip(_LEGS_DRAWN // len(visits), _FEWEST_DRAWS, _MOST_DRAWS)),
     )
     own = random.standard_t(_FREEDOM, (draws, len(visits))) * np.sqrt(1 - 2 / _FREEDOM)
-    drawn = legs(own * reached.raan_spread + random.standard_normal((draws, 1)) * reached.raan_shared, 0.0)
+    errors = own * reached.raan_spread + random.standard_normal((draws, 1)) * reached.raan_shared
+    drawn = legs(errors, 0.0, severe=True)
     exact, origins = np.zeros((1, len(visits))), Elements(*(np.roll(field, 1) for field in left))
     return Risk(
         nominal=legs(exact, 0.0)[0],
@@ -274,20 +275,19 @@ class RemovalEvaluation:
                 key,
                 [one.propellant_lines[key] for one in self.missions],
             )
-        ends = np.cumsum([len(one.visits) for one in self.missions])
-        drag = [
-            _allowance(one, risk.nominal[end - len(one.visits) + 1 : end]) if risk else 0.0
-            for one, end in zip(self.missions, ends, strict=True)
-        ]
-        details = pd.concat(
-            [mission.details() for mission in self.missions] or [pd.DataFrame()], ignore_index=True
-        )
+        ends, budgets = np.cumsum([len(one.visits) for one in self.missions]), {}
+        own_details = [mission.details() for mission in self.missions]
+        for (number, one), end, own in zip(numbered, ends, own_details, strict=True):
+            allowance = _allowance(one, risk.nominal[end - len(one.visits) + 1 : end]) if risk else 0.0
+            make_up = {"drag make-up": own["make_up_dv_m_s"].sum()} if "make_up_dv_m_s" in own else {}
+            budgets[number] = _budget_lines(
+                one, make_up | {"allowance for drag": allowance} if allowance else make_up
+            )
+        details = pd.concat(own_details or [pd.DataFrame()], ignore_index=True)
         return {
             "missions": missions,
             "visits": pd.DataFrame(visits, columns=visit_columns).join(details).assign(**more),
-            "budget": budget_table(
-                {number: _budget_lines(one, drag[number - 1]) for number, one in numbered}
-            ),
+            "budget": budget_table(budgets),
         }
 
 
@@ -310,16 +310,15 @@ def _allowance(mission: MissionBudget, nominal: np.ndarray) -> float:
     """What the uncertainty of drag adds to the transfers, m/s."""
     with np.errstate(invalid="ignore"):
         added = np.nan_to_num(np.subtract(mission.legs_dv, nominal), posinf=0.0, neginf=0.0)
-    return max(float(added.sum()), 0.0)
+    return float(added.sum()) if added.sum() > 1e-6 else 0.0
 
 
-def _budget_lines(mission: MissionBudget, allowance: float) -> list[BudgetLine]:
-    """The allowance for drag has its share of the transfers' propellant."""
+def _budget_lines(mission: MissionBudget, parts: dict[str, float]) -> list[BudgetLine]:
+    """`parts` are the Δv within the transfers that have lines of their own, with their shares of the mass."""
     lines = {_PURPOSES[key]: line for key, line in mission.lines.items()}
-    if allowance > 1e-6:
-        dv, kg = lines.pop("transfers")
-        shares = {"transfers": 1 - allowance / dv, "allowance for drag": allowance / dv}
-        lines = {name: Line(share * dv, share * kg) for name, share in shares.items()} | lines
+    dv, kg = lines.pop("transfers")
+    parts = {"transfers": dv - sum(parts.values()), **parts}
+    lines = {name: Line(part, kg * (part / dv if dv else 0.0)) for name, part in parts.items()} | lines
     burnt = [BudgetLine(name, kg, dv, mission.margin) for name, (dv, kg) in lines.items()]
     kits = [BudgetLine("kits", mission.kits_kg)] * (mission.kits_kg > 0)
     return [*burnt, *kits, BudgetLine("dry mass", mission.dry_kg)]

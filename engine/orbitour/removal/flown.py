@@ -4,7 +4,7 @@ It propagates every leg afresh, and hands the Δv to the judge of all removal pl
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -40,9 +40,9 @@ _BURN_COLUMNS = [
     *("mass_kg", "date_mjd2000", "x_m_s", "y_m_s", "z_m_s", "purpose"),
 ]
 MISS_M, MISS_M_S = 100.0, 1.0
-_MOST_DAYS = 200_000  # Of all transfers together: some 20 s of propagation.
+MOST_DAYS = 200_000  # Of all transfers together: some 20 s of propagation.
 _SAMPLES = 200
-_RELEASE_TOLERANCE_KM = 0.5
+RELEASE_TOLERANCE_KM = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +72,17 @@ class FlownLeg:
     @property
     def name(self) -> str:
         return f"Mission {self.mission}, leg {self.origin.id} → {self.target.id}"
+
+    @property
+    def sizes(self) -> list[float]:
+        """The Δv of each burn, m/s."""
+        return [burn.size for burn in self.burns]
+
+    def mean_orbits(self, a_day: float) -> Iterator[tuple[int, np.ndarray, Any]]:
+        """For each stretch, the number of the burn that begins it, some dates, and the elements on them."""
+        for number, (first, last, state) in enumerate(coasts(self)):
+            times = np.linspace(0, last - first, 2 + int(a_day * (last - first)))
+            yield number, first + times, [mean_elements(row) for row in propagate(state, times * DAY)]
 
 
 class Impulse(NamedTuple):
@@ -135,9 +146,13 @@ class FlownEvaluation(RemovalEvaluation):
     @property
     def basis(self) -> str:
         """Allowances are never flown."""
-        flown = {"transfers", *["tows"] * bool(self.tows)}
+        flown = {"transfers", *["tows"] * self._has_flown_tows}
         rest = (line.dv_m_s for one in self.missions for key, line in one.lines.items() if key not in flown)
         return "Partly flown" if self.not_flown or any(rest) else "Flown"
+
+    @property
+    def _has_flown_tows(self) -> bool:
+        return bool(self.tows)
 
     def flown_dv(self, mission: int | None = None) -> float:
         """The Δv of the burns in m/s, of all missions or of the one with this number."""
@@ -183,6 +198,12 @@ class FlownEvaluation(RemovalEvaluation):
                 sorted([*self.tows, *self.legs], key=lambda one: (one.mission, one.number))
             ),
         }
+
+    def burns_of(self, leg: FlownLeg) -> pd.DataFrame:
+        """The main columns for one leg's burns, with the tow before it. The last leg has the last tow too."""
+        tows = [tow for tow in self.tows if tow.mission == leg.mission][leg.number - 1 :]
+        table = self.burn_table([*tows[:1], leg, *tows[1:] * (len(tows) == 2)])
+        return table[["purpose"] * bool(tows) + ["burn", "time_utc", *_BURN_COLUMNS[7:11]]]
 
     def burn_table(self, legs: Iterable[FlownLeg | FlownTow]) -> pd.DataFrame:
         return pd.DataFrame([row for leg in legs for row in self._burn_rows(leg)], columns=_BURN_COLUMNS)
@@ -230,7 +251,7 @@ class FlownEvaluation(RemovalEvaluation):
 def _leg_row(leg: FlownLeg) -> tuple[Any, ...]:
     when = calendar_date(leg.origin.depart), leg.target.arrive - leg.origin.depart
     _, miss_m, miss_m_s, periapsis = leg.replay or (math.nan,) * 4
-    count, lowest = sum(burn.size > 0 for burn in leg.burns), periapsis / 1e3 if leg.burns else math.nan
+    count, lowest = sum(size > 0 for size in leg.sizes), periapsis / 1e3 if leg.sizes else math.nan
     which = leg.mission, leg.number, leg.origin.id, leg.target.id
     return *which, *when, count, leg.dv_m_s, leg.estimated_dv_m_s, miss_m, miss_m_s, lowest
 
@@ -250,10 +271,7 @@ def judge_flown(rules: RemovalInstance, plan: FlownPlan) -> FlownEvaluation:
     estimate = judge(rules, plan.decisions)
     if [len(legs) + 1 for legs in plan.burns] != [len(visits) for visits in plan.missions]:
         raise InputError("A flown plan needs a list of burns between each two visits. Fly the plan again.")
-    if sum(abs(b.arrive - a.depart) for visits in plan.missions for a, b in pairwise(visits)) > _MOST_DAYS:
-        raise InputError(
-            f"The transfers last over {_MOST_DAYS:,} d in all, too long to verify. Split the plan."
-        )
+    check_length(plan)
     ephemeris = rules.ephemeris.truncated() if plan.truncated else rules.ephemeris
     missions: list[list[FlownLeg]] = []
     tows = _tows(rules, ephemeris, plan)
@@ -270,19 +288,35 @@ def judge_flown(rules: RemovalInstance, plan: FlownPlan) -> FlownEvaluation:
             legs.append(FlownLeg(mission, k + 1, *ends, burns or (), flown, budget.legs_dv[k], start))
             broken += _violations(rules, legs[-1])
         missions.append(legs)
+    tows_dv = [[burn.size for burn in own] for own in plan.tows if tows]
+    figures = flown_fields(rules, plan, estimate, missions, tows_dv, broken)
+    return FlownEvaluation(**figures, ephemeris=ephemeris, tows=tows)
+
+
+def check_length(plan: FlownPlan) -> None:
+    if sum(abs(b.arrive - a.depart) for visits in plan.missions for a, b in pairwise(visits)) > MOST_DAYS:
+        raise InputError(
+            f"The transfers last over {MOST_DAYS:,} d in all, too long to verify. Split the plan."
+        )
+
+
+def flown_fields(
+    rules: RemovalInstance,
+    plan: FlownPlan,
+    estimate: RemovalEvaluation,
+    missions: Sequence[Sequence[FlownLeg]],
+    tows_dv: Sequence[Sequence[float]],
+    broken: Iterable[Violation],
+) -> dict[str, Any]:
+    """The fields of a `FlownEvaluation` that follow from its legs and tows."""
     dv = [[leg.dv_m_s if leg.replay else leg.estimated_dv_m_s for leg in legs] for legs in missions]
-    verdict = judge(rules, plan.decisions, dv, [[burn.size for burn in own] for own in plan.tows if tows])
-    estimate = with_gaps_filled(rules, plan.decisions, estimate, lambda mission, leg: dv[mission][leg])
-    figures: dict[str, Any] = {field.name: getattr(verdict, field.name) for field in fields(verdict)}
-    figures["violations"] = (*rules.labelled(broken), *verdict.violations)
-    return FlownEvaluation(
-        **figures,
-        estimate=estimate,
-        legs=tuple(leg for legs in missions for leg in legs),
-        exhaust_speed=rules.spacecraft.propulsion.exhaust_speed,
-        ephemeris=ephemeris,
-        tows=tows,
-    )
+    verdict = judge(rules, plan.decisions, dv, tows_dv)
+    return {field.name: getattr(verdict, field.name) for field in fields(verdict)} | {
+        "violations": (*rules.labelled(list(broken)), *verdict.violations),
+        "estimate": with_gaps_filled(rules, plan.decisions, estimate, lambda mission, leg: dv[mission][leg]),
+        "legs": tuple(leg for legs in missions for leg in legs),
+        "exhaust_speed": rules.spacecraft.propulsion.exhaust_speed,
+    }
 
 
 def _tows(rules: RemovalInstance, ephemeris: Ephemeris, plan: FlownPlan) -> tuple[FlownTow, ...]:
@@ -301,8 +335,13 @@ def _tow_violations(rules: RemovalInstance, tow: FlownTow) -> Iterator[Violation
     place = f"Mission {tow.mission}, tow of {tow.visit.id}"
     if not tow.visit.arrive <= tow.burn.mjd2000 <= tow.visit.depart:
         yield Violation("burn_dates", place, 1, "its burn is not within the stay")
-    reached = (descent(tuple(tow.lowered.tolist()))[0] - EARTH_RADIUS) / 1e3
-    if (excess := reached - rules.release_altitude_km) > _RELEASE_TOLERANCE_KM:
+    yield from release_violations(rules, place, descent(tuple(tow.lowered.tolist()))[0])
+
+
+def release_violations(rules: RemovalInstance, place: str, radius: float) -> Iterator[Violation]:
+    """For a tow that takes its object down to this distance from the Earth's centre, m."""
+    reached = (radius - EARTH_RADIUS) / 1e3
+    if (excess := reached - rules.release_altitude_km) > RELEASE_TOLERANCE_KM:
         cause = f"comes down only to {reached:,.1f} km, and not to {rules.release_altitude_km:,g}"
         yield Violation("disposal_altitude_km", place, excess, cause)
 
@@ -378,16 +417,15 @@ def leg_profile(ephemeris: Ephemeris, leg: FlownLeg) -> xr.Dataset:
     """
     days, orbits, numbers = [], [], []
     whole = max(leg.target.arrive - leg.origin.depart, 1e-9)
-    for number, (first, last, state) in enumerate(coasts(leg)):
-        times = np.linspace(0, last - first, 2 + int(_SAMPLES * (last - first) / whole))
-        days += (first - leg.origin.depart + times).tolist()
-        orbits += [mean_elements(row) for row in propagate(state, times * DAY)]
-        numbers += [number] + [0] * (len(times) - 1)
+    for number, dates, elements in leg.mean_orbits(_SAMPLES / whole):
+        days += (dates - leg.origin.depart).tolist()
+        orbits += list(elements)
+        numbers += [number] + [0] * (len(dates) - 1)
     a, e, i, raan, argp, anomaly = np.transpose(orbits)
     target = ephemeris.elements(ephemeris.ids.index(leg.target.id), leg.origin.depart + np.array(days))
     # Between two samples the craft may gain whole turns, which the mean motions tell.
     closing = np.sqrt(MU / target.a**3) - np.sqrt(MU / a**3)
-    gained = np.append(0, np.cumsum(closing[1:] * np.diff(days) * DAY))
+    gained = np.append(0, np.cumsum((closing[1:] + closing[:-1]) / 2 * np.diff(days) * DAY))
     phase = np.unwrap(target.argp + target.mean_anomaly - argp - anomaly - gained) + gained
     node = np.unwrap(target.raan - raan)
     node, phase = (angle - 2 * np.pi * np.rint(angle[-1] / (2 * np.pi)) for angle in (node, phase))

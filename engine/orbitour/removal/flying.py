@@ -36,7 +36,8 @@ from orbitour.removal.flight_dates import (
 from orbitour.removal.flown import with_gaps_filled
 from orbitour.removal.instance import RemovalInstance
 from orbitour.removal.judge import judge
-from orbitour.removal.plan import FlownPlan
+from orbitour.removal.plan import FlownPlan, SteeredPlan
+from orbitour.removal.steering import steered
 from orbitour.search.pool import alone, on_workers, worker_count
 from orbitour.search.solver import Run, Solver, Step, Stop
 
@@ -235,7 +236,12 @@ class Flight(Solver):
     def search(self, run: Run) -> Iterator[Step]:
         rules, plan = run.instance, run.start
         check_flyable(rules, plan)
-        yield Step(0, plan if isinstance(plan, FlownPlan) else None, notes=_notes(rules))
+        is_electric = not rules.spacecraft.propulsion.impulsive
+        is_flown = isinstance(plan, FlownPlan) and isinstance(plan, SteeredPlan) == is_electric
+        yield Step(0, plan if is_flown else None, notes=_notes(rules, self.improve))
+        if is_electric:
+            yield Step(1, (yield from _unless_cancelled(run, steered(rules, plan), None)))
+            return
         designer, campaign = LegDesigner(rules), Campaign.of(rules, plan)
         campaign = campaign._replace(dates=on_ticks(campaign.dates))
         work = _PASSES * len(campaign.legs()) + 1
@@ -251,19 +257,14 @@ def _flown(run: Run, designer: LegDesigner, campaign: Campaign, improve: bool) -
 
 
 def check_flyable(rules: RemovalInstance, plan: Any) -> None:
-    """Refuse what no impulses can fly."""
-    if not rules.spacecraft.propulsion.impulsive:
-        raise InputError(
-            f"This plan is for {rules.propulsion} propulsion, and `fly` finds impulses only. Its thrust "
-            "arcs and drift orbits are in the table of visits. To fly the same visits, set ‹propulsion› to "
-            "chemical."
-        )
     if not judge(rules, plan).missions:
         raise InputError("The plan has no visits, so there is nothing to fly.")
 
 
-def _notes(rules: RemovalInstance) -> list[str]:
-    notes = []
+def _notes(rules: RemovalInstance, improve: bool) -> list[str]:
+    notes, is_impulsive = [], rules.spacecraft.propulsion.impulsive
+    if improve and not is_impulsive:
+        notes.append("An electric plan is flown on its own dates, and more time does not improve it.")
     if rules.ephemeris.osculating and not rules.is_contest:
         notes.append(
             "The orbit model gtoc9 takes the elements as osculating, as the contest did. For a real "
@@ -271,7 +272,8 @@ def _notes(rules: RemovalInstance) -> list[str]:
         )
     if rules.ephemeris.uncertain:
         notes.append(
-            "The burns meet the objects where the orbit model predicts them, and the craft feels no drag. "
+            "The burns meet the objects where the orbit model predicts them"
+            f"{', and the craft feels no drag' * is_impulsive}. "
             "The flown figures have no allowance for the error of that prediction."
         )
     return notes

@@ -48,6 +48,11 @@ class RemovalInstance(Instance):
         )
 
     @derived
+    def thruster(self) -> Any:
+        """An electric craft's `Thruster`; else None."""
+        return getattr(self.spacecraft.propulsion, "thruster", None)
+
+    @derived
     def is_contest(self) -> bool:
         """Whether the objects are GTOC9's."""
         if "is_contest" not in self.of_objects:
@@ -81,7 +86,7 @@ class RemovalInstance(Instance):
         if not self.tows:
             return MassModel(craft, none, none)
         orbits = self.ephemeris.elements(places, dates)
-        down = craft.propulsion.tow_dv(orbits.a, orbits.e, EARTH_RADIUS + self.release_altitude_km * 1e3)
+        down = craft.propulsion.tow_dv(orbits, EARTH_RADIUS + self.release_altitude_km * 1e3)
         return MassModel(craft, self.object_masses[places], np.where(np.isnan(flown), down, flown))
 
     @derived

@@ -193,8 +193,9 @@ def _mission_checks(rules: RemovalInstance, mission: MissionBudget, name: str) -
         whole = target.arrive - origin.arrive
         yield _at_most("max_leg_days", leg, whole, longest, "takes {} d from arrival to arrival", " d")
         if dv == math.inf:
-            cure = "; it needs more time, or a higher ‹thrust_n› or ‹duty›" * (
-                not rules.spacecraft.propulsion.impulsive
+            cure = (
+                "; it needs more time, or a higher ‹thrust_n› or ‹duty›, and the thrust must exceed the drag"
+                * (not rules.spacecraft.propulsion.impulsive)
             )
             yield Violation(
                 "transfer", leg, 1, f"the spacecraft cannot make this transfer in {days:.4g} d{cure}"

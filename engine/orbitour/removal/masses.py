@@ -72,9 +72,17 @@ class MassModel:
         days = self._days(self._tows_and_leaving(arriving)[0])
         return columns | ({} if self.craft.propulsion.impulsive else {"tow_days": days})
 
+    def departure_mass(self, arriving: float) -> float:
+        """The craft's own, before any tow."""
+        return arriving / self._proximity - self.craft.kit_kg
+
     def masses_in_tow(self, visit: int, arriving: float) -> tuple[float, float, float]:
         """The craft's own mass before the tow's burn, after it, and after any climb."""
-        before, ratio, towed = arriving / self._proximity, self._ratio(self.down[visit]), self.towed_kg[visit]
+        before, ratio, towed = (
+            self.departure_mass(arriving),
+            self._ratio(self.down[visit]),
+            self.towed_kg[visit],
+        )
         after = (before + towed) / ratio - towed
         return before, after, after / self._ratio(self._tow_dv[visit] - self.down[visit])
 

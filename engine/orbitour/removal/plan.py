@@ -1,4 +1,4 @@
-"""Removal plans: missions of dated visits, and flown ones with the burns of every leg."""
+"""Removal plans: missions of dated visits, and flown ones with the burns or thrust arcs of every leg."""
 
 import math
 from collections.abc import Container, Iterable, Mapping
@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
 from orbitour import migrations
-from orbitour.flight import Burn, Burns
+from orbitour.flight import Burn, Burns, Steering, ThrustArc
 from orbitour.messages import InputError
 
 _FASTEST_M_S = 1e5
+_PURPOSES, _MOST_ARCS = ("tow", "transfer", "make-up"), 20
 
 
 class Visit(NamedTuple):
@@ -140,10 +141,78 @@ class FlownPlan(RemovalPlan):
         return cls(missions, legs, tows, migrations.is_truncated(content))
 
 
+@dataclass(frozen=True)
+class SteeredPlan(FlownPlan):
+    """Dated visits of an electric craft, and its thrust arcs. It has no `burns` or `tows`.
+
+    Parameters
+    ----------
+    departures : tuple
+        For each mission and each of its visits, the way on from there; None if it could not be flown.
+    """
+
+    departures: tuple[tuple[Steering | None, ...], ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        content = self.decisions.to_dict()
+        for mission, own in zip(content["missions"], self.departures, strict=True):
+            mission["departures"] = [
+                one and {"mass_kg": one.mass_kg, "arcs": list(map(_arc_entry, one.arcs))} for one in own
+            ]
+        return content | {"ephemeris": "truncated" if self.truncated else "full"}
+
+    @classmethod
+    def from_dict(cls, content: Mapping[str, Any]) -> Self:
+        missions = RemovalPlan.from_dict(content).missions
+        entries = enumerate((entry for entry in content["missions"] if entry["visits"]), 1)
+        departures = tuple(_departures(entry, number) for number, entry in entries)
+        return cls(missions, truncated=migrations.is_truncated(content), departures=departures)
+
+
+def kind_of_plan(content: Mapping[str, Any]) -> type[RemovalPlan]:
+    """The class for a plan file's content."""
+    missions = content.get("missions")
+    keys = (
+        {key for one in missions if isinstance(one, dict) for key in one}
+        if isinstance(missions, list)
+        else ()
+    )
+    return SteeredPlan if "departures" in keys else FlownPlan if "legs" in keys else RemovalPlan
+
+
 def has_burns(content: Mapping[str, Any]) -> bool:
     """Whether a plan file is that of a flown plan."""
-    missions = content.get("missions")
-    return isinstance(missions, list) and any(isinstance(m, dict) and "legs" in m for m in missions)
+    return kind_of_plan(content) is not RemovalPlan
+
+
+def _arc_entry(arc: ThrustArc) -> dict[str, Any]:
+    return arc._asdict() | {"eccentricity": list(arc.eccentricity), "plane": list(arc.plane)}
+
+
+def _departures(mission: dict[str, Any], number: int) -> tuple[Steering | None, ...]:
+    try:
+        pairs = zip(mission["departures"], mission["visits"], strict=True)
+        return tuple(None if entry is None else _steering(entry) for entry, _ in pairs)
+    except (KeyError, TypeError, ValueError, OverflowError):
+        raise InputError(
+            f'Mission {number} needs one of its "departures" for each visit, with a "mass_kg" and "arcs" as '
+            '`fly` wrote them. After a change of the visits, remove the "departures" and fly the plan again.'
+        ) from None
+
+
+def _steering(entry: Mapping[str, Any]) -> Steering:
+    (mass,) = _numbers([entry["mass_kg"]], 1, math.inf)
+    arcs = tuple(
+        ThrustArc(
+            arc["purpose"],
+            *_numbers([arc["start"], arc["end"], arc["along"]], 3, 1e6),  # type: ignore[arg-type]
+            *(_numbers(arc[key], 2, 1e6) for key in ("eccentricity", "plane")),
+        )
+        for arc in entry["arcs"]
+    )
+    if mass <= 0 or len(arcs) > _MOST_ARCS or not all(arc.purpose in _PURPOSES for arc in arcs):
+        raise ValueError
+    return Steering(mass, arcs)
 
 
 def _entry(burn: Burn) -> dict[str, Any]:

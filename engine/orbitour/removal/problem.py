@@ -9,24 +9,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from orbitour.flight.paths import Arc, Craft, Manoeuvre, Stretch
-from orbitour.flight.verification import descent
-from orbitour.orbits.constants import DAY, EARTH_RADIUS, J2, MU
-from orbitour.orbits.dynamics import propagate
+from orbitour.flight.paths import Craft
+from orbitour.orbits.constants import EARTH_RADIUS
 from orbitour.orbits.elements import Elements
+from orbitour.removal.crafts import mission_craft
 from orbitour.removal.evaluation import cost_label
-from orbitour.removal.flown import FlownEvaluation, Impulse, coasts, flown_verdict
+from orbitour.removal.flown import flown_verdict
 from orbitour.removal.flying import Flight
 from orbitour.removal.instance import RemovalInstance
-from orbitour.removal.plan import FlownPlan, RemovalPlan, Visit
+from orbitour.removal.plan import FlownPlan, RemovalPlan, SteeredPlan, Visit
 from orbitour.removal.scenario import RemovalScenario
 from orbitour.removal.solvers import SOLVERS
 from orbitour.search.problem import Axis, Problem, spread
 from orbitour.search.result import Result
 from orbitour.search.scenario import Plan
 from orbitour.spacecraft import PROPULSIONS
-
-_TOW_PHASES = {"tow": "Tow of", "climb": "Climb back after the release of"}
 
 
 class Removal(Problem):
@@ -90,7 +87,8 @@ class Removal(Problem):
     def crafts(self, result: Result, tell: Callable[[str], object]) -> list[Callable[[], Craft]]:
         rules, verdict = result.scenario.frozen(), flown_verdict(result.evaluation)
         return [
-            partial(_mission, rules, verdict, tell, number + 1) for number in range(len(verdict.missions))
+            partial(mission_craft, rules, verdict, tell, number + 1)
+            for number in range(len(verdict.missions))
         ]
 
     def start_of(self, plan: RemovalPlan) -> RemovalPlan:
@@ -100,7 +98,7 @@ class Removal(Problem):
         """A flown start is kept, unless its burns do not suit the scenario or the search has beaten them."""
         if not isinstance(start, FlownPlan):
             return result
-        if result.scenario.frozen().spacecraft.propulsion.impulsive:
+        if result.scenario.frozen().spacecraft.propulsion.impulsive != isinstance(start, SteeredPlan):
             note = (
                 "The search found no plan whose estimate beats the flown start, "
                 "so that is kept with its burns."
@@ -155,55 +153,3 @@ def _visits(result: Result) -> list[Visit]:
 def _orbits_on_arrival(result: Result) -> Elements:
     rules, visits = result.scenario.frozen(), _visits(result)
     return rules.ephemeris.elements([rules.index[one.id] for one in visits], [one.arrive for one in visits])
-
-
-def _mission(
-    rules: RemovalInstance, verdict: FlownEvaluation, tell: Callable[[str], object], number: int
-) -> Craft:
-    file, arcs, stretches = f"mission-{number:02}", [], []
-    legs = [leg for leg in verdict.legs if leg.mission == number]
-    tows = [tow for tow in verdict.tows if tow.mission == number]
-    for k, visit in enumerate(verdict.missions[number - 1].visits):
-        follow = partial(verdict.ephemeris.states, rules.index[visit.id])
-        arcs.append(
-            Arc(f"Stay: follows the ephemeris of object {visit.id}", visit.arrive, visit.depart, follow)
-        )
-        for impulse in verdict.impulses(tows[k]) if tows else ():
-            about = f"{_TOW_PHASES[impulse.purpose]} object {visit.id}"
-            where = impulse.burn.mjd2000, impulse.state, impulse.before_kg
-            name = f"{file}-{impulse.purpose}-{k + 1:02}"
-            stretches.append(Stretch(name, about, *where, [_manoeuvre(about, impulse)], [visit.id]))
-        if k == len(legs):
-            if tows:
-                date, state = tows[k].burn.mjd2000, tows[k].lowered
-                end = date + descent(tuple(state.tolist()))[1] / DAY
-                arcs[-1:] = [
-                    arcs[-1]._replace(end=date),
-                    Arc(f"Descent with object {visit.id}", date, end, partial(_coast, state, date)),
-                ]
-            break
-        if (flown := legs[k].replay) is None or flown.miss_m == np.inf:
-            tell(f"{legs[k].name} is not flown, and is left out.")
-            continue
-        about = f"Transfer from object {visit.id} to {legs[k].target.id}"
-        arcs += [Arc(about, a, b, partial(_coast, state, a)) for a, b, state in coasts(legs[k])]
-        burns = [_manoeuvre(f"Burn {n}", one) for n, one in enumerate(verdict.impulses(legs[k]), 1)]
-        where = visit.depart, legs[k].start, verdict.masses(legs[k])[0]
-        stretches.append(
-            Stretch(f"{file}-leg-{k + 1:02}", about, *where, burns, [visit.id, legs[k].target.id])
-        )
-    dynamics = (
-        f"Point mass and J2 about the Earth's axis: GM {MU / 1e9} km**3/s**2, J2 {J2}, "
-        f"radius {EARTH_RADIUS / 1e3} km."
-    )
-    ids = [visit.id for visit in verdict.missions[number - 1].visits]
-    return Craft(file, f"Mission {number}", dynamics, arcs, stretches, ids)
-
-
-def _manoeuvre(about: str, impulse: Impulse) -> Manoeuvre:
-    burnt = impulse.before_kg - impulse.after_kg
-    return Manoeuvre(about, impulse.burn.mjd2000, impulse.state, impulse.burn.dv_m_s, burnt)
-
-
-def _coast(state: np.ndarray, date: float, dates: np.ndarray) -> np.ndarray:
-    return propagate(state, (dates - date) * DAY)

@@ -9,6 +9,7 @@ import param
 from orbitour import migrations
 from orbitour.messages import about
 from orbitour.orbits import ORBIT_MODELS
+from orbitour.orbits.atmosphere import ACTIVITIES, FLUXES
 from orbitour.orbits.ephemeris import Ephemeris
 from orbitour.removal.cautions import plan_cautions, scenario_cautions
 from orbitour.removal.contest import SubmittedPlan, judge_submission
@@ -17,7 +18,8 @@ from orbitour.removal.feasibility import check_feasible
 from orbitour.removal.flown import judge_flown
 from orbitour.removal.instance import RemovalInstance
 from orbitour.removal.judge import judge
-from orbitour.removal.plan import FlownPlan, RemovalPlan, has_burns
+from orbitour.removal.plan import FlownPlan, RemovalPlan, SteeredPlan, kind_of_plan
+from orbitour.removal.steered import judge_steered
 from orbitour.removal.transfers import Transfers
 from orbitour.search.scenario import (
     Scenario,
@@ -27,7 +29,7 @@ from orbitour.search.scenario import (
     required_setting,
     value_column_setting,
 )
-from orbitour.settings import Quantity
+from orbitour.settings import Level, Quantity
 from orbitour.spacecraft import (
     PROPULSIONS,
     Chemical,
@@ -128,7 +130,32 @@ class RemovalScenario(Scenario):
         bounds=(0.001, 1),
         step=0.05,
         label="Duty cycle",
-        doc="The share of the time for which an electric thruster runs, given eclipses and power.",
+        doc="The greatest share of the time for which an electric thruster runs. "
+        "The Earth's shadow may leave less.",
+    )
+    craft_area_m2 = Quantity(
+        5.0,
+        bounds=(0, 1e5),
+        softbounds=(0, 50),
+        unit="m²",
+        label="Drag area",
+        doc="The mean area that an electric craft shows to the air.",
+    )
+    craft_drag_coefficient = Quantity(
+        2.2,
+        bounds=(0, 10),
+        softbounds=(1.5, 3),
+        step=0.1,
+        label="Drag coefficient",
+        doc="Of an electric craft.",
+    )
+    solar_activity = Level(
+        "mean",
+        ACTIVITIES,
+        FLUXES,
+        label="Solar activity",
+        doc="It sets the air's density for an electric craft: low, mean or high, which are an F10.7 of "
+        "70, 140 and 220, or the F10.7 itself.",
     )
     disposal = param.Selector(
         objects=["kit", "tow"],
@@ -214,10 +241,12 @@ class RemovalScenario(Scenario):
         with about(self):
             if isinstance(plan, SubmittedPlan):
                 return judge_submission(rules, plan)
+            if isinstance(plan, SteeredPlan):
+                return judge_steered(rules, plan)
             return judge_flown(rules, plan) if isinstance(plan, FlownPlan) else judge(rules, plan)
 
     def plan_from_dict(self, content: Mapping[str, Any]) -> RemovalPlan:
-        return (FlownPlan if has_burns(content) else RemovalPlan).from_dict(content)
+        return kind_of_plan(content).from_dict(content)
 
     def _check(self) -> None:
         super()._check()

@@ -72,6 +72,11 @@ class Transfers:
             uses_mass=self.model.uses_mass,
         )
 
+    @property
+    def numbers(self) -> Any:
+        """The model's `parameters`, as the record that its `dv` takes."""
+        return self._parameters.view(np.recarray)[0]
+
     @cached_property
     def digest(self) -> tuple[object, ...]:
         """Equal for two scenarios whose cubes are equal."""
@@ -114,9 +119,12 @@ class Transfers:
         depart: np.ndarray,
         node_errors: np.ndarray,
         caution: float,
+        severe: bool = False,
     ) -> np.ndarray:
         """The Δv of the leg to each visit of a campaign, for each row of errors (rad) in their nodes."""
         draws, parameters = len(node_errors), self._parameters.copy()
+        for key, value in (self.model.severe_parameters() if severe else {}).items():
+            parameters[key] = value
         parameters["caution"] = caution
         costs = self.costs.take(np.tile(places, draws))._replace(parameters=parameters.view(float))
         costs.orbits[:, list(self.ephemeris.columns).index("raan")] += node_errors.ravel()
@@ -146,7 +154,7 @@ class Transfers:
             for end in ((origin, depart), (target, arrive))
         )
         days, towed = float(arrive - depart), float(self.mass_model.towed_kg[origin])
-        return Leg(left, reached, node_gap(left, reached, days), days, float(mass), towed)
+        return Leg(left, reached, node_gap(left, reached, days), days, float(mass), towed, float(depart))
 
     def columns(
         self, places: Sequence[int], visits: Sequence[Visit], model: MassModel, masses: Sequence[float]
@@ -155,10 +163,8 @@ class Transfers:
         rows: list[dict[str, float]] = [{} for _ in visits]
         if type(self.model).details is not TransferModel.details:
             for to in range(1, len(visits)):
-                leg = self.leg(
-                    places[to - 1], places[to], visits[to - 1].depart, visits[to].arrive, masses[to]
-                )
-                rows[to] = self.model.details(leg, self._parameters.view(np.recarray)[0])
+                ends = places[to - 1], places[to], visits[to - 1].depart, visits[to].arrive
+                rows[to] = self.model.details(self.leg(*ends, masses[to]), self.numbers)
         return pd.DataFrame(rows, index=range(len(rows))).assign(**model.tow_columns(masses))
 
     def node_alignment(self, origin: int, target: int, after: float) -> tuple[float, float]:
@@ -200,7 +206,7 @@ class Transfers:
         """Raise an InputError once a user's model has failed on a leg, here or in any kernel."""
         if FAULT[0] not in (self._parameters.dtype.names or ()):
             return
-        numbers = self._parameters.view(np.recarray)[0]
+        numbers = self.numbers
         if numbers.fault_arrive == numbers.fault_depart:
             return
         origin, target, depart, arrive, mass = (numbers[field] for field in FAULT)

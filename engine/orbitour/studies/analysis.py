@@ -239,7 +239,7 @@ def best_result(results: xr.Dataset) -> Result:
         conditions=read_conditions(decisions.get("run") or {}, variant.scenario),
         notes=with_kinds(notes, migrations.kinds_of_notes(decisions, notes, variant.scenario)),
     )
-    return migrations.with_tow_note(decisions | {"scores": {"cost": run["cost"].item()}}, result)
+    return migrations.with_saved_figures(decisions | {"scores": {"cost": run["cost"].item()}}, result)
 
 
 def _check_any_done(results: xr.Dataset) -> None:

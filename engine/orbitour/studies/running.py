@@ -163,9 +163,11 @@ def outcomes_in(results: xr.Dataset, study: Study) -> dict[str, Outcome]:
 def _with_saved_estimate(study: Study, saved: xr.Dataset) -> Study:
     """New runs must be comparable with those that an earlier release saved."""
     then = StudySetup.from_json(saved.attrs["setup"])
-    if migrations.has_older_tows(saved.attrs, then.scenario):
+    corrected = migrations.corrected_models(then.scenario["rules"])
+    if corrected and not migrations.records_code(saved.attrs):
         _log.warning(
-            "The model of tows has been corrected since the saved runs. --overwrite makes them afresh."
+            "The model of %s has been corrected since the saved runs. --overwrite makes them afresh.",
+            corrected,
         )
     if not migrations.keeps_estimate(saved.attrs, then.scenario, study.setup.scenario):
         return study

@@ -1,10 +1,7 @@
-"""Low-thrust transfers between circular orbits: thrust to a drift orbit, coast, and thrust to the target.
+"""The estimate for electric craft: the drift orbit of least Δv that meets the target's node and phase.
 
-Each arc is Edelbaum's (1961). J2 turns the node throughout, and the drift orbit is chosen so that the node
-equals the target's on arrival, for the least Δv. Nothing thrusts on the node itself.
-
-An orbit is a point (V, i), with V its circular speed in m/s and i in rad. In polar coordinates with the angle
-π·i/2 an arc is a straight line, and its length is its Δv.
+`drift_path` prices one drift orbit. Here it is moved by reweighted least squares (Weiszfeld 1937): each step
+replaces every spiral's Δv L by L²/(2·L_before), and meets the linearised node exactly.
 """
 
 import math
@@ -12,219 +9,287 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from orbitour.compiled import inline
-from orbitour.orbits.constants import EARTH_RADIUS, MU
-from orbitour.orbits.elements import TURN, cosine, sine, wrapped
-from orbitour.orbits.rocket import mass_ratio
-from orbitour.transfers.model import Leg, LegRange, TransferModel
+from orbitour.compiled import inline, subroutine
+from orbitour.orbits.atmosphere import ACTIVITIES, density_profile, solar_flux
+from orbitour.orbits.constants import DAY, EARTH_RADIUS, J2, MU
+from orbitour.orbits.elements import TURN, Elements, cosine, direction, sine, wrapped
+from orbitour.orbits.rocket import fast_mass_ratio
+from orbitour.orbits.sunlight import sun_above_plane
+from orbitour.transfers.drift_path import End, Path, Problem, mean_rates, path_by, rates_in
+from orbitour.transfers.model import Leg, LegRange, Range, TransferModel
+from orbitour.transfers.thruster import (
+    MOST_HELP,
+    PER_ANGLE,
+    PER_ECCENTRICITY,
+    Orbit,
+    Thruster,
+    circular_speed,
+    mean_drag,
+    running_share,
+    tow_dv,
+)
+from orbitour.transfers.uncertainty import allowance, node_error
 
-_STEPS = 8
-_NODE_TOLERANCE = 2e-5  # rad
-
-
-class Orbit(NamedTuple):
-    speed: float
-    i: float
-
-
-class Problem(NamedTuple):
-    """One leg. Rates are in rad/d, and times in days."""
-
-    start: Orbit  # After any tow.
-    end: Orbit
-    days: float
-    advance: float  # By which the craft's node must move, to within whole turns, rad.
-    precession: float  # Ω̇ = precession·V⁷·cos i
-    mass: float  # On arrival, kg.
-    days_per_kg: float  # To burn propellant.
-    exhaust_speed: float
-    fastest: float  # The speed of the lowest drift orbit allowed.
-    towed_kg: float
-    tow_growth: float  # The tow's mass ratio, less 1.
-    tow_rate: float  # The node's mean rate during the tow.
+_STEPS, _PHASING_STEPS = 8, 4
+_SETTLED = 0.003  # The share of the Δv by which a last step may still change it.
+# The coast must be at least these shares of the time of all thrust, and of the detour's. As it runs out, the
+# Δv grows ever faster with any error of the estimate.
+_RESERVE, _DETOUR_RESERVE = 0.02, 0.2
+_SUN_SAMPLES = 4
 
 
-class Path(NamedTuple):
-    """A leg by way of one drift orbit."""
+class Slopes(NamedTuple):
+    """How the node and the phase on arrival change with the drift orbit's speed and tilt, rad per m/s."""
 
-    drift: Orbit
-    dv: float
-    advance: float
-    first_days: float  # Of thrust, to the drift orbit
-    second_days: float  # and from it.
-    coast_days: float  # Negative if the thrust does not fit.
+    node_by_size: float
+    node_by_tilt: float
+    phase_by_size: float
+    days: float  # For which a change of the drift orbit acts.
+    per_turn: float  # The Δv of turning the node by thrust, for each rad.
+    price: float  # The Δv of the cheapest way to gain a rad of node.
 
 
-@inline
-def edelbaum_dv(one: Orbit, other: Orbit) -> float:
-    """Δv = √(V₀² + V₁² − 2·V₀·V₁·cos(π·Δi/2)) in m/s, for Δi up to 2 rad, and V₀ + V₁ beyond."""
-    half_chord = sine(min(abs(other.i - one.i), 2.0) * (math.pi / 4))
-    return math.sqrt((one.speed - other.speed) ** 2 + 4 * one.speed * other.speed * half_chord**2)
+class Found(NamedTuple):
+    path: Path
+    dv: float  # With the price of what it still misses by; infinite if there is no path.
 
 
 @inline
-def _rate(precession: float, orbit: Orbit) -> float:
-    return precession * orbit.speed**7 * cosine(orbit.i)
-
-
-@inline
-def _mean_rate(precession: float, one: Orbit, other: Orbit, dv: float, growth: float) -> float:
-    """The node's mean rate along an arc, by Simpson's rule. The heavier craft lingers at the start."""
-    speed = math.sqrt(max((one.speed**2 + other.speed**2) / 2 - dv * dv / 4, 0.0))
-    i = (one.i * one.speed + other.i * other.speed) / (one.speed + other.speed)
-    first, last = _rate(precession, one), _rate(precession, other)
-    return (first + 4 * _rate(precession, Orbit(speed, i)) + last) / 6 + (first - last) * growth / (
-        12 + 6 * growth
+def _slopes(problem: Problem, path: Path) -> Slopes:
+    """A longer spiral also takes time from the coast."""
+    drift, rates, first, second = path.drift, path.rates, path.first, path.second
+    days = max(path.coast_days, 0.05 * problem.days) + (first.days + second.days) / 2
+    lag0, lag1 = first.days / (first.dv**2 + 1e-6), second.days / (second.dv**2 + 1e-6)
+    node0, node1 = lag0 * (first.rates.node - rates.node), lag1 * (second.rates.node - rates.node)
+    phase0, phase1 = (
+        lag0 * (first.rates.anomaly - rates.anomaly),
+        lag1 * (second.rates.anomaly - rates.anomaly),
     )
+    slow, sin_i = 1 / drift.speed, sine(min(drift.i, math.pi - drift.i))
+    by_size = 7 * rates.node * days * slow + node0 * first.size + node1 * second.size
+    by_tilt = (
+        1.5 * _precession(drift) * sin_i * days * slow / PER_ANGLE + node0 * first.tilt + node1 * second.tilt
+    )
+    phase = 3 * rates.anomaly * days * slow + phase0 * first.size + phase1 * second.size
+    half = max(abs(wrapped(path.turn)) / 2, 1e-9)
+    per_turn = PER_ANGLE * drift.speed * max(problem.sin_i, 1e-9) * sine(half) / half
+    price = 1 / math.sqrt((by_size**2 + by_tilt**2) / 4 + 1 / per_turn**2)
+    return Slopes(by_size, by_tilt, phase, days, per_turn, price)
 
 
 @inline
-def _path(problem: Problem, drift: Orbit) -> Path:
-    """Masses are worked backwards from the arrival, and an arc lasts as long as its propellant burns."""
-    first, second = edelbaum_dv(problem.start, drift), edelbaum_dv(drift, problem.end)
-    first_ratio, second_ratio = (
-        mass_ratio(first, problem.exhaust_speed),
-        mass_ratio(second, problem.exhaust_speed),
-    )
-    second_days = problem.mass * (second_ratio - 1) * problem.days_per_kg
-    first_days = problem.mass * second_ratio * (first_ratio - 1) * problem.days_per_kg
-    tow_days = (
-        (problem.mass * second_ratio * first_ratio + problem.towed_kg)
-        * problem.tow_growth
-        * problem.days_per_kg
-    )
-    coast_days = problem.days - tow_days - first_days - second_days
-    advance = (
-        tow_days * problem.tow_rate
-        + first_days * _mean_rate(problem.precession, problem.start, drift, first, first_ratio - 1)
-        + coast_days * _rate(problem.precession, drift)
-        + second_days * _mean_rate(problem.precession, drift, problem.end, second, second_ratio - 1)
-    )
-    return Path(drift, first + second, advance, first_days, second_days, coast_days)
+def _precession(orbit: Orbit) -> float:
+    """k = J2·n·(R/a)², rad/d."""
+    return J2 * EARTH_RADIUS**2 * DAY / MU**3 * orbit.speed**7
 
 
-@inline
-def _steepest(problem: Problem, orbit: Orbit, sign: float) -> tuple[float, float, float]:
-    """The unit vector, in m/s of V and of V·π·i/2, along which sign·Ω̇ grows fastest; and that growth.
+@subroutine
+def _step(
+    problem: Problem,
+    path: Path,
+    slopes: Slopes,
+    weights: tuple[float, float, float],
+    node: float,
+    shift: float,
+) -> Path:
+    """The next path towards this gain of `node`. Unless `shift` is NaN, it is the change of the speed.
 
-    On the lowest orbit allowed, only the inclination is left to change.
+    `weights` are the Δv of the two spirals, and how much their sizes count: little while the eccentricity
+    costs more than they do.
     """
-    scale = sign * problem.precession * orbit.speed**6
-    by_speed, by_tilt = (
-        7 * scale * cosine(orbit.i),
-        -2 / math.pi * scale * sine(min(orbit.i, math.pi - orbit.i)),
+    drift, first, second, (dv0, dv1, sized) = path.drift, path.first, path.second, weights
+    soft0, soft1 = 1 / (dv0 + 0.005 * dv1 + 0.005), 1 / (dv1 + 0.005 * dv0 + 0.005)
+    turning = path.by_perigee * slopes.days / drift.speed
+    e_size = 7 * path.rates.perigee * turning
+    e_tilt = -7.5 / PER_ANGLE * _precession(drift) * cosine(drift.i) * problem.sin_i * turning
+    shaped, by_drag = (1 - sized) / (dv0 + dv1 + 0.01), path.make_up * path.drag.slope
+    give_size = 1 / (sized * (soft0 + soft1) + by_drag * path.drag.slope + shaped * e_size**2)
+    give_tilt, give_turn = 1 / (soft0 + soft1 + shaped * e_tilt**2), (dv0 + dv1 + 0.01) / slopes.per_turn**2
+    size = -give_size * (
+        sized * (first.size * soft0 + second.size * soft1) + by_drag + shaped * path.reshaping * e_size
     )
-    by_speed = min(by_speed, 0.0) if orbit.speed >= problem.fastest else by_speed
-    slope = max(math.sqrt(by_speed**2 + by_tilt**2), 1e-30)
-    return by_speed / slope, by_tilt / slope, slope
+    tilt = -give_tilt * (first.tilt * soft0 + second.tilt * soft1 + shaped * path.reshaping * e_tilt)
+    missing = node - path.node - slopes.node_by_tilt * tilt
+    others = slopes.node_by_tilt**2 * give_tilt + give_turn
+    by_size = slopes.node_by_size * give_size
+    size += by_size * (missing - slopes.node_by_size * size) / (slopes.node_by_size * by_size + others)
+    size = size if math.isnan(shift) else shift
+    share = first.dv / (first.dv + second.dv)
+    e = _between(problem, path, share)
+    size = min(
+        max(size, -0.1 * drift.speed), max(problem.fastest * (1 - e / 2) - drift.speed, -drift.speed * e)
+    )
+    force = (missing - slopes.node_by_size * size) / others
+    i = drift.i + (tilt + force * slopes.node_by_tilt * give_tilt) / (PER_ANGLE * drift.speed)
+    moved = Orbit(drift.speed + size, min(max(i, 0.0), math.pi), e)
+    return path_by(problem, moved, force * give_turn, path.reshaping)
 
 
 @inline
-def _next_drift(problem: Problem, path: Path, sign: float, missing: float) -> tuple[Orbit, float]:
-    """A drift orbit that gains `missing` rad of node, and the share of that which the time allows.
-
-    A step δ up the rate's gradient G gains G·(coast·δ − κ·δ²/2), where κ is the thrust time it takes from
-    the coast. Across the gradient, the two arcs of least Δv meet as a ray meets a mirror, each weighted with
-    the coast plus its own duration.
-    """
-    drift, start, end = path.drift, problem.start, problem.end
-    along_v, along_i, slope = _steepest(problem, drift, sign)
-    metre = drift.speed * math.pi / 2
-    v0, i0, v1, i1 = (
-        drift.speed - start.speed,
-        metre * (drift.i - start.i),
-        drift.speed - end.speed,
-        metre * (drift.i - end.i),
-    )
-    rise0, rise1 = max(v0 * along_v + i0 * along_i, 0.0), max(v1 * along_v + i1 * along_i, 0.0)
-    side0, side1 = i0 * along_v - v0 * along_i, i1 * along_v - v1 * along_i
-    coast, rise = max(path.coast_days, 1e-9), rise0 + rise1 + 1e-6
-    kappa = (
-        2
-        * problem.mass
-        * problem.days_per_kg
-        / problem.exhaust_speed
-        * rise
-        / math.sqrt(rise**2 + (side0 - side1) ** 2)
-    )
-    most = slope * coast**2 / (2 * kappa)
-    step = 2 * min(missing, most) / (slope * coast * (1 + math.sqrt(max(1 - missing / most, 0.0))))
-    step = max(min(step, 0.1 * drift.speed), -min(rise0, rise1))
-    weight0 = (rise0 + step + 1e-9) * (coast + path.second_days)
-    weight1 = (rise1 + step + 1e-9) * (coast + path.first_days)
-    across = -(side0 * weight1 + side1 * weight0) / (weight0 + weight1) if along_v else 0.0
-    speed, i = (
-        drift.speed + step * along_v - across * along_i,
-        drift.i + (step * along_i + across * along_v) / metre,
-    )
-    return Orbit(min(speed, problem.fastest), min(max(i, 0.0), math.pi)), most / max(missing, 1e-30)
+def _between(problem: Problem, path: Path, share: float) -> float:
+    """The eccentricity after this share of the vector's straight way."""
+    start, end = problem.start.orbit, problem.end.orbit
+    change = path.reshaping / (PER_ECCENTRICITY * path.drift.speed)
+    return math.sqrt(max((1 - share) * (start.e**2 - share * change**2) + share * end.e**2, 0.0))
 
 
 @inline
-def _beyond(problem: Problem, path: Path, sign: float, advance: float) -> Path:
-    """From the end whose node comes nearer to `advance`, move the drift orbit until it gets there."""
+def _reweighted(path: Path, sized: float) -> tuple[float, float, float]:
+    ratio = (abs(path.first.size) + abs(path.second.size) + 1e-6) / (path.reshaping + 1e-6)
+    return path.first.dv, path.second.dv, min(max(sized * ratio * ratio, 0.01), 1.0)
+
+
+@subroutine
+def _to_node(
+    problem: Problem, path: Path, weights: tuple[float, float, float], node: float, phase: float
+) -> Found:
+    """The best path with this gain of `node`; then those with the whole revolutions on either side of it."""
+    slopes, left = _slopes(problem, path), math.inf
     for _ in range(_STEPS):
-        drift, reach = _next_drift(problem, path, sign, sign * (advance - path.advance))
-        if reach < 0.4:
+        before, path = path, _step(problem, path, slopes, weights, node, math.nan)
+        if not path.coast_days > -0.2 * problem.days:
+            return Found(path, math.inf)
+        slopes, weights = _slopes(problem, path), _reweighted(path, weights[2])
+        left = slopes.price * abs(node - path.node - path.turn)
+        if (
+            abs(path.dv - before.dv) + left + abs(path.reshaping - before.reshaping) / 2
+            < _SETTLED * path.dv + 0.02
+        ):
             break
-        path = _path(problem, drift)
-        if abs(advance - path.advance) < _NODE_TOLERANCE:
-            break
-    made = abs(advance - path.advance) < 10 * _NODE_TOLERANCE and path.coast_days >= 0
-    return Path(
-        path.drift, path.dv if made else math.inf, advance, path.first_days, path.second_days, path.coast_days
-    )
-
-
-@inline
-def cheapest_path(problem: Problem) -> Path:
-    """The path of least Δv, which is infinite if there is none. Its `advance` is the one aimed at."""
-    early, late = _path(problem, problem.end), _path(problem, problem.start)
-    low, high = (early, late) if early.advance < late.advance else (late, early)
-    middle = (low.advance + high.advance) / 2
-    advance = middle + wrapped(problem.advance - middle)
-    # Between the two, a coast part of the way along the direct arc costs nothing more.
-    direct = low.advance - 1e-9 <= advance <= high.advance + 1e-9
-    best = Path(
-        early.drift, early.dv if direct and early.coast_days >= 0 else math.inf, advance, 0.0, 0.0, 0.0
-    )
-    if direct or early.coast_days < 0:
-        return best
-    for _ in range(2 if abs(advance - middle) > math.pi / 2 else 1):  # The long way round may be cheaper.
-        sign = 1.0 if advance > middle else -1.0
-        path = _beyond(problem, high if sign > 0 else low, sign, advance)
-        best, advance = path if path.dv < best.dv else best, advance - sign * TURN
+    revolution = TURN / abs(slopes.phase_by_size)  # In m/s of the drift orbit's speed.
+    if revolution < _SETTLED * path.dv or path.coast_days < 0:
+        return Found(path, _priced(path, left))
+    lag, best = wrapped(phase - path.phase), Found(path, math.inf)
+    for _ in range(2 if revolution > 0.02 * path.dv + 0.2 else 1):
+        found = _to_phase(problem, path, slopes, weights, node, path.phase + lag)
+        best, lag = found if found.dv < best.dv else best, lag - math.copysign(TURN, lag)
     return best
 
 
 @inline
-def problem_of(leg: Leg, parameters: Any) -> Problem:
-    """The craft's precession is scaled to the two objects', so it has their eccentricity and higher terms."""
-    origin, target = leg.origin, leg.target
-    precession = -1.5 * (origin.k + target.k) / (origin.speed**7 + target.speed**7)
-    left = Orbit(origin.speed, origin.i)
-    start = Orbit(max(origin.speed, parameters.handover_speed) if leg.towed_kg else origin.speed, origin.i)
-    tow = start.speed - left.speed
-    growth = mass_ratio(tow, parameters.exhaust_speed) - 1
-    return Problem(
-        start,
-        Orbit(target.speed, target.i),
-        leg.days,
-        origin.raan_rate * leg.days + leg.node_gap,
-        precession,
-        leg.mass_kg,
-        parameters.days_per_kg,
-        parameters.exhaust_speed,
-        max(parameters.fastest, start.speed, target.speed),
-        leg.towed_kg,
-        growth,
-        _mean_rate(precession, left, start, tow, growth),
+def _to_phase(
+    problem: Problem,
+    path: Path,
+    slopes: Slopes,
+    weights: tuple[float, float, float],
+    node: float,
+    phase: float,
+) -> Found:
+    left = math.inf
+    for _ in range(_PHASING_STEPS):
+        before, path = (
+            path,
+            _step(problem, path, slopes, weights, node, (phase - path.phase) / slopes.phase_by_size),
+        )
+        slopes, weights = _slopes(problem, path), _reweighted(path, weights[2])
+        left = slopes.price * abs(node - path.node - path.turn) + 2 * abs(
+            (phase - path.phase) / slopes.phase_by_size
+        )
+        if left + 0.1 * abs(path.dv - before.dv) < _SETTLED * path.dv + 0.05:
+            break
+    return Found(path, _priced(path, left))
+
+
+@inline
+def _priced(path: Path, left: float) -> float:
+    return path.dv + left if path.coast_days >= 0 and left < 0.05 * path.dv + 0.5 else math.inf
+
+
+@subroutine
+def cheapest_path(leg: Leg, numbers: Any) -> Found:
+    """The path of least Δv, and its expected Δv. Where the node can be met in two ways, both are tried."""
+    origin, target, problem = leg.origin, leg.target, _problem(leg, numbers)
+    start, end = problem.start, problem.end
+    late = path_by(problem, start.orbit, 0.0, 0.0)
+    force = problem.thruster.thrust_n * min(start.share, end.share)
+    if not (late.coast_days >= 0 and max(start.drag.force, end.drag.force) < force):
+        return Found(late, math.inf)
+    early, direct = path_by(problem, end.orbit, 0.0, late.reshaping), late.second.dv
+    climbs = end.orbit.speed < start.orbit.speed
+    upper, lower = (early, late) if climbs else (late, early)  # The upper has the least drag.
+    sign, span = math.copysign(1.0, lower.node - upper.node), abs(lower.node - upper.node)
+    ahead = (sign * (origin.raan_rate * leg.days + leg.node_gap - upper.node)) % TURN
+    ahead -= TURN if TURN - ahead < ahead - span else 0.0
+    phase = target.argp + target.mean_anomaly - origin.argp - origin.mean_anomaly
+    price, best, aim = _slopes(problem, upper).price, Found(late, math.inf), ahead
+    for _ in range(2):
+        detour, share = price * max(ahead - span, -ahead, 0.0) / 2, min(max(ahead / (span + 1e-12), 0.0), 1.0)
+        if math.hypot(direct, detour) < best.dv and detour * problem.mass < force * leg.days * DAY / 2:
+            share, begun = 1 - share if climbs else share, upper if share < 0.5 else lower
+            weights = share * direct + detour, (1 - share) * direct + detour, 1.0
+            found = _to_node(problem, begun, weights, upper.node + sign * ahead, phase)
+            if found.dv < best.dv or not best.path.turn:
+                best, aim = found, ahead
+        ahead += TURN if ahead < 0 else -TURN
+    path, spread = best.path, price * node_error(origin, target, numbers.caution)
+    node, free = price * abs(aim - span / 2), price * span / 2
+    thrusting = path.first.dv + path.second.dv
+    spare = _RESERVE * (leg.days - path.coast_days) + (path.first.days + path.second.days) / thrusting * (
+        _DETOUR_RESERVE * max(thrusting - max(direct, path.reshaping), 0.0)
+        + min(max(node + spread - free, 0.0), spread)
     )
+    if not (best.dv < math.inf and path.coast_days >= spare and path.drag.force < force):
+        return Found(path, math.inf)
+    return Found(path, best.dv + allowance(best.dv**2, node, spread, free))
 
 
-def circular_speed(altitude_km: float) -> float:
-    """√(μ/r), m/s."""
-    return math.sqrt(MU / (EARTH_RADIUS + altitude_km * 1e3))
+@inline
+def _share(thruster: Thruster, orbit: Orbit, node: float, date: float, days: float) -> float:
+    """For how much of these `days`, which may count backwards, the thruster runs. It errs on the low side."""
+    a, rate = MU / orbit.speed**2, rates_in(orbit).node
+    edge_on = running_share(thruster, a, 0.0)
+    if edge_on > thruster.duty - 0.05:
+        return edge_on
+    total, least = 0.0, 1.0
+    for sample in range(_SUN_SAMPLES):
+        after = days * (sample + 0.5) / _SUN_SAMPLES
+        share = running_share(thruster, a, sun_above_plane(date + after, orbit.i, node + rate * after))
+        total, least = total + share, min(least, share)
+    return (total + least) / (_SUN_SAMPLES + 1)
+
+
+@inline
+def _end(thruster: Thruster, at: Elements, orbit: Orbit, share: float, frozen: float) -> End:
+    """`frozen` is the ephemeris's `frozen_eccentricity`."""
+    cos, sin = direction(at.argp)
+    e_y = orbit.e * sin + frozen * at.sin_i * EARTH_RADIUS / at.a
+    return End(orbit, rates_in(orbit), mean_drag(thruster, orbit, at.sin_i), share, orbit.e * cos, e_y)
+
+
+@inline
+def _problem(leg: Leg, numbers: Any) -> Problem:
+    origin, target, frozen = leg.origin, leg.target, numbers.frozen_eccentricity
+    density = numbers.air_0, numbers.air_1, numbers.air_2, numbers.air_3, numbers.air_4, numbers.air_5
+    thruster = Thruster(numbers.thrust_n, numbers.duty, numbers.exhaust_speed, numbers.drag_area, density)
+    left, reached = Orbit(origin.speed, origin.i, origin.e), Orbit(target.speed, target.i, target.e)
+    start, growth, per_kg, tow_days, tow_rates = left, 0.0, 0.0, 0.0, rates_in(left)
+    if leg.towed_kg and origin.speed < numbers.handover_speed:
+        start = Orbit(numbers.handover_speed, origin.i, 0.0)
+        growth = fast_mass_ratio(tow_dv(thruster, left, start.speed), thruster.exhaust_speed) - 1
+        tow_rates = mean_rates(left, tow_rates, start, rates_in(start), 0.0, growth)
+        per_kg = thruster.exhaust_speed / (thruster.thrust_n * DAY)
+        tow_days = (leg.mass_kg + leg.towed_kg) * growth * per_kg
+        middle = Orbit((left.speed + start.speed) / 2, left.i, 0.0)
+        per_kg /= _share(thruster, middle, origin.raan, leg.depart, tow_days / thruster.duty)
+        tow_days = (leg.mass_kg + leg.towed_kg) * growth * per_kg
+    half, node = (leg.days - tow_days) / 2, origin.raan + tow_rates.node * tow_days
+    first = _share(thruster, start, node, leg.depart + tow_days, half)
+    last = _share(thruster, reached, target.raan, leg.depart + leg.days, -half)
+    level = 1.000000001 - sine((target.i - origin.i) / 2) ** 2
+    return Problem(
+        thruster,
+        _end(thruster, origin, start, first, 0.0 if growth else frozen),
+        _end(thruster, target, reached, last, frozen),
+        leg.days,
+        leg.mass_kg,
+        math.sqrt(abs(origin.sin_i * target.sin_i)),
+        (cosine(origin.i) + cosine(target.i)) / (2 * level),
+        max(numbers.fastest, start.speed, target.speed),
+        leg.towed_kg,
+        per_kg,
+        growth,
+        tow_rates,
+    )
 
 
 class Edelbaum(TransferModel):
@@ -233,60 +298,54 @@ class Edelbaum(TransferModel):
     key = "edelbaum"
     propulsion = "electric"
     uses_mass = True
-    work = 5.0
+    phasing = True
+    averages = True
+    work = 10.0
+    holds = Range(apogee_km=2500, eccentricity=0.05, days=(1, 730), dv_m_s=1500)
 
     def parameters(self) -> dict[str, float]:
-        scenario, engine = self.scenario, self.scenario.frozen().spacecraft.propulsion
-        return {
-            "exhaust_speed": engine.exhaust_speed,
-            "days_per_kg": engine.days_per_kg,
-            "fastest": circular_speed(max(scenario.min_periapsis_km - EARTH_RADIUS / 1e3, 0.0)),
-            "handover_speed": circular_speed(scenario.release_altitude_km),
-        }
+        scenario, numbers = self.scenario, self.scenario.frozen().thruster._asdict()
+        air = _air(numbers.pop("density"))
+        return (
+            numbers
+            | air
+            | {
+                "fastest": circular_speed(max(scenario.min_periapsis_km - EARTH_RADIUS / 1e3, 0.0)),
+                "handover_speed": circular_speed(scenario.release_altitude_km),
+                "frozen_eccentricity": scenario.ephemeris.frozen_eccentricity,
+            }
+        )
+
+    def severe_parameters(self) -> dict[str, float]:
+        return _air(density_profile(max(solar_flux(self.scenario.solar_activity), ACTIVITIES["high"])))
 
     @staticmethod
     def dv(leg: Leg, parameters: Any) -> float:
-        return cheapest_path(problem_of(leg, parameters)).dv
+        return cheapest_path(leg, parameters).dv
 
     def lower_bound(self, legs: LegRange) -> np.ndarray:
-        """The direct arc, if it and any tow fit into the time at the least mass."""
-        numbers, speeds = self.parameters(), [end.speed for end in legs.origin]
-        starts = [
-            np.where(legs.towed_kg > 0, np.maximum(speed, numbers["handover_speed"]), speed)
-            for speed in speeds
-        ]
-        origin = legs.origin[0]._replace(speed=starts[0]), legs.origin[1]._replace(speed=starts[1])
+        """The direct spiral, if it and any tow fit into the time at the least mass. Drag helps a descent."""
+        engine, origin = self.scenario.frozen().spacecraft.propulsion, legs.origin[0]
+        handover = circular_speed(self.scenario.release_altitude_km)
+        start = np.where(legs.towed_kg > 0, np.maximum(origin.speed, handover), origin.speed)
         tilt = 2 * np.sin(np.minimum(legs.least_difference("i"), 2) * np.pi / 4)
-        dv = np.hypot(
-            legs._replace(origin=origin).least_difference("speed"),
-            tilt * np.sqrt(starts[0] * legs.target[0].speed),
-        )
-        impulse = legs.mass_kg * dv + (legs.mass_kg + legs.towed_kg) * (starts[1] - speeds[1])
-        return np.where(impulse * numbers["days_per_kg"] / numbers["exhaust_speed"] <= legs.days, dv, np.inf)
+        climb = np.maximum(start - legs.target[1].speed, 0.0)
+        dv = np.hypot(climb, tilt * np.sqrt(start * legs.target[0].speed))
+        tow = np.maximum(start - legs.origin[1].speed, 0.0) * (1 - MOST_HELP)
+        impulse = legs.mass_kg * dv + (legs.mass_kg + legs.towed_kg) * tow
+        return np.where(impulse * engine.days_per_kg / engine.exhaust_speed <= legs.days, dv, np.inf)
 
     def details(self, leg: Leg, parameters: Any) -> dict[str, float]:
-        problem = problem_of(leg, parameters)
-        path = cheapest_path(problem)
-        if path.dv < math.inf and not path.first_days + path.second_days:
-            path = _along_the_arc(problem, path.advance)
+        path, dv = cheapest_path(leg, parameters)
         figures = {
             "drift_altitude_km": (MU / path.drift.speed**2 - EARTH_RADIUS) / 1e3,
             "drift_i_deg": math.degrees(path.drift.i),
-            "thrust_days": path.first_days + path.second_days,
+            "thrust_days": path.first.days + path.second.days,
             "coast_days": path.coast_days,
+            "make_up_dv_m_s": path.make_up,
         }
-        return figures if path.dv < math.inf else dict.fromkeys(figures, math.nan)
+        return figures if dv < math.inf else dict.fromkeys(figures, math.nan)
 
 
-def _along_the_arc(problem: Problem, advance: float) -> Path:
-    """The path that coasts on the direct arc, at the point that gives this advance, by bisection."""
-    ends = [
-        orbit.speed * np.exp(0.5j * np.pi * (orbit.i - problem.start.i))
-        for orbit in (problem.start, problem.end)
-    ]
-    low, high, falls_short = 0.0, 1.0, _path(problem, problem.start).advance < advance
-    for _ in range(24):
-        point = ends[0] + (share := (low + high) / 2) * (ends[1] - ends[0])
-        path = _path(problem, Orbit(float(abs(point)), problem.start.i + float(np.angle(point)) * 2 / np.pi))
-        low, high = (share, high) if (path.advance < advance) == falls_short else (low, share)
-    return path
+def _air(density: tuple[float, ...]) -> dict[str, float]:
+    return {f"air_{number}": value for number, value in enumerate(density)}

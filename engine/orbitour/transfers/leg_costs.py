@@ -10,9 +10,10 @@ import numpy as np
 from numba.core.compiler_lock import global_compiler_lock
 
 from orbitour.compiled import Specialisation, call_pointer, hot, inline, on_stack
-from orbitour.orbits.elements import LOST, SPREADS, node_gap, node_gap_spread, wrapped
+from orbitour.orbits.elements import node_gap, wrapped
 from orbitour.orbits.rocket import dv_of_ratio, fast_mass_ratio, mass_ratio
 from orbitour.transfers.model import Leg
+from orbitour.transfers.uncertainty import node_error
 
 HEAVIEST = 1e100  # A hopeless mission's mass stops here, so that nothing overflows.
 VISIT_COST = np.dtype([("ratio", "f8"), ("kg", "f8"), ("dv", "f8"), ("final_kg", "f8"), ("climb", "f8")])
@@ -205,16 +206,12 @@ def _bind(
     @special.inline
     def one_leg(numbers: Any, origin: Any, target: Any, depart: float, arrive: float, mass: float) -> float:
         left, reached, days = elements_at(origin, depart), elements_at(target, arrive), arrive - depart
-        gap = node_gap(left, reached, days)
+        gap, towed = node_gap(left, reached, days), origin.towed_kg
         if not uncertain:
-            return model_dv(Leg(left, reached, gap, days, mass, origin.towed_kg), numbers)
-        error = SPREADS * numbers.caution * node_gap_spread(left, reached)
-        early = model_dv(
-            Leg(left, reached, wrapped(gap - min(error, LOST)), days, mass, origin.towed_kg), numbers
-        )
-        late = model_dv(
-            Leg(left, reached, wrapped(gap + min(error, LOST)), days, mass, origin.towed_kg), numbers
-        )
+            return model_dv(Leg(left, reached, gap, days, mass, towed, depart), numbers)
+        error = node_error(left, reached, numbers.caution)
+        early = model_dv(Leg(left, reached, wrapped(gap - error), days, mass, towed, depart), numbers)
+        late = model_dv(Leg(left, reached, wrapped(gap + error), days, mass, towed, depart), numbers)
         return (early + late) / 2
 
     if not is_built_in(dv):

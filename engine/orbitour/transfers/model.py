@@ -25,6 +25,8 @@ class Leg(NamedTuple):
         The spacecraft's mass on arrival, kg.
     towed_kg : float
         The mass of the origin if it is towed to a disposal orbit, else 0, kg.
+    depart : float
+        The date of departure, MJD2000.
     """
 
     origin: Elements
@@ -33,6 +35,7 @@ class Leg(NamedTuple):
     days: float
     mass_kg: float
     towed_kg: float
+    depart: float = 0.0
 
 
 class LegRange(NamedTuple):
@@ -117,6 +120,10 @@ class TransferModel:
     def parameters(self) -> dict[str, float]:
         """Numbers that `dv` reads as attributes of its second argument."""
         return {}
+
+    def severe_parameters(self) -> dict[str, float]:
+        """The `parameters` under which a result's 90 % figures are worked out."""
+        return self.parameters()
 
     @staticmethod
     def dv(leg: Leg, parameters: Any) -> float:

@@ -16,23 +16,16 @@ import numpy as np
 
 from orbitour.compiled import inline
 from orbitour.orbits.constants import EARTH_RADIUS, MU
-from orbitour.orbits.elements import LOST, SPREADS, TURN, cosine, node_gap_spread, sine, wrapped
+from orbitour.orbits.elements import TURN, cosine, direction, sine, wrapped
 from orbitour.transfers.fitted import coefficients, fitted
 from orbitour.transfers.model import Leg, Range
 from orbitour.transfers.multi_impulse import SHORTEST_DAYS, MultiImpulse, drift_orbit
+from orbitour.transfers.uncertainty import allowance, node_error
 
 _TERMS = coefficients("rendezvous")
 CHECKSUM = float(np.abs(_TERMS).sum())  # New coefficients make the compiled code stale.
 _NO_TURN_SQUARED = 0.25  # (m/s)². A smaller change of plane has no direction.
 _TIE = 1e-6  # m/s. Of two drift orbits that cost the same, this picks the nearer.
-
-
-@inline
-def _direction(angle: float) -> tuple[float, float]:
-    """The cosine and sine, in a form that can be vectorised."""
-    half = wrapped(angle) / 2
-    sin = sine(half)
-    return 1 - 2 * sin * sin, 2 * sin * cosine(abs(half))
 
 
 @inline
@@ -62,9 +55,9 @@ def core(leg: Leg, parameters: Any) -> tuple[float, tuple[float, ...], float]:
         parameters.perigee_2 + cos_i * cos_i * parameters.perigee_4
     )
     apart = shift - k * days * radii * radii * perigee
-    cos0, sin0 = _direction(one.argp + one.argp_rate * days / 2 - apart / 2)
-    cos1, sin1 = _direction(other.argp - other.argp_rate * days / 2 + apart / 2)
-    cos_turn, sin_turn = _direction(apsides / 2)
+    cos0, sin0 = direction(one.argp + one.argp_rate * days / 2 - apart / 2)
+    cos1, sin1 = direction(other.argp - other.argp_rate * days / 2 + apart / 2)
+    cos_turn, sin_turn = direction(apsides / 2)
     frozen = parameters.frozen_eccentricity * radii * sin_i
     ex, ey = (
         speed / 2 * (other.e * cos1 - one.e * cos0 + 2 * frozen * sin_turn),
@@ -83,7 +76,7 @@ def core(leg: Leg, parameters: Any) -> tuple[float, tuple[float, ...], float]:
     )
     lever, spare = abs(m), abs(x) - q * abs(z) / 2
     direct = min(spare / (4 + m * m), abs(x) * share / 4)
-    within = free / 2 * min(1.0, abs(x) / (lever * free / 2 + q * abs(z) / 2 + 1e-9))
+    within = free / 2 * min(1.0, abs(x) / (lever * free / 2 + q * abs(z) / 2 + 0.01))
     lowest = min(speed - parameters.fastest, 0.0) + TURN * per_rad
     best, slow = max(math.copysign(max(within, lever * direct), x * m), lowest), 1 / speed
     lag = one.argp + one.mean_anomaly - other.argp - other.mean_anomaly - shift + apsides
@@ -139,19 +132,8 @@ def core(leg: Leg, parameters: Any) -> tuple[float, tuple[float, ...], float]:
         per_node,
         1.0,
     )
-    spread = SPREADS * parameters.caution * node_gap_spread(one, other)
-    return dv, shape, _allowance(dv_squared, per_node * abs(x), per_node * speed * sin_i * min(spread, LOST))
-
-
-@inline
-def _allowance(dv_squared: float, node: float, spread: float) -> float:
-    """What the mean of Δv = √(rest² + node²) at node ± `spread` exceeds its middle value by, all in m/s.
-
-    The estimate itself steps with each whole revolution. A search would find the dates that flatter its mean.
-    """
-    rest = max(dv_squared - node * node, 0.0)
-    ends = math.sqrt(rest + (node + spread) ** 2) + math.sqrt(rest + (node - spread) ** 2)
-    return ends / 2 - math.sqrt(rest + node * node)
+    spread = per_node * speed * sin_i * node_error(one, other, parameters.caution)
+    return dv, shape, allowance(dv_squared, per_node * abs(x), spread, 0.0)
 
 
 @inline
@@ -186,5 +168,5 @@ class Rendezvous(MultiImpulse):
 
     @staticmethod
     def dv(leg: Leg, parameters: Any) -> float:
-        dv, shape, allowance = core(leg, parameters)
-        return dv * fitted(_TERMS, shape) + allowance if leg.days >= SHORTEST_DAYS else math.inf
+        dv, shape, for_drag = core(leg, parameters)
+        return dv * fitted(_TERMS, shape) + for_drag if leg.days >= SHORTEST_DAYS else math.inf

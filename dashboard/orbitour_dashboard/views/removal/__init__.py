@@ -28,6 +28,7 @@ PAGE = ProblemPage(
     rule_groups={
         "Objects and missions": ("required", "value_column", "missions", "max_missions", "budget_meur"),
         "Masses and engine": ("propulsion", "dry_mass_kg", "max_propellant_kg", "isp_s", "thrust_n", "duty"),
+        "An electric craft's drag": ("craft_area_m2", "craft_drag_coefficient", "solar_activity"),
         "Disposal": ("disposal", "kit_mass_kg", "disposal_altitude_km", "object_mass_kg"),
         "Allowances": ("proximity_dv_m_s", "servicer_disposal_dv_m_s", "dv_margin"),
         "Timing": ("min_stay_days", "min_transfer_days", "max_leg_days", "min_gap_days"),

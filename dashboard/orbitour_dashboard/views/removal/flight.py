@@ -18,10 +18,9 @@ from orbitour_dashboard.views.plot import plot
 
 VIEW = "Flight"
 IMPROVING_SECONDS = 30
-_BURN_COLUMNS = ["burn", "time_utc", "dv_m_s", "radial_m_s", "transverse_m_s", "normal_m_s"]
 _INVITATION = (
-    "The plan on show is an estimate. Flying it finds the burns that meet each object within 100 m and 1 m/s "
-    "in full J2 dynamics, and keeps them as a new run."
+    "The plan on show is an estimate. Flying it finds the burns or the thrust arcs that meet each object, "
+    "and keeps them as a new run."
 )
 
 
@@ -45,7 +44,7 @@ def flight_view(state: ProblemState, only: Sequence[Any] = ()) -> Any:
         if state.result is None:
             return markup.note("Working…" if state.shown else "No plan yet. Press Run.")
         if isinstance(state.result.evaluation, FlownEvaluation):
-            return markup.note("No mission of this plan has a second object, so there is no burn.")
+            return markup.note("No mission of this plan has a second object, so there is no transfer.")
         return markup.note(_INVITATION) + row(
             ui.button("Fly this plan", partial(fly, state), "primary once", enabled=not state.running)
         )
@@ -100,15 +99,12 @@ def _burns(ui: Controls, state: ProblemState, legs: dict[int, Any], chosen: int)
     improve = ui.button(
         f"Improve for {seconds} s", partial(fly, state, seconds), "once", enabled=not state.running
     )
-    controls = row(*_leg_menu(ui, state, legs, chosen), improve)
+    is_impulsive = state.result.scenario.frozen().spacecraft.propulsion.impulsive
+    controls = row(*_leg_menu(ui, state, legs, chosen), improve * is_impulsive)
     if leg.replay is None:
         return controls + markup.note("This leg has no burns, and counts with its estimate.", "warning")
     summary = (
         f"{leg.dv_m_s:,.1f} m/s flown, {leg.estimate_text}, in "
         f"{leg.target.arrive - leg.origin.depart:.2f} d. It misses by {leg.replay.miss_m:,.1f} m."
     )
-    verdict = state.result.evaluation
-    tows = [tow for tow in verdict.tows if tow.mission == leg.mission][leg.number - 1 :]
-    parts = [*tows[:1], leg, *tows[1:] * (len(tows) == 2)]  # The last leg has the last tow too.
-    table = verdict.burn_table(parts)[["purpose"] * bool(tows) + _BURN_COLUMNS]
-    return controls + markup.help_text(summary) + markup.table(table)
+    return controls + markup.help_text(summary) + markup.table(state.result.evaluation.burns_of(leg))

@@ -1,0 +1,110 @@
+"""An electric flight as it went: its elements and states on any date, and its thrust piece by piece."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+from scipy.interpolate import CubicHermiteSpline
+
+from orbitour.flight import Steering, ThrustArc
+from orbitour.flight.low_thrust import (
+    DV,
+    E_X,
+    E_Y,
+    LONGITUDE,
+    MASS,
+    NODE_AXES,
+    PERIGEE_AXES,
+    A,
+    acceleration,
+    begun,
+    classical_elements,
+    integrate,
+    is_retrograde,
+    law_of,
+    rates,
+    steps_for,
+)
+from orbitour.flight.paths import Manoeuvre
+from orbitour.orbits.constants import DAY
+from orbitour.orbits.mean_elements import osculating_state
+from orbitour.transfers.thruster import Thruster
+
+_SAMPLES_A_STEP = 20
+
+
+@dataclass(frozen=True, eq=False)
+class FlownArc:
+    arc: ThrustArc
+    thruster: Thruster
+    mirrored: bool
+    nodes: np.ndarray
+    """The averaged states at equal steps. They are NaN once the craft has fallen."""
+
+    @property
+    def dv_m_s(self) -> float:
+        return float(self.nodes[-1, DV])
+
+    @property
+    def masses_kg(self) -> tuple[float, float]:
+        """At the start and the end, with any towed object."""
+        return float(self.nodes[0, MASS]), float(self.nodes[-1, MASS])
+
+    @property
+    def periapsis_m(self) -> np.ndarray:
+        """The mean one, at each step."""
+        return self.nodes[:, A] * (1 - np.hypot(self.nodes[:, E_X], self.nodes[:, E_Y]))
+
+    @cached_property
+    def _dates(self) -> np.ndarray:
+        return np.linspace(self.arc.start, self.arc.end, len(self.nodes))
+
+    @cached_property
+    def _spline(self) -> CubicHermiteSpline:
+        law = law_of(self.arc, self.mirrored)
+        slopes = [rates(self.thruster, law, *node) for node in zip(self._dates, self.nodes, strict=True)]
+        return CubicHermiteSpline(self._dates, self.nodes, slopes)
+
+    def elements(self, dates: np.ndarray) -> np.ndarray:
+        """Rows of mean a (m), e, i, Ω, ω and M (rad) on MJD2000 dates."""
+        return classical_elements(self._spline(dates), self.mirrored)
+
+    def states(self, dates: np.ndarray) -> np.ndarray:
+        """Rows of position (m) and velocity (m/s)."""
+        return np.array([osculating_state(row) for row in self.elements(dates).tolist()])
+
+    def manoeuvres(self, about: str) -> Iterator[Manoeuvre]:
+        """Each piece has one direction in RTN, and ends where the steering law changes sides."""
+        law, sign = law_of(self.arc, self.mirrored), -1 if self.mirrored else 1
+        dates = np.linspace(law.start, law.end, _SAMPLES_A_STEP * len(self.nodes))
+        y, edges = self._spline(dates).T, [self._dates if law.makes_up else self._dates[[0, -1]]]
+        sides = [  # Whole numbers are the changes of side, and an even one begins the half about the vector.
+            (y[LONGITUDE] - y[axes] - np.angle(vector)) / np.pi + 0.5
+            for axes, vector in ((PERIGEE_AXES, law.eccentricity), (NODE_AXES, law.plane))
+        ]
+        for side, vector in zip(sides, (law.eccentricity, law.plane), strict=True):
+            edges += [np.interp(np.arange(np.ceil(side[0]), side[-1]), side, dates)] * bool(vector)
+        times = np.unique(np.concatenate(edges))
+        middles, seconds = (times[1:] + times[:-1]) / 2, np.diff(times) * DAY
+        is_far, is_against = (np.floor(np.interp(middles, dates, side)).astype(int) % 2 for side in sides)
+        for piece, state in enumerate(self._spline(middles)):
+            along, normal = acceleration(self.thruster, law, middles[piece], state)[2 * is_far[piece] :][:2]
+            dv = seconds[piece] * np.array([0.0, along, sign * (1 - 2 * is_against[piece]) * normal])
+            burnt = state[MASS] * np.hypot(*dv[1:]) / self.thruster.exhaust_speed
+            yield Manoeuvre(about * (not piece), times[piece], None, dv, burnt, seconds[piece])
+
+
+@lru_cache(maxsize=256)
+def fly_steering(
+    thruster: Thruster, origin: tuple[float, ...], steering: Steering, towed_kg: float
+) -> list[FlownArc]:
+    """Each arc, from a position (m) and velocity (m/s). The object is on board during a tow."""
+    mirrored = is_retrograde(np.array(origin))
+    state, flown = begun(np.array(origin), steering.mass_kg, mirrored), []
+    for arc in steering.arcs:
+        load = towed_kg * (arc.purpose == "tow") * (np.arange(len(state)) == MASS)
+        nodes = integrate(thruster, law_of(arc, mirrored), state + load, steps_for(arc))
+        flown.append(FlownArc(arc, thruster, mirrored, nodes))
+        state = nodes[-1] - load
+    return flown
