@@ -15,7 +15,7 @@ from orbitour.orbits.atmosphere import density_profile, solar_flux
 from orbitour.orbits.constants import DAY, G0, MU
 from orbitour.orbits.elements import Elements
 from orbitour.settings import Quantity
-from orbitour.transfers.thruster import Orbit, Thruster, tow_dv
+from orbitour.transfers.thruster import Thruster, orbit_beside, tow_dv
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,8 +48,11 @@ class Propulsion:
         """The time in which it burns a kilogram of propellant."""
         return 0.0
 
-    def tow_dv(self, orbits: Elements, radius: float) -> np.ndarray:
-        """The Δv in m/s that takes an object from each of these orbits down to `radius`, in m."""
+    def tow_dv(self, orbits: Elements, radius: float, frozen: float) -> np.ndarray:
+        """The Δv in m/s that takes an object from each of these orbits down to `radius`, in m.
+
+        `frozen` is the ephemeris's `frozen_eccentricity`.
+        """
         raise NotImplementedError
 
 
@@ -62,7 +65,7 @@ class Chemical(Propulsion):
     release_altitude_km = 60.0
     tow_burns = 2
 
-    def tow_dv(self, orbits: Elements, radius: float) -> np.ndarray:
+    def tow_dv(self, orbits: Elements, radius: float, frozen: float) -> np.ndarray:
         """One impulse at the apogee Q, by vis-viva: √(μ(1 − e)/Q) − √(2μ·r/(Q·(Q + r))), or 0."""
         e, apogee = orbits.e, orbits.a * (1 + orbits.e)
         return np.sqrt(MU / apogee) * np.maximum(
@@ -101,10 +104,11 @@ class Electric(Propulsion):
         )
         return Thruster(float(self.thrust_n), float(self.duty), self.exhaust_speed, float(area), air)
 
-    def tow_dv(self, orbits: Elements, radius: float) -> np.ndarray:
+    def tow_dv(self, orbits: Elements, radius: float, frozen: float) -> np.ndarray:
         """A slow spiral down to a circular orbit."""
-        thruster, rows = self.thruster, np.column_stack([orbits.speed, orbits.i, orbits.e]).tolist()
-        return np.array([tow_dv(thruster, Orbit(*row), math.sqrt(MU / radius)) for row in rows])
+        thruster, rows = self.thruster, np.column_stack(np.broadcast_arrays(*orbits)).tolist()
+        starts = (orbit_beside(Elements(*row), frozen) for row in rows)
+        return np.array([tow_dv(thruster, start, math.sqrt(MU / radius)) for start in starts])
 
 
 PROPULSIONS: dict[str, type[Propulsion]] = {kind.key: kind for kind in (Chemical, Electric)}

@@ -226,7 +226,7 @@ def integrate(thruster: Thruster, law: Law, state: np.ndarray, steps: int) -> np
     y = state.copy()
     y[DV], y[FULL_DV], y[ALONG], y[YAW] = 0.0, 0.0, law.along, 1.0
     for number in range(steps + 1):
-        if not (y[A] * (1 - math.hypot(y[E_X], y[E_Y])) > EARTH_RADIUS and y[MASS] > 0):
+        if not (y[A] * max(1 - math.hypot(y[E_X], y[E_Y]), 0.0) > EARTH_RADIUS and y[MASS] > 0):
             break
         states[number], date = y, law.start + number * step
         if number < steps:

@@ -89,7 +89,7 @@ def _root(function: Callable[[np.ndarray], np.ndarray], x: np.ndarray, tolerance
         if not np.abs(misses).max() > tolerance or not np.isfinite(slopes := _slopes(function, x)).all():
             break
         inverse = np.linalg.pinv(slopes, 1e-10)
-        for share in 0.5 ** np.arange(6):
+        for share in 0.5 ** np.arange(6) / max(math.hypot(*inverse @ misses), 1.0):
             trial = function(moved := x - share * inverse @ misses)
             if np.linalg.norm(inverse @ trial) < np.linalg.norm(inverse @ misses):
                 x, misses = moved, trial

@@ -86,7 +86,8 @@ class RemovalInstance(Instance):
         if not self.tows:
             return MassModel(craft, none, none)
         orbits = self.ephemeris.elements(places, dates)
-        down = craft.propulsion.tow_dv(orbits, EARTH_RADIUS + self.release_altitude_km * 1e3)
+        radius = EARTH_RADIUS + self.release_altitude_km * 1e3
+        down = craft.propulsion.tow_dv(orbits, radius, self.ephemeris.frozen_eccentricity)
         return MassModel(craft, self.object_masses[places], np.where(np.isnan(flown), down, flown))
 
     @derived

@@ -21,6 +21,9 @@ from orbitour.transfers.thruster import (
     mean_drag,
 )
 
+_SHORT_SPIRAL_M_S = 50.0  # Along a shorter one the rates change evenly.
+_THIN_AIR = 0.002  # Of the thrust: less drag than this does not change a spiral.
+
 
 class Angles(NamedTuple):
     """Rates of the angles, or what they have gained."""
@@ -52,6 +55,7 @@ class Problem(NamedTuple):
     tow_days_per_kg: float
     tow_growth: float  # The tow's mass ratio, less 1.
     tow_rates: Angles
+    tolerance: float  # The share of the Δv by which a last step of the search may still change it.
 
 
 class Spiral(NamedTuple):
@@ -91,6 +95,8 @@ def rates_in(orbit: Orbit) -> Angles:
 @inline
 def mean_rates(one: Orbit, first: Angles, other: Orbit, last: Angles, tilt: float, growth: float) -> Angles:
     """Along a spiral, by Simpson's rule. It bulges outwards with its `tilt`, and begins with more mass."""
+    if abs(one.speed - other.speed) + abs(tilt) < _SHORT_SPIRAL_M_S:
+        return _weighted(first, 0.5, last, 0.5, last, 0.0)
     speed = (one.speed + other.speed) / 2
     middle = rates_in(Orbit(speed - tilt * tilt / (8 * speed), (one.i + other.i) / 2, (one.e + other.e) / 2))
     lean = growth / (12 + 6 * growth)
@@ -111,7 +117,10 @@ def _apart(problem: Problem, end: End, drift: Orbit, drag: Drag, sign: float) ->
     """A spiral's `size` and `tilt`. `sign` is +1 for the one that leaves the drift orbit, and else −1."""
     size, angle = drift.speed - end.orbit.speed, min(max(drift.i - end.orbit.i, -2.0), 2.0)
     tilt = 2 * math.sqrt(drift.speed * end.orbit.speed) * sine(angle * (PER_ANGLE / 2))
-    lost = drag_on_the_way(end.drag, drag, problem.thruster.thrust_n * end.share, sign * size)
+    force = problem.thruster.thrust_n * end.share
+    if max(end.drag.force, drag.force) < _THIN_AIR * force:
+        return size, tilt
+    lost = drag_on_the_way(end.drag, drag, force, sign * size)
     return size + sign * lost * math.sqrt(size * size + tilt * tilt), tilt
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from orbitour.compiled import inline, subroutine
 from orbitour.orbits.atmosphere import ACTIVITIES, density_profile, solar_flux
 from orbitour.orbits.constants import DAY, EARTH_RADIUS, J2, MU
-from orbitour.orbits.elements import TURN, Elements, cosine, direction, sine, wrapped
+from orbitour.orbits.elements import TURN, Elements, cosine, sine, wrapped
 from orbitour.orbits.rocket import fast_mass_ratio
 from orbitour.orbits.sunlight import sun_above_plane
 from orbitour.transfers.drift_path import End, Path, Problem, mean_rates, path_by, rates_in
@@ -24,14 +24,16 @@ from orbitour.transfers.thruster import (
     Orbit,
     Thruster,
     circular_speed,
+    eccentricity_vector,
     mean_drag,
+    orbit_beside,
     running_share,
     tow_dv,
 )
 from orbitour.transfers.uncertainty import allowance, node_error
 
 _STEPS, _PHASING_STEPS = 8, 4
-_SETTLED = 0.003  # The share of the Δv by which a last step may still change it.
+_FINE, _ROUGH = 0.003, 0.03  # The `tolerance` of the judge, and that of the search.
 # The coast must be at least these shares of the time of all thrust, and of the detour's. As it runs out, the
 # Δv grows ever faster with any error of the estimate.
 _RESERVE, _DETOUR_RESERVE = 0.02, 0.2
@@ -83,7 +85,7 @@ def _precession(orbit: Orbit) -> float:
     return J2 * EARTH_RADIUS**2 * DAY / MU**3 * orbit.speed**7
 
 
-@subroutine
+@inline
 def _step(
     problem: Problem,
     path: Path,
@@ -139,28 +141,34 @@ def _reweighted(path: Path, sized: float) -> tuple[float, float, float]:
     return path.first.dv, path.second.dv, min(max(sized * ratio * ratio, 0.01), 1.0)
 
 
-@subroutine
+@inline
 def _to_node(
-    problem: Problem, path: Path, weights: tuple[float, float, float], node: float, phase: float
+    problem: Problem,
+    path: Path,
+    slopes: Slopes,
+    weights: tuple[float, float, float],
+    node: float,
+    phase: float,
 ) -> Found:
     """The best path with this gain of `node`; then those with the whole revolutions on either side of it."""
-    slopes, left = _slopes(problem, path), math.inf
+    left = math.inf
     for _ in range(_STEPS):
         before, path = path, _step(problem, path, slopes, weights, node, math.nan)
         if not path.coast_days > -0.2 * problem.days:
             return Found(path, math.inf)
+        change = abs(path.first.dv + path.second.dv - weights[0] - weights[1]) + abs(
+            path.make_up - before.make_up
+        )
+        change += abs(path.reshaping - before.reshaping) * min(path.reshaping / path.dv, 1.0)
         slopes, weights = _slopes(problem, path), _reweighted(path, weights[2])
         left = slopes.price * abs(node - path.node - path.turn)
-        if (
-            abs(path.dv - before.dv) + left + abs(path.reshaping - before.reshaping) / 2
-            < _SETTLED * path.dv + 0.02
-        ):
+        if change + left < problem.tolerance * path.dv + 0.02:
             break
     revolution = TURN / abs(slopes.phase_by_size)  # In m/s of the drift orbit's speed.
-    if revolution < _SETTLED * path.dv or path.coast_days < 0:
+    if revolution < problem.tolerance * path.dv or path.coast_days < 0:
         return Found(path, _priced(path, left))
     lag, best = wrapped(phase - path.phase), Found(path, math.inf)
-    for _ in range(2 if revolution > 0.02 * path.dv + 0.2 else 1):
+    for _ in range(2 if revolution > 3 * problem.tolerance * path.dv + 0.2 else 1):
         found = _to_phase(problem, path, slopes, weights, node, path.phase + lag)
         best, lag = found if found.dv < best.dv else best, lag - math.copysign(TURN, lag)
     return best
@@ -185,7 +193,7 @@ def _to_phase(
         left = slopes.price * abs(node - path.node - path.turn) + 2 * abs(
             (phase - path.phase) / slopes.phase_by_size
         )
-        if left + 0.1 * abs(path.dv - before.dv) < _SETTLED * path.dv + 0.05:
+        if left + 0.1 * abs(path.dv - before.dv) < problem.tolerance * path.dv + 0.05:
             break
     return Found(path, _priced(path, left))
 
@@ -196,35 +204,42 @@ def _priced(path: Path, left: float) -> float:
 
 
 @subroutine
-def cheapest_path(leg: Leg, numbers: Any) -> Found:
+def cheapest_path(leg: Leg, numbers: Any, tolerance: float) -> Found:
     """The path of least Δv, and its expected Δv. Where the node can be met in two ways, both are tried."""
-    origin, target, problem = leg.origin, leg.target, _problem(leg, numbers)
+    origin, target, problem = leg.origin, leg.target, _problem(leg, numbers, tolerance)
     start, end = problem.start, problem.end
     late = path_by(problem, start.orbit, 0.0, 0.0)
     force = problem.thruster.thrust_n * min(start.share, end.share)
     if not (late.coast_days >= 0 and max(start.drag.force, end.drag.force) < force):
         return Found(late, math.inf)
-    early, direct = path_by(problem, end.orbit, 0.0, late.reshaping), late.second.dv
+    # A coast at the target's end in place of the start's gains this much node. The upper end has less drag.
+    direct, gained = late.second.dv, late.coast_days * (end.rates.node - start.rates.node)
     climbs = end.orbit.speed < start.orbit.speed
-    upper, lower = (early, late) if climbs else (late, early)  # The upper has the least drag.
-    sign, span = math.copysign(1.0, lower.node - upper.node), abs(lower.node - upper.node)
-    ahead = (sign * (origin.raan_rate * leg.days + leg.node_gap - upper.node)) % TURN
+    upper, span, sign = (
+        late.node + climbs * gained,
+        abs(gained),
+        math.copysign(1.0, -gained if climbs else gained),
+    )
+    ahead = math.pi + wrapped(sign * (origin.raan_rate * leg.days + leg.node_gap - upper) - math.pi)
     ahead -= TURN if TURN - ahead < ahead - span else 0.0
     phase = target.argp + target.mean_anomaly - origin.argp - origin.mean_anomaly
-    price, best, aim = _slopes(problem, upper).price, Found(late, math.inf), ahead
+    slopes, best, aim = _slopes(problem, late), Found(late, math.inf), ahead
+    price = slopes.price
     for _ in range(2):
         detour, share = price * max(ahead - span, -ahead, 0.0) / 2, min(max(ahead / (span + 1e-12), 0.0), 1.0)
-        if math.hypot(direct, detour) < best.dv and detour * problem.mass < force * leg.days * DAY / 2:
-            share, begun = 1 - share if climbs else share, upper if share < 0.5 else lower
+        if direct**2 + detour**2 < best.dv**2 and detour * problem.mass < force * leg.days * DAY / 2:
+            share = 1 - share if climbs else share
             weights = share * direct + detour, (1 - share) * direct + detour, 1.0
-            found = _to_node(problem, begun, weights, upper.node + sign * ahead, phase)
-            if found.dv < best.dv or not best.path.turn:
+            found = _to_node(problem, late, slopes, weights, upper + sign * ahead, phase)
+            if found.dv < best.dv:
                 best, aim = found, ahead
         ahead += TURN if ahead < 0 else -TURN
     path, spread = best.path, price * node_error(origin, target, numbers.caution)
     node, free = price * abs(aim - span / 2), price * span / 2
     thrusting = path.first.dv + path.second.dv
-    spare = _RESERVE * (leg.days - path.coast_days) + (path.first.days + path.second.days) / thrusting * (
+    spare = (_RESERVE + tolerance / 3) * (leg.days - path.coast_days) + (
+        path.first.days + path.second.days
+    ) / thrusting * (
         _DETOUR_RESERVE * max(thrusting - max(direct, path.reshaping), 0.0)
         + min(max(node + spread - free, 0.0), spread)
     )
@@ -250,18 +265,16 @@ def _share(thruster: Thruster, orbit: Orbit, node: float, date: float, days: flo
 
 @inline
 def _end(thruster: Thruster, at: Elements, orbit: Orbit, share: float, frozen: float) -> End:
-    """`frozen` is the ephemeris's `frozen_eccentricity`."""
-    cos, sin = direction(at.argp)
-    e_y = orbit.e * sin + frozen * at.sin_i * EARTH_RADIUS / at.a
-    return End(orbit, rates_in(orbit), mean_drag(thruster, orbit, at.sin_i), share, orbit.e * cos, e_y)
+    e_x, e_y = eccentricity_vector(at, frozen) if orbit.e else (0.0, 0.0)
+    return End(orbit, rates_in(orbit), mean_drag(thruster, orbit, at.sin_i), share, e_x, e_y)
 
 
 @inline
-def _problem(leg: Leg, numbers: Any) -> Problem:
+def _problem(leg: Leg, numbers: Any, tolerance: float) -> Problem:
     origin, target, frozen = leg.origin, leg.target, numbers.frozen_eccentricity
     density = numbers.air_0, numbers.air_1, numbers.air_2, numbers.air_3, numbers.air_4, numbers.air_5
     thruster = Thruster(numbers.thrust_n, numbers.duty, numbers.exhaust_speed, numbers.drag_area, density)
-    left, reached = Orbit(origin.speed, origin.i, origin.e), Orbit(target.speed, target.i, target.e)
+    left, reached = orbit_beside(origin, frozen), orbit_beside(target, frozen)
     start, growth, per_kg, tow_days, tow_rates = left, 0.0, 0.0, 0.0, rates_in(left)
     if leg.towed_kg and origin.speed < numbers.handover_speed:
         start = Orbit(numbers.handover_speed, origin.i, 0.0)
@@ -278,7 +291,7 @@ def _problem(leg: Leg, numbers: Any) -> Problem:
     level = 1.000000001 - sine((target.i - origin.i) / 2) ** 2
     return Problem(
         thruster,
-        _end(thruster, origin, start, first, 0.0 if growth else frozen),
+        _end(thruster, origin, start, first, frozen),
         _end(thruster, target, reached, last, frozen),
         leg.days,
         leg.mass_kg,
@@ -289,6 +302,7 @@ def _problem(leg: Leg, numbers: Any) -> Problem:
         per_kg,
         growth,
         tow_rates,
+        tolerance,
     )
 
 
@@ -301,7 +315,7 @@ class Edelbaum(TransferModel):
     phasing = True
     averages = True
     work = 10.0
-    holds = Range(apogee_km=2500, eccentricity=0.05, days=(1, 730), dv_m_s=1500)
+    holds = Range(apogee_km=2500, eccentricity=0.12, days=(1, 730), dv_m_s=1500)
 
     def parameters(self) -> dict[str, float]:
         scenario, numbers = self.scenario, self.scenario.frozen().thruster._asdict()
@@ -321,7 +335,11 @@ class Edelbaum(TransferModel):
 
     @staticmethod
     def dv(leg: Leg, parameters: Any) -> float:
-        return cheapest_path(leg, parameters).dv
+        return cheapest_path(leg, parameters, _FINE).dv
+
+    @staticmethod
+    def fast_dv(leg: Leg, parameters: Any) -> float:
+        return cheapest_path(leg, parameters, _ROUGH).dv
 
     def lower_bound(self, legs: LegRange) -> np.ndarray:
         """The direct spiral, if it and any tow fit into the time at the least mass. Drag helps a descent."""
@@ -336,7 +354,7 @@ class Edelbaum(TransferModel):
         return np.where(impulse * engine.days_per_kg / engine.exhaust_speed <= legs.days, dv, np.inf)
 
     def details(self, leg: Leg, parameters: Any) -> dict[str, float]:
-        path, dv = cheapest_path(leg, parameters)
+        path, dv = cheapest_path(leg, parameters, _FINE)
         figures = {
             "drift_altitude_km": (MU / path.drift.speed**2 - EARTH_RADIUS) / 1e3,
             "drift_i_deg": math.degrees(path.drift.i),

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from orbitour.compiled import inline
 from orbitour.orbits.atmosphere import log_density
 from orbitour.orbits.constants import EARTH_RADIUS, J2, MU
+from orbitour.orbits.elements import Elements, direction
 from orbitour.orbits.sunlight import sunlit_share
 
 PER_ECCENTRICITY, PER_ANGLE = math.pi / 4, math.pi / 2
@@ -79,7 +80,20 @@ def tow_dv(thruster: Thruster, orbit: Orbit, handover: float) -> float:
     sin_i, force = math.sin(orbit.i), thruster.thrust_n * running_share(thruster, MU / handover**2, 0.0)
     ends = mean_drag(thruster, orbit, sin_i), mean_drag(thruster, Orbit(handover, orbit.i, 0.0), sin_i)
     helped = (handover - orbit.speed) * (1 - min(drag_on_the_way(ends[0], ends[1], force, -1.0), MOST_HELP))
-    return max(helped, PER_ECCENTRICITY * orbit.speed * orbit.e)
+    return max(helped, PER_ECCENTRICITY * (orbit.speed + handover) / 2 * orbit.e)
+
+
+@inline
+def eccentricity_vector(at: Elements, frozen: float) -> tuple[float, float]:
+    """From the node, for a craft beside an object. `frozen` is the ephemeris's `frozen_eccentricity`."""
+    cos, sin = direction(at.argp)
+    return at.e * cos, at.e * sin + frozen * at.sin_i * EARTH_RADIUS / at.a
+
+
+@inline
+def orbit_beside(at: Elements, frozen: float) -> Orbit:
+    e_x, e_y = eccentricity_vector(at, frozen)
+    return Orbit(at.speed, at.i, math.sqrt(e_x * e_x + e_y * e_y))
 
 
 def circular_speed(altitude_km: float) -> float:
