@@ -18,9 +18,10 @@ from orbitour import InputError, Result, Stop, fly, load_scenario, read_catalog,
 from orbitour.messages import Kind
 
 SEEDS = (1, 2)
-MOVES = Stop(iterations=600_000)
+MOVES = {"chemical": 600_000, "electric": 200_000}
 FEWEST = 35
-CRAFT = {"removal": 5, "chemical-tug": 4}  # With the objects that each removes.
+# Each with the number of objects that it removes.
+CRAFT = {"removal": 5, "chemical-tug": 4, "electric-kits": 5, "electric-tug": 3}
 
 
 class Comparison(NamedTuple):
@@ -79,7 +80,7 @@ def catalogue() -> xr.Dataset:
 def spent(result: Result, *lines: str) -> float:
     """Without margins and fixed allowances, which are the same for both and would flatter the estimate."""
     budget = result.tables()["budget"]
-    return budget.loc[budget["line"].isin(["transfers", "tows", *lines]), "dv_m_s"].sum()
+    return budget.loc[budget["line"].isin(["transfers", "drag make-up", "tows", *lines]), "dv_m_s"].sum()
 
 
 def comparisons(catalog: xr.Dataset) -> Iterator[Comparison]:
@@ -88,8 +89,10 @@ def comparisons(catalog: xr.Dataset) -> Iterator[Comparison]:
             scenario = load_scenario(craft, objects).copy(remove=count, max_missions=1, max_propellant_kg=1e5)
             for seed in SEEDS:
                 try:
-                    found = solve(scenario, stop=MOVES, seed=seed)
-                except InputError:  # Too few of the family stay in orbit.
+                    found = solve(scenario, stop=Stop(iterations=MOVES[scenario.propulsion]), seed=seed)
+                except InputError:  # Too few of the family stay in orbit, or the craft cannot reach them.
+                    continue
+                if not found.legal:
                     continue
                 flown, warned = fly(found), any(note.kind == Kind.OUT_OF_RANGE for note in found.notes)
                 real = spent(flown) if flown.legal else np.nan
@@ -109,15 +112,30 @@ def measure() -> str:
         )
     plans["error"] = 100 * (plans["predicted"] / plans["flown"] - 1)
     rows = []
-    for kind, own in plans.groupby("kind", sort=False):
+    plans["propulsion"] = np.where(plans["craft"].str.startswith("electric"), "Electric", "Chemical")
+    for (propulsion, kind), own in plans.sort_values("propulsion", kind="stable").groupby(
+        ["propulsion", "kind"], sort=False
+    ):
         inside, warned = own[~own["warned"]], own[own["warned"]]
         counts = [f"{inside[key].sum()} of {len(inside)}" for key in ("predicted_holds", "stated_holds")]
-        rows.append((kind, own["family"].nunique(), *counts, _errors(inside), len(warned), _errors(warned)))
+        rows.append(
+            (
+                propulsion,
+                kind,
+                own["family"].nunique(),
+                *counts,
+                _errors(inside),
+                len(warned),
+                _errors(warned),
+            )
+        )
     missed = [
         f"{one.family} with `{one.craft}` ({one.predicted:,.1f} m/s against {one.flown:,.1f} flown)"
         for one in plans[~plans["warned"] & ~plans["predicted_holds"]].itertuples()
     ]
+    removed = ", ".join(f"{count} with `{craft}`" for craft, count in CRAFT.items())
     titles = [
+        "Craft",
         "Kind",
         "Families",
         "Within the bar",
@@ -130,10 +148,10 @@ def measure() -> str:
 ## Holes in the estimate
 
 A family is a kind of orbit, or a name that at least {FEWEST} of the {catalog.sizes["id"]:,} objects in
-`{catalog.attrs["source"]}` share. Of a larger family the first 1,000 are taken. For each, `anneal` makes
-{MOVES.iterations:,} moves with {len(SEEDS)} seeds: for the best {CRAFT["removal"]} with kits and the best
-{CRAFT["chemical-tug"]} with tows, in one mission and with a large tank. Each plan is flown, and its transfers
-and tows are compared.
+`{catalog.attrs["source"]}` share. Of a larger family the first 1,000 are taken. With each of {len(SEEDS)} seeds,
+`anneal` plans one mission with a large tank: for the best {removed}.
+It makes {MOVES["chemical"]:,} moves for a chemical craft and {MOVES["electric"]:,} for an electric one. Each legal
+plan is flown, and its transfers, make-up and tows are compared.
 
 The bar is 5 % or 3 m/s. A flight meets the orbits as predicted, so the first count leaves out the allowance
 for drag, and the second includes it. A plan is *warned* if its result says that the model does not hold.
@@ -141,8 +159,8 @@ Errors are the median, the least and the greatest.
 
 {table(titles, rows)}
 
-Outside the bar and without a warning: {"; ".join(missed) or "none"}. \
-{plans["flown"].isna().sum()} of the {len(plans)} plans could not be flown.
+Outside the bar and without a warning: {"; ".join(missed) or "none"}. Of the {len(plans)} plans, \
+{plans["flown"].isna().sum()} could not be flown, and {(plans["flown"].isna() & plans["warned"]).sum()} of those were warned.
 """
 
 

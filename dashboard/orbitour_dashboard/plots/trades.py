@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from orbitour.trades import Trade, cost_decimals
+from orbitour.trades import CRAFT, Trade, cost_decimals
 from orbitour_dashboard.plots.chart import Chart, Paper, curve, labels, plot_function, points
 from orbitour_dashboard.plots.palette import GREY, colour
 
@@ -11,13 +11,15 @@ _MOST_LABELS = 10
 
 @plot_function
 def trade(study: Trade) -> Chart:
-    """The cost at each point that has a legal plan.
+    """The cost at each point that has a legal plan. For spacecraft, the launch mass against the time.
 
     Parameters
     ----------
     study : Trade
         From `trade_curve` or `runners_up`.
     """
+    if study.column == CRAFT:
+        return _mass_and_time(study)
     known = [(point.value, point.result) for point in study.points if point.result and point.result.legal]
     x, y = np.array([(value, result.cost) for value, result in known], float).reshape(-1, 2).T
     figures = [f"{cost:,.{cost_decimals(study)}f}" for cost in y]
@@ -46,4 +48,20 @@ def trade(study: Trade) -> Chart:
         frame,
         whole,
         paper=Paper(lambda: {study.label: x, study.scenario.cost_label: y}),
+    )
+
+
+def _mass_and_time(study: Trade) -> Chart:
+    table = study.table().dropna(subset="cost")
+    names, (x, y) = table[CRAFT].to_numpy(object), table[["plan_days", "launch_mass_kg"]].to_numpy(float).T
+    tips = [f"{name} · {kg:,.0f} kg · {days:,.0f} d" for name, days, kg in zip(names, x, y, strict=True)]
+    longest, heaviest = x.max(initial=1.0), y.max(initial=1.0)
+    layers = [
+        points(x, y, color=colour(1), size=11, tip=tips),
+        labels(x + 0.025 * longest, y, names, text_color=GREY, text_align="left"),
+    ]
+    xlabel, ylabel = "Length of the plan (d)", "Launch mass (kg)"
+    paper = Paper(lambda: {study.label: names, xlabel: x, ylabel: y})
+    return Chart(
+        "Mass and time", xlabel, ylabel, layers, [[0.0, 1.3 * longest], [0.0, 1.1 * heaviest]], paper=paper
     )

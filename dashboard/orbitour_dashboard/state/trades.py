@@ -4,11 +4,12 @@ import json
 from dataclasses import replace
 from typing import Any
 
-from orbitour import InputError, Stop, problem_of
+from orbitour import InputError, Stop, builtin_scenarios, unknown
 from orbitour.refuelling import fuel_curve
-from orbitour.trades import Trade, exclude, pin, runners_up, trade_curve
+from orbitour.trades import CRAFT, Trade, exclude, pin, runners_up, trade_axes, trade_curve
 from orbitour_dashboard import typed
 from orbitour_dashboard.jobs import Job
+from orbitour_dashboard.state.builtin import spacecraft_titles
 from orbitour_dashboard.state.differences import differences
 from orbitour_dashboard.state.link import fingerprint
 from orbitour_dashboard.state.problem import ProblemState
@@ -19,12 +20,13 @@ _QUESTIONS = {
     "length": "Cost against mission length",
     "count": "Cost against number of objects",
     "leg": "Cost against longest leg",
+    CRAFT: "Mass and time by spacecraft",
 }
 _CURVE_SECONDS_A_TARGET = 0.03
 
 
 def questions(problem: str) -> dict[str, str]:
-    return {key: _QUESTIONS[key] for key in problem_of(problem).axes} | {SETS: "Runner-up sets"}
+    return {key: _QUESTIONS[key] for key in trade_axes(problem)} | {SETS: "Runner-up sets"}
 
 
 def trade_form(state: ProblemState) -> tuple[str, str, str]:
@@ -34,7 +36,12 @@ def trade_form(state: ProblemState) -> tuple[str, str, str]:
     return question, form.get(f"trade.{question}", ""), form.get("trade.seconds", "1")
 
 
-def points_of(question: str, text: str) -> list[float]:
+def points_of(question: str, text: str) -> list[Any]:
+    if question == CRAFT:  # A visitor may name no file of the server's.
+        known = ["own", *builtin_scenarios()]
+        if strangers := [word for word in typed.words(text) if word not in known]:
+            raise unknown("spacecraft", strangers[0], ["own", "removal", *spacecraft_titles("removal")])
+        return typed.words(text)
     values = [typed.number(word, whole=question in (SETS, "count")) for word in typed.words(text)]
     if question == SETS and (len(values) > 1 or not all(value.is_integer() for value in values)):
         raise InputError("“How many” must be one whole number.")
@@ -81,8 +88,8 @@ def _publish(job: Job, trade: Trade) -> None:
 
 def open_point(state: ProblemState, trade: Trade, row: int) -> None:
     """Keep a point's plan among the runs, and show it."""
-    session, (value, result, _) = state.session, trade.points[row]
-    if result is None:
+    session, point = state.session, trade.points[row]
+    if (result := point.result) is None:
         return
     runs = (entry for entry in session.entries_of(state.problem) if not entry.reference and entry.result)
     same = (
@@ -91,7 +98,7 @@ def open_point(state: ProblemState, trade: Trade, row: int) -> None:
         if one.result.plan == result.plan and not differences(one.scenario, result.scenario)
     )
     if (entry := next(same, None)) is None:
-        entry = session.keep(result, f"{trade.label}: {value:g}")
+        entry = session.keep(result, f"{trade.label}: {point.text}")
         question = trade.scenario.as_dict()
         rules = {key: own for key, own in result.scenario.as_dict().items() if own != question[key]}
         session.edit(lambda now: now.amended(entry.id, rules=rules))

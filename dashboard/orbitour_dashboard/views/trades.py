@@ -10,7 +10,7 @@ from orbitour import InputError, visited_ids
 from orbitour.catalog import join_ids, parse_ids
 from orbitour.exporting import to_csv
 from orbitour.search import MAX_CANDIDATES
-from orbitour.trades import Trade, cost_decimals
+from orbitour.trades import CRAFT, Trade, cost_decimals
 from orbitour_dashboard import markup, plots, typed
 from orbitour_dashboard.markup import tag
 from orbitour_dashboard.plots.chart import chart_of
@@ -24,7 +24,7 @@ from orbitour_dashboard.views.pane import Pane
 from orbitour_dashboard.views.plot import plot
 
 _EMPTY = "Choose a question and press “Work it out”. Each point is a run of the chosen solver."
-_HINTS = {trades.SETS: "3", "count": "such as 3 5 8"}
+_HINTS = {trades.SETS: "3", "count": "such as 3 5 8", CRAFT: "such as own electric-tug"}
 _MOST_OFFERED = 300
 
 
@@ -33,7 +33,9 @@ def trade_plot(state: ProblemState) -> Any:
 
     def on_tap(event: Any) -> None:
         """Open the point under the pointer, give or take a twentieth of the plot's spans."""
-        places = trade().table()[[trade().column, "cost"]]
+        places = trade().table()[
+            ["plan_days", "launch_mass_kg"] if trade().column == CRAFT else [trade().column, "cost"]
+        ]
         spans = (places.max() - places.min()).replace(0, 1)
         distance = ((places - [event.x, event.y]) / spans).abs().max(axis=1, skipna=False).fillna(np.inf)
         if distance.min() < 0.05:
@@ -72,7 +74,7 @@ def _form(state: ProblemState, ui: Controls) -> str:
     def take_points(text: str) -> None:
         state.set_form(
             f"trade.{question}",
-            " ".join(f"{value:.12g}" for value in trades.points_of(question, text)) or None,
+            " ".join(typed.text_of(None, value) for value in trades.points_of(question, text)) or None,
         )
 
     def take_seconds(text: str) -> None:
@@ -111,7 +113,7 @@ def _form(state: ProblemState, ui: Controls) -> str:
 def _points(ui: Controls, state: ProblemState, trade: Trade) -> str:
     ranking, decimals = trade.column == "rank", cost_decimals(trade)
     titles = trade.label, trade.scenario.cost_label, "Against the best" if ranking else "Plan"
-    lines = []
+    lines, titles = [], (trade.label, "Launch mass (kg)", "Plan") if trade.column == CRAFT else titles
     for number, (point, line) in enumerate(zip(trade.points, trade.table().itertuples(), strict=True)):
         if ranking and point.value > 1:
             changes = [f"{verb} {ids}" for verb, ids in (("drops", line.drops), ("adds", line.adds)) if ids]
@@ -126,7 +128,12 @@ def _points(ui: Controls, state: ProblemState, trade: Trade) -> str:
         opener = ui.button(
             "Open", partial(trades.open_point, state, trade, number), "plain", key=f"open {number}"
         )
-        cells = f"{point.value:g}", cost, markup.worded(about) + opener * (point.result is not None)
+        if trade.column == CRAFT and not np.isnan(line.cost):
+            cost, about = (
+                f"{line.launch_mass_kg:,.0f}",
+                f"{about}, with {line.propellant_kg:,.0f} kg of propellant",
+            )
+        cells = escape(point.text), cost, markup.worded(about) + opener * (point.result is not None)
         lines.append(tag("tr", *(tag("td", text) for text in cells)))
     head = tag("thead", tag("tr", *(tag("th", escape(title)) for title in titles)))
     return tag("table", head, tag("tbody", *lines), class_="figures")

@@ -3,6 +3,7 @@
 import argparse
 import sys
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -29,7 +30,7 @@ from orbitour.search.solver import Stop
 from orbitour.studies import best_result, builtin_studies, load_study, run_study, summary
 from orbitour.studies.analysis import concentration_summary, conclusion, cost_labels
 from orbitour.studies.running import StudyProgress
-from orbitour.trades import Trade, runners_up, trade_curve
+from orbitour.trades import CRAFT, Trade, runners_up, trade_curve
 from orbitour.trades.trade import cost_decimals, make_folder
 from orbitour.writing import check_writable
 
@@ -121,16 +122,20 @@ def trade_arguments(parser: argparse.ArgumentParser) -> None:
     what, add = parser.add_mutually_exclusive_group().add_argument, parser.add_argument
     what(
         "--against",
-        choices=["length", "count", "leg"],
-        help="the days allowed (the default), the number of objects, or removal's longest leg",
+        choices=["length", "count", "leg", CRAFT],
+        help="the days allowed (the default), the number of objects, or removal's longest leg or spacecraft",
     )
     what("--runners-up", type=int, metavar="N", help="list the best set of objects and the next N")
-    add("--values", metavar="LIST", help="the points of the curve, such as 100,200,400 (default: about six)")
+    add(
+        "--values",
+        metavar="LIST",
+        help="the points, such as 100,200,400 or chemical-tug,electric-tug (default: some that suit)",
+    )
     add("--out", metavar="FOLDER", help="write trade.csv and a plan file for each point")
 
 
 def trade_command(args: argparse.Namespace) -> int:
-    """Trace cost against mission length or the number of objects, or list the runner-up sets."""
+    """Trace cost against mission length, the number of objects or the spacecraft, or list the runner-up sets."""
     ranking = args.runners_up is not None
     if ranking and args.values is not None:
         raise InputError("--values are the points of a curve, and --runners-up has none. Leave one out.")
@@ -138,7 +143,11 @@ def trade_command(args: argparse.Namespace) -> int:
     if given is None:
         tell_reading(scenario.objects)
     best = Result(scenario, given.plan) if given and scenario.judge(given.plan).legal else scenario
-    values = None if args.values is None else list(map(to_number, args.values.replace(",", " ").split()))
+    values: list[Any] | None = None
+    if args.values is not None and args.against == CRAFT:
+        values = [name.strip() for name in args.values.split(",")]
+    elif args.values is not None:
+        values = list(map(to_number, args.values.replace(",", " ").split()))
     if args.out is not None:
         make_folder(args.out)
         check_writable(Path(args.out, "trade.csv"))
@@ -171,14 +180,14 @@ def trade_command(args: argparse.Namespace) -> int:
 def _print_trade(trade: Trade) -> None:
     table = trade.table()
     about = table.pop("remark") if "remark" in table else ()
-    for key in {"cost", "above_best", "plan_days"} & set(table):
+    for key in {"cost", "above_best", "plan_days", "launch_mass_kg", "propellant_kg", "dv_m_s"} & set(table):
         cells = [
-            "–" if x != x else f"{x:.{1 if key == 'plan_days' else cost_decimals(trade)}f}"
+            "–" if x != x else f"{x:.{cost_decimals(trade) if key in ('cost', 'above_best') else 1}f}"
             for x in table[key]
         ]
         table[key] = [cell.rjust(max(map(len, [key, *cells]))) for cell in cells]
     remarks = "\n".join(
-        f"At {point.value:g}: {text}" for point, text in zip(trade.points, about, strict=False) if text
+        f"At {point.text}: {text}" for point, text in zip(trade.points, about, strict=False) if text
     )
     title = f"{trade.scenario.title}\ncost: {trade.scenario.cost_label}; {trade.column}: {trade.label}"
     print("\n\n".join(filter(None, [title, aligned(table), remarks])))

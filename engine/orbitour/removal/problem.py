@@ -29,6 +29,12 @@ from orbitour.spacecraft import PROPULSIONS
 class Removal(Problem):
     scenario, plan, flight = RemovalScenario, RemovalPlan, Flight
     count_setting = "remove"
+    craft_settings = (
+        *("propulsion", "dry_mass_kg", "max_propellant_kg", "isp_s", "thrust_n", "duty", "craft_area_m2"),
+        *("craft_drag_coefficient", "disposal", "kit_mass_kg", "disposal_altitude_km", "proximity_dv_m_s"),
+        *("servicer_disposal_dv_m_s", "dv_margin", "min_stay_days", "min_transfer_days", "max_leg_days"),
+    )
+    shared_settings = "object_mass_kg", "estimate"
     noun, participle, vehicle = "object", "removed", "mission"
     drift = "raan", "node"
     why_lost = "expected to re-enter before its visit"
@@ -82,7 +88,11 @@ class Removal(Problem):
 
     def plan_days(self, result: Result) -> float:
         visits = _visits(result)
-        return max(one.depart for one in visits) - min(one.arrive for one in visits) if visits else 0.0
+        if not visits:
+            return 0.0
+        last = max(result.evaluation.missions, key=lambda mission: mission.visits[-1].depart)
+        tow = last.details().get("tow_days", pd.Series([0.0])).iloc[-1]  # An electric one ends the mission.
+        return float(max(one.depart for one in visits) + tow - min(one.arrive for one in visits))
 
     def crafts(self, result: Result, tell: Callable[[str], object]) -> list[Callable[[], Craft]]:
         rules, verdict = result.scenario.frozen(), flown_verdict(result.evaluation)

@@ -38,6 +38,10 @@ class Problem:
     """By key. `register` adds to them."""
     axes: Mapping[str, Axis]
     """Those of its trade curves, by name."""
+    craft_settings: ClassVar[tuple[str, ...]] = ()
+    """What another spacecraft replaces. Without any, there is no trade against spacecraft."""
+    shared_settings: ClassVar[tuple[str, ...]] = ()
+    """What another spacecraft brings only where the scenario has the default."""
     count_setting: ClassVar[str]
     """The setting that lets the solver choose so many objects."""
     noun: ClassVar[str]

@@ -4,13 +4,15 @@ import math
 from collections.abc import Callable, Iterable
 from numbers import Real
 from pathlib import Path
+from typing import Any
 
 from orbitour.messages import InputError, Note, unknown
 from orbitour.problems import problem_of
 from orbitour.search.result import Result
 from orbitour.search.scenario import Scenario
 from orbitour.search.solver import Solver, Stop
-from orbitour.trades.trade import Searches, Trade, TradePoint, moved
+from orbitour.trades.crafts import with_each_craft
+from orbitour.trades.trade import CRAFT, Searches, Trade, TradePoint, moved
 
 MAX_POINTS = 100
 
@@ -18,14 +20,14 @@ MAX_POINTS = 100
 def trade_curve(
     scenario: Scenario | str | Path,
     against: str = "length",
-    values: Iterable[float] | None = None,
+    values: Iterable[float | str | Path] | None = None,
     *,
     solver: Solver | str | None = None,
     stop: Stop | None = None,
     seed: int = 0,
     on_progress: Callable[[Trade], object] | None = None,
 ) -> Trade:
-    """The scenario's objective against the time allowed, or against the number of objects.
+    """The scenario's objective against the time allowed, the number of objects, or the spacecraft.
 
     Each point is a solve. A point then takes another point's plan if that is legal for it and better.
 
@@ -33,11 +35,13 @@ def trade_curve(
     ----------
     scenario : Scenario, str or Path
         A scenario of either problem, a built-in name or a TOML file.
-    against : {"length", "count", "leg"}
+    against : {"length", "count", "leg", "spacecraft"}
         "length": the days from the opening of the window to its close; in refuelling, the campaign deadline.
-        "count": the number of objects K. "leg": removal's longest leg, in days.
-    values : iterable of float, optional
-        The points, in days or objects. By default about six that suit the scenario.
+        "count": the number of objects K. "leg": removal's longest leg, in days. "spacecraft": the same
+        removal by other craft, each with its own stays and longest leg.
+    values : iterable, optional
+        The points, in days or objects; by default about six that suit the scenario. Spacecraft are built-in
+        scenarios or scenario files, or "own"; by default the built-in ones for any catalogue.
     solver : Solver or str, optional
         By default the problem's.
     stop : Stop, optional
@@ -54,37 +58,53 @@ def trade_curve(
     """
     searches, report = Searches(scenario, solver, stop, seed), on_progress or (lambda _: None)
     base, problem = searches.scenario, problem_of(searches.scenario)
-    if against not in problem.axes:
-        raise unknown(f"axis of a {problem.name} trade curve", against, problem.axes)
-    rules, axis = base.frozen(), problem.axes[against]
+    if against not in (known := trade_axes(problem.name)):
+        raise unknown(f"axis of a {problem.name} trade curve", against, known)
+    rules = base.frozen()
     if not (base.ids and problem.candidates(rules)):
         base.check_solvable()
-    wanted = _checked(axis.usual_values(rules) if values is None else values)
-    variants = {value: base.copy(**axis.rules(rules, value)) for value in wanted}
+    if against == CRAFT:
+        column, label, crafts = CRAFT, "Spacecraft", enumerate(with_each_craft(base, values).items(), 1)
+        variants = {TradePoint(number, None, name=name): one for number, (name, one) in crafts}
+    else:
+        axis = problem.axes[against]
+        column, label, wanted = (
+            axis.column,
+            axis.label,
+            axis.usual_values(rules) if values is None else values,
+        )
+        variants = {
+            TradePoint(value, None): base.copy(**axis.rules(rules, value)) for value in _checked(wanted)
+        }
     points: list[TradePoint] = []
 
     def so_far() -> Trade:
-        return Trade(base, axis.column, axis.label, tuple(points), (len(points), len(wanted)))
+        return Trade(base, column, label, tuple(points), (len(points), len(variants)))
 
     report(so_far())
-    for value, variant in variants.items():
+    for point, variant in variants.items():
         try:
             result = searches.solve(variant)
             if result is None:
                 break
-            points.append(_point(value, result))
+            points.append(_with_result(point, result))
         except InputError as error:
-            points.append(TradePoint(value, None, str(error)))
-        _exchange_plans(points, axis.label)
+            points.append(point._replace(reason=str(error)))
+        _exchange_plans(points, label)
         report(so_far())
     if not searches.cancelled and all(point.result is None for point in points):
         raise InputError(
-            Note.joined(f"No point of the curve has a plan. At {points[-1].value:g}:", points[-1].reason)
+            Note.joined(f"No point of the curve has a plan. At {points[-1].text}:", points[-1].reason)
         )
     return so_far()
 
 
-def _checked(values: Iterable[float]) -> list[float]:
+def trade_axes(problem: str) -> list[str]:
+    """What a problem's curves can be traced against."""
+    return [*problem_of(problem).axes, *[CRAFT] * bool(problem_of(problem).craft_settings)]
+
+
+def _checked(values: Iterable[Any]) -> list[float]:
     listed = list(values) if isinstance(values, Iterable) else []
     if not (listed and all(isinstance(value, Real) and 0 < float(value) < math.inf for value in listed)):
         raise InputError("The points of a curve must be a list of numbers above 0, such as 100 200 400.")
@@ -93,10 +113,9 @@ def _checked(values: Iterable[float]) -> list[float]:
     return sorted({int(value) if value == int(value) else float(value) for value in listed})
 
 
-def _point(value: float, result: Result) -> TradePoint:
-    return TradePoint(
-        value, result, "" if result.legal else Note.joined("Not legal:", result.evaluation.violations[0])
-    )
+def _with_result(point: TradePoint, result: Result) -> TradePoint:
+    reason = "" if result.legal else Note.joined("Not legal:", result.evaluation.violations[0])
+    return point._replace(result=result, reason=reason)
 
 
 def _exchange_plans(points: list[TradePoint], label: str) -> None:
@@ -108,6 +127,6 @@ def _exchange_plans(points: list[TradePoint], label: str) -> None:
                 continue
             if own.legal and own.cost <= offered.cost * (1 + 1e-9):
                 continue
-            rival = moved(offered, own.scenario, f"Found for another point: {label} {points[giver].value:g}.")
+            rival = moved(offered, own.scenario, f"Found for another point: {label} {points[giver].text}.")
             if rival.legal and not (own.legal and own.cost <= rival.cost + 1e-9 * abs(rival.cost)):
-                points[taker] = _point(points[taker].value, rival)
+                points[taker] = _with_result(points[taker], rival)

@@ -23,6 +23,8 @@ from orbitour.summary import visited_ids
 from orbitour.writing import write_text
 
 S = TypeVar("S", bound=Scenario)
+CRAFT = "spacecraft"
+_TOTALS = ("launch_mass_kg", "propellant_kg", "dv_m_s")
 
 
 def pin(scenario: S, ids: str | Iterable[object]) -> S:
@@ -114,16 +116,24 @@ class TradePoint(NamedTuple):
     Parameters
     ----------
     value : float
-        The days, the number of objects, or the rank.
+        The days, the number of objects, the rank, or the number of the spacecraft.
     result : Result or None
         The best plan found, which may break a rule; None if the point was refused.
     reason : str
         Why there is no legal plan, if there is none.
+    name : str
+        That of the spacecraft, in a trade against spacecraft.
     """
 
     value: float
     result: Result | None
     reason: str = ""
+    name: str = ""
+
+    @property
+    def text(self) -> str:
+        """The name, or else the value."""
+        return self.name or f"{self.value:g}"
 
     @property
     def remark(self) -> str:
@@ -141,7 +151,7 @@ class Trade:
     scenario : Scenario
         The scenario that was varied.
     column : str
-        What the points' values are: "allowed_days", "leg_days", "count" or "rank".
+        What the points' values are: "allowed_days", "leg_days", "count", "spacecraft" or "rank".
     label : str
         The same in words, with its unit, for an axis.
     points : tuple of TradePoint
@@ -156,23 +166,25 @@ class Trade:
     points: tuple[TradePoint, ...] = ()
     searches: tuple[int, int] = (0, 0)
 
-    def __getitem__(self, value: float) -> Result:
+    def __getitem__(self, value: float | str) -> Result:
         for point in self.points:
-            if point.value == value:
+            if value in (point.value, point.name):
                 if point.result is None:
-                    raise InputError(Note.joined(f"The point {value:g} has no plan.", point.reason))
+                    raise InputError(Note.joined(f"The point {point.text} has no plan.", point.reason))
                 return point.result
-        raise InputError(f"There is no point {value:g}. Choose from: {self._values()}.")
+        raise InputError(f"There is no point {value}. Choose from: {self._values()}.")
 
     def table(self) -> pd.DataFrame:
         """A row for each point. `cost` is empty, and `remark` says why, where no legal plan was found.
 
         `plan_days` is how long the plan lasts. For runner-up sets, `above_best` is the extra cost, and
-        `drops` and `adds` are the ids by which a set differs from the best.
+        `drops` and `adds` are the ids by which a set differs from the best. Spacecraft are named, and have
+        `launch_mass_kg`, `propellant_kg` and `dv_m_s` too.
         """
         own = ["above_best", "drops", "adds"] if self.column == "rank" else ["remark"]
         rows = [self._row(point) for point in self.points]
-        return pd.DataFrame(rows, columns=[self.column, "cost", "plan_days", *own, "objects"])
+        totals = _TOTALS * (self.column == CRAFT)
+        return pd.DataFrame(rows, columns=[self.column, "cost", *totals, "plan_days", *own, "objects"])
 
     def save(self, folder: str | Path) -> list[Path]:
         """Write the table as `trade.csv` and each plan as a plan file, and return their paths.
@@ -193,11 +205,13 @@ class Trade:
         return [Path(folder, name) for name in texts]
 
     def _row(self, point: TradePoint) -> dict[str, Any]:
-        row = {self.column: point.value, "cost": np.nan, "plan_days": np.nan, "objects": ""}
+        row = {self.column: point.name or point.value, "cost": np.nan, "plan_days": np.nan, "objects": ""}
         if point.result is not None and point.result.legal:
             ids = visited_ids(point.result)
             days = problem_of(self.scenario).plan_days(point.result)
             row |= {"cost": point.result.cost, "plan_days": days, "objects": join_ids(ids)}
+            if self.column == CRAFT:
+                row |= {key: getattr(point.result.evaluation, key) for key in _TOTALS}
             if self.column == "rank":
                 best, theirs = self[1], visited_ids(self[1])
                 row["above_best"] = point.result.cost - best.cost
@@ -206,7 +220,7 @@ class Trade:
         return row | {"remark": point.remark}
 
     def _values(self) -> str:
-        return ", ".join(f"{point.value:g}" for point in self.points)
+        return ", ".join(point.text for point in self.points)
 
     def __repr__(self) -> str:
         return f"<Trade for {self.scenario.title!r}: {self.label} {self._values()}>"
