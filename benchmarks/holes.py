@@ -133,6 +133,7 @@ def measure() -> str:
         f"{one.family} with `{one.craft}` ({one.predicted:,.1f} m/s against {one.flown:,.1f} flown)"
         for one in plans[~plans["warned"] & ~plans["predicted_holds"]].itertuples()
     ]
+    unflown = plans[plans["flown"].isna()]
     removed = ", ".join(f"{count} with `{craft}`" for craft, count in CRAFT.items())
     titles = [
         "Craft",
@@ -148,9 +149,11 @@ def measure() -> str:
 ## Holes in the estimate
 
 A family is a kind of orbit, or a name that at least {FEWEST} of the {catalog.sizes["id"]:,} objects in
-`{catalog.attrs["source"]}` share. Of a larger family the first 1,000 are taken. With each of {len(SEEDS)} seeds,
+`{catalog.attrs["source"]}` share. Of a larger family the first 1,000 are taken. With each of {len(SEEDS)} \
+seeds,
 `anneal` plans one mission with a large tank: for the best {removed}.
-It makes {MOVES["chemical"]:,} moves for a chemical craft and {MOVES["electric"]:,} for an electric one. Each legal
+It makes {MOVES["chemical"]:,} moves for a chemical craft and {MOVES["electric"]:,} for an electric one. \
+Each legal
 plan is flown, and its transfers, make-up and tows are compared.
 
 The bar is 5 % or 3 m/s. A flight meets the orbits as predicted, so the first count leaves out the allowance
@@ -160,7 +163,7 @@ Errors are the median, the least and the greatest.
 {table(titles, rows)}
 
 Outside the bar and without a warning: {"; ".join(missed) or "none"}. Of the {len(plans)} plans, \
-{plans["flown"].isna().sum()} could not be flown, and {(plans["flown"].isna() & plans["warned"]).sum()} of those were warned.
+{len(unflown)} could not be flown, and {unflown["warned"].sum()} of those were warned.
 """
 
 

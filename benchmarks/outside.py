@@ -1,6 +1,7 @@
 """Replay flown legs in `brahe` with full forces, and aim them again. ORBITOUR_CATALOGUE is as for `holes`."""
 
 import math
+from typing import Any
 
 import brahe
 import numpy as np
@@ -22,10 +23,7 @@ AIMS = 3
 
 
 def measure() -> str:
-    brahe.set_global_eop_provider(brahe.StaticEOPProvider.from_zero())
-    brahe.set_global_space_weather_provider(
-        brahe.StaticSpaceWeatherProvider.from_values(3.0, 15.0, FLUX, FLUX, 100)
-    )
+    _set_up()
     catalog, rows = catalogue(), []
     for family in FAMILIES:
         scenario = load_scenario("removal", narrow(catalog, name=family, first=600)).copy(
@@ -92,6 +90,40 @@ def _with_full_forces(start: np.ndarray, dates: tuple[float, float], burns: tupl
             state = np.array(propagator.current_state())
         state[3:] += impulse @ local_frame(state)
     return brahe.state_gcrf_to_teme(now, state)
+
+
+def _set_up() -> None:
+    brahe.set_global_eop_provider(brahe.StaticEOPProvider.from_zero())
+    brahe.set_global_space_weather_provider(
+        brahe.StaticSpaceWeatherProvider.from_values(3.0, 15.0, FLUX, FLUX, 100)
+    )
+
+
+def with_thrust(message: Any, mjd2000: float) -> np.ndarray:
+    """Where the finite manoeuvres of a `spirals.Message` lead by this date, in J2 and drag."""
+    _set_up()
+    value, first, thrust = brahe.ParameterSource.value, _epoch(message.mjd2000), np.zeros(3)
+    forces = brahe.ForceModelConfig(
+        gravity=brahe.GravityConfiguration.spherical_harmonic(2, 0),
+        drag=brahe.DragConfiguration(brahe.AtmosphericModel.NRLMSISE00, value(message.drag_area), value(1.0)),
+        mass=value(message.mass),
+    )
+
+    def control(_: float, state: np.ndarray, __: object) -> np.ndarray:
+        return np.r_[0, 0, 0, thrust @ local_frame(state)]
+
+    state, precision = (
+        brahe.state_teme_to_gcrf(first, message.state),
+        brahe.NumericalPropagationConfig.high_precision(),
+    )
+    for after, seconds, _, *dv in message.burns:  # They follow one another without a gap.
+        thrust[:] = np.divide(dv, seconds)
+        propagator = brahe.NumericalOrbitPropagator(
+            first + after, state, precision, forces, None, control_input=control
+        )
+        propagator.propagate_to(first + after + seconds)
+        state = np.array(propagator.current_state())
+    return brahe.state_gcrf_to_teme(_epoch(mjd2000), state)
 
 
 def _epoch(mjd2000: float) -> brahe.Epoch:

@@ -45,6 +45,8 @@ def compile_refuelling() -> None:
 def compile_flight() -> None:
     print("Compiling fly", flush=True)
     fly("gtoc9-jpl")
+    scenario = load_scenario("electric-tug", load_scenario("gtoc9-m1").objects).select("23 55")
+    fly(solve(scenario, "greedy")).tables()
 
 
 if __name__ == "__main__":

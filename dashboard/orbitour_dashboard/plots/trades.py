@@ -63,5 +63,5 @@ def _mass_and_time(study: Trade) -> Chart:
     xlabel, ylabel = "Length of the plan (d)", "Launch mass (kg)"
     paper = Paper(lambda: {study.label: names, xlabel: x, ylabel: y})
     return Chart(
-        "Mass and time", xlabel, ylabel, layers, [[0.0, 1.3 * longest], [0.0, 1.1 * heaviest]], paper=paper
+        "Mass and time", xlabel, ylabel, layers, ([0.0, 1.3 * longest], [0.0, 1.1 * heaviest]), paper=paper
     )

@@ -4,7 +4,8 @@ import json
 from dataclasses import replace
 from typing import Any
 
-from orbitour import InputError, Stop, builtin_scenarios, unknown
+from orbitour import InputError, Stop, unknown
+from orbitour.files import builtin_scenarios
 from orbitour.refuelling import fuel_curve
 from orbitour.trades import CRAFT, Trade, exclude, pin, runners_up, trade_axes, trade_curve
 from orbitour_dashboard import typed

@@ -135,7 +135,7 @@ def trade_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def trade_command(args: argparse.Namespace) -> int:
-    """Trace cost against mission length, the number of objects or the spacecraft, or list the runner-up sets."""
+    """Trace cost against time, the number of objects or the spacecraft, or list the runner-up sets."""
     ranking = args.runners_up is not None
     if ranking and args.values is not None:
         raise InputError("--values are the points of a curve, and --runners-up has none. Leave one out.")

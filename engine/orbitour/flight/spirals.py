@@ -88,11 +88,17 @@ class FlownArc:
         times = np.unique(np.concatenate(edges))
         middles, seconds = (times[1:] + times[:-1]) / 2, np.diff(times) * DAY
         is_far, is_against = (np.floor(np.interp(middles, dates, side)).astype(int) % 2 for side in sides)
-        for piece, state in enumerate(self._spline(middles)):
-            along, normal = acceleration(self.thruster, law, middles[piece], state)[2 * is_far[piece] :][:2]
-            dv = seconds[piece] * np.array([0.0, along, sign * (1 - 2 * is_against[piece]) * normal])
-            burnt = state[MASS] * np.hypot(*dv[1:]) / self.thruster.exhaust_speed
-            yield Manoeuvre(about * (not piece), times[piece], None, dv, burnt, seconds[piece])
+        states, pieces = self._spline(middles), np.arange(len(middles))
+        both = np.array(
+            [acceleration(self.thruster, law, *one)[:4] for one in zip(middles, states, strict=True)]
+        )
+        along, normal = both.reshape(-1, 2, 2)[pieces, is_far].T
+        # An arc ends within an orbit, which favours one half. That must not change the size of the orbit.
+        along += np.average((both[:, 0] + both[:, 2]) / 2 - along, weights=seconds)
+        dv = seconds[:, None] * np.column_stack([0 * along, along, sign * (1 - 2 * is_against) * normal])
+        burnt = states[:, MASS] * np.linalg.norm(dv, axis=1) / self.thruster.exhaust_speed
+        for piece in pieces.tolist():
+            yield Manoeuvre(about * (not piece), times[piece], None, dv[piece], burnt[piece], seconds[piece])
 
 
 @lru_cache(maxsize=256)

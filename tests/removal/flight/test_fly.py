@@ -273,9 +273,7 @@ def test_a_legs_profile_closes_the_gaps_and_marks_each_burn(flown):
     assert profile["phase_gap"][-1] == pytest.approx(0, abs=0.2)
 
 
-def test_an_electric_plan_is_refused_and_allowances_stay_in_the_budget(estimated, flown, tmp_path):
-    with pytest.raises(InputError, match="impulses only"):
-        fly(Result(estimated.scenario.copy(propulsion="electric"), estimated.plan))
+def test_allowances_stay_in_the_budget(flown, tmp_path):
     padded = Result(flown.scenario.copy(dv_margin=0.1, proximity_dv_m_s=5), flown.plan)
     assert padded.evaluation.dv_m_s == pytest.approx(1.1 * (flown.evaluation.dv_m_s + 5 * 8))
     with pytest.raises(InputError, match="no place for a margin"):
