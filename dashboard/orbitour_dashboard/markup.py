@@ -17,7 +17,8 @@ STYLE = """
           white-space: nowrap; font-variant-numeric: tabular-nums; }
 .tiles.many { column-gap: .9rem; } .many .tile b { font-size: 1.1rem; }
 .tile.broken b { color: #e5484d; }
-.note { margin: 4px 0; padding: 6px 10px; border-left: 3px solid var(--tone); border-radius: 3px;
+.note { margin: 4px 0; padding: 6px 10px; border: 0; border-left: 3px solid var(--tone); border-radius: 3px;
+        color: inherit; /* Panel has a class `error` of its own, with white text. */
         background: color-mix(in srgb, var(--tone) 12%, transparent); overflow-wrap: anywhere; }
 .note.error { --tone: #e5484d; } .note.warning { --tone: #e09400; } .note.info { --tone: #3f90da; }
 .note ul { margin: 0; padding-left: 18px; }

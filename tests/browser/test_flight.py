@@ -1,7 +1,22 @@
 import zipfile
+from pathlib import Path
 
 import pytest
-from tests.browser.steps import choose, chosen, download, open_tab, press, shown, until
+from playwright.sync_api import expect
+from tests.browser.steps import (
+    choose,
+    chosen,
+    download,
+    open_tab,
+    press,
+    reload,
+    run,
+    shown,
+    type_into,
+    unfold,
+    until,
+    upload,
+)
 
 
 @pytest.mark.parametrize("device", [{"viewport": {"width": 390, "height": 844}}])
@@ -26,3 +41,31 @@ def test_the_lesson_shows_a_flown_mission_whose_burns_can_be_seen_and_taken_away
     choose(page, "Frame", "GCRF")
     oem = zipfile.ZipFile(download(page, "Ephemeris, OEM (zip)")).read("mission-01.oem")
     assert oem.startswith(b"CCSDS_OEM_VERS = 2.0") and b"REF_FRAME = GCRF" in oem
+
+
+@pytest.mark.extended
+def test_an_electric_tug_is_flown_and_set_against_other_craft(visit, refused):
+    page = visit()
+    open_tab(page, "Objects")
+    upload(page, "Upload a catalogue", Path(__file__).parents[1] / "released" / "95d7102" / "stages.csv")
+    shown(page, "Read 5 objects")
+    choose(page, "Spacecraft", "Electric tug")
+    type_into(page, "Objects to remove", "2")
+    unfold(page, "More rules")
+    unfold(page, "An electric craft's drag")
+    type_into(page, "Solar activity", "stormy")
+    refused("low, mean, high")
+    expect(page.locator(".note.error:visible").first).not_to_have_css("color", "rgb(255, 255, 255)")
+    type_into(page, "Solar activity", "150")
+    type_into(page, "Iteration limit", "20000")
+    run(page)
+    press(page, "Fly")
+    shown(page, "m/s flown")
+    shown(page, "make-up")
+    open_tab(page, "Trade-offs")
+    choose(page, "Question", "Mass and time by spacecraft")
+    type_into(page, "Points (optional)", "own chemical-tug")
+    press(page, "Work it out")
+    expect(page.get_by_text("kg of propellant")).to_have_count(2)
+    reload(page, server_forgets=True)
+    expect(page.get_by_text("kg of propellant")).to_have_count(2)

@@ -6,7 +6,7 @@ const HELP = {
   removal:
     "Drag to turn; pinch, or click and scroll, to zoom. Coloured: the orbits that this mission has yet to " +
     "visit, with a dot at each ascending node. Dashed: the servicer's, drawn between two objects as a blend " +
-    `of theirs. Altitudes are drawn ${LOW_ALTITUDE_FACTOR} times as large.`,
+    `of theirs, unless it flies thrust arcs. Altitudes are drawn ${LOW_ALTITUDE_FACTOR} times as large.`,
   refuelling:
     "Drag to turn; pinch, or click and scroll, to zoom. Diamonds are servicers, on their simulated orbits. " +
     "A target's dot is filled once it is refuelled. To scale.",

@@ -22,6 +22,7 @@ from orbitour_dashboard.plots.chart import (
 from orbitour_dashboard.plots.palette import COLOURS, GREY, HIGHLIGHT, RING, colours
 from orbitour_dashboard.plots.visits import chosen, visit_columns
 
+_MOST_DEGREES = 9999
 _DAYS = "Days since departure"
 _LEGEND_ON_TOP = {
     "legend_position": "top_left",
@@ -95,7 +96,7 @@ def leg_altitude(result: Result, leg: int) -> Chart:
         curve(days, profile["target_altitude"], color=GREY, line_dash="dashed", label="Target"),
         curve(days, profile["altitude"], color=COLOURS[0], label="Craft"),
     ]
-    return _over_time(result, leg, "Altitude", "Mean altitude (km)", lines, "altitude")
+    return _over_time(result, leg, "Altitude", "Mean altitude (km)", lines, profile["altitude"])
 
 
 @plot_function
@@ -114,7 +115,7 @@ def leg_plane_gap(result: Result, leg: int) -> Chart:
         curve(profile["days"], profile["inclination_gap"], color=COLOURS[1], label="Inclination"),
         curve(profile["days"], profile["node_gap"], color=COLOURS[0], label="RAAN"),
     ]
-    return _over_time(result, leg, "Plane gap", "Target − craft (deg)", lines, "node_gap")
+    return _over_time(result, leg, "Plane gap", "Target − craft (deg)", lines, profile["node_gap"])
 
 
 @plot_function
@@ -129,8 +130,11 @@ def leg_phase_gap(result: Result, leg: int) -> Chart:
         The row of the `visits` table that the leg leads to.
     """
     profile = _profile(result, leg)
-    lines = [curve(profile["days"], profile["phase_gap"], color=COLOURS[0], key="Phase")]
-    return _over_time(result, leg, "Phase gap", "Target − craft (deg)", lines, "phase_gap")
+    unit, degrees = ("turns", 360) if np.abs(profile["phase_gap"]).max() > _MOST_DEGREES else ("deg", 1)
+    lines = [curve(profile["days"], profile["phase_gap"] / degrees, color=COLOURS[0], key="Phase")]
+    return _over_time(
+        result, leg, "Phase gap", f"Target − craft ({unit})", lines, profile["phase_gap"] / degrees
+    )
 
 
 def _legs(result: Result) -> dict[int, FlownLeg]:
@@ -147,11 +151,13 @@ def _profile(result: Result, leg: int) -> xr.Dataset:
     return leg_profile(scenario.ephemeris, one)
 
 
-def _over_time(result: Result, leg: int, title: str, ylabel: str, lines: list[Layer], marked: str) -> Chart:
-    """The lines, with each burn on the variable `marked`, and numbered in groups that lie close."""
+def _over_time(
+    result: Result, leg: int, title: str, ylabel: str, lines: list[Layer], marked: xr.DataArray
+) -> Chart:
+    """The lines, with each burn on the line `marked`, and numbered in groups that lie close."""
     profile, sizes = _profile(result, leg), _legs(result)[leg].sizes
-    after = profile.isel(days=profile["burn"].values > 0)
-    days, values = after["days"].values, after[marked].values
+    after = marked.isel(days=profile["burn"].values > 0)
+    days, values = after["days"].values, after.values
     tips = [f"Burn {n} · {dv:,.1f} m/s · day {days[n - 1]:.2f}" for n, dv in enumerate(sizes, 1)]
     span = float(profile["days"][-1])
     low, high = (f([f(line.columns["y"]) for line in lines]) for f in (np.nanmin, np.nanmax))

@@ -64,7 +64,7 @@ def content_of(value: Any) -> Any:
         return {"scenario": value.to_dict(), "catalog": value.objects.attrs}
     if isinstance(value, Trade):
         points = [
-            [one.value, one.result and one.result.to_dict(), Note.of(one.reason).marked, one.name]
+            [one.value, one.result and one.result.to_dict(), Note.of(one.reason).marked]
             for one in value.points
         ]
         return content_of(value.scenario) | {
@@ -85,8 +85,8 @@ def value_of(key: str, content: Any) -> Any:
             return scenario
         case "trade":
             points = [
-                TradePoint(float(x), plan and value_of("run", plan), Note(why), *map(str, name))
-                for x, plan, why, *name in content["points"]
+                TradePoint(x if isinstance(x, str) else float(x), plan and value_of("run", plan), Note(why))
+                for x, plan, why in content["points"]
             ]
             (column, label), (done, total) = content["axis"], content["searches"]
             return Trade(

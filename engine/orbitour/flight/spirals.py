@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.interpolate import CubicHermiteSpline
 
 from orbitour.flight import Steering, ThrustArc
@@ -93,12 +94,35 @@ class FlownArc:
             [acceleration(self.thruster, law, *one)[:4] for one in zip(middles, states, strict=True)]
         )
         along, normal = both.reshape(-1, 2, 2)[pieces, is_far].T
-        # An arc ends within an orbit, which favours one half. That must not change the size of the orbit.
-        along += np.average((both[:, 0] + both[:, 2]) / 2 - along, weights=seconds)
-        dv = seconds[:, None] * np.column_stack([0 * along, along, sign * (1 - 2 * is_against) * normal])
+        normal *= 1 - 2 * is_against
+        if not law.makes_up:
+            # An arc ends within an orbit. Its pieces are adjusted, so that they still have the mean effects.
+            near, near_normal, far, far_normal = seconds @ both
+            in_plane, out_of_plane = (_harmonics(np.interp(times, dates, side)) for side in sides)
+            wanted = (near + far) / 2, (near - far) / np.pi, 0.0
+            along += _least_change(along, seconds, in_plane, wanted)
+            normal += _least_change(
+                normal, seconds, out_of_plane[1:], ((near_normal + far_normal) / np.pi, 0.0)
+            )
+        dv = seconds[:, None] * np.column_stack([0 * along, along, sign * normal])
         burnt = states[:, MASS] * np.linalg.norm(dv, axis=1) / self.thruster.exhaust_speed
         for piece in pieces.tolist():
             yield Manoeuvre(about * (not piece), times[piece], None, dv[piece], burnt[piece], seconds[piece])
+
+
+def _harmonics(sides: np.ndarray) -> np.ndarray:
+    """For each piece between these values of a side: the means of 1, cos and sin, from the side's axis."""
+    angles = np.pi * (sides - 0.5)
+    middles, narrowed = (angles[1:] + angles[:-1]) / 2, np.sinc(np.diff(angles) / (2 * np.pi))
+    return np.array([np.ones(len(middles)), narrowed * np.cos(middles), narrowed * np.sin(middles)])
+
+
+def _least_change(
+    thrust: np.ndarray, seconds: np.ndarray, harmonics: np.ndarray, wanted: ArrayLike
+) -> np.ndarray:
+    """The change of each piece's thrust, least in the mean square, that gives these integrals over time."""
+    weighted = harmonics * seconds
+    return np.linalg.lstsq(weighted @ harmonics.T, wanted - weighted @ thrust, 1e-2)[0] @ harmonics
 
 
 @lru_cache(maxsize=256)

@@ -54,20 +54,28 @@ class Departure(NamedTuple):
             self.thruster.thrust_n * running_share(self.thruster, self.state[A], 0.0) * DAY
         )
 
+    @property
+    def period(self) -> float:
+        return math.tau * math.sqrt(self.state[A] ** 3 / MU) / DAY
+
     def after(self, arc: ThrustArc, steps: int = 0) -> "Departure":
         states = integrate(self.thruster, law_of(arc, self.mirrored), self.state, steps or steps_for(arc))
         return self._replace(state=states[-1], date=arc.end)
 
 
-def _duration(amounts: list[float], duty: float, blur: float) -> tuple[float, float]:
-    """The days that a spiral needs, and those of its thrust. `blur` rounds off the corners of both."""
+def _duration(amounts: list[float], duty: float, blur: float, period: float) -> tuple[float, float]:
+    """The days that a spiral needs, and those of its thrust. `blur` rounds off the corners of both.
+
+    A spiral is throttled to last at least one `period`, or it could not be averaged over an orbit.
+    """
     along, shaping, plane = amounts[0], math.hypot(*amounts[1:3], blur), math.hypot(*amounts[3:], blur)
     near, far = (math.hypot(along + side * shaping, blur) for side in (1, -1))
     yaw = 2 * plane / (near + far + 2 * EVEN_YAW * plane)
     near, far = (math.hypot(one, yaw * (one + EVEN_YAW * plane)) for one in (near, far))
     mean = (near + far) / 2
     peak = duty * (mean + math.hypot(near - far, blur) / 2)
-    return mean if duty <= 0.5 else (mean + peak + math.hypot(mean - peak, blur)) / 2, mean
+    days = mean if duty <= 0.5 else (mean + peak + math.hypot(mean - peak, blur)) / 2
+    return (days**4 + period**4) ** 0.25, mean
 
 
 def _arc(purpose: str, start: float, end: float, amounts: list[float]) -> ThrustArc:
@@ -111,7 +119,7 @@ def tow_arc(start: Departure, radius: float) -> ThrustArc:
 
     def arc(x: np.ndarray) -> ThrustArc:
         amounts = [*(unit * x).tolist(), 0.0, 0.0]
-        days, _ = _duration(amounts, running_share(start.thruster, y[A], 0.5), 1e-4 * unit)
+        days, _ = _duration(amounts, running_share(start.thruster, y[A], 0.5), 1e-4 * unit, start.period)
         return _arc("tow", start.date, start.date + days, amounts)
 
     return arc(_root(lambda x: misses(start.after(arc(x)).state), misses(y) / size, 1e-4))
@@ -138,7 +146,9 @@ class _Transfer:
     def arcs(self, x: np.ndarray) -> tuple[list[ThrustArc], list[float]]:
         """The three arcs, and the share of each one's full Δv that it costs."""
         amounts, depart = (self.unit * x).reshape(2, 5).tolist(), self.start.date
-        (first, of_first), (last, of_last) = (_duration(one, self.duty, self.blur) for one in amounts)
+        (first, of_first), (last, of_last) = (
+            _duration(one, self.duty, self.blur, self.start.period) for one in amounts
+        )
         arcs = [
             _arc("transfer", depart, depart + first, amounts[0]),
             ThrustArc("make-up", depart + first, self.arrive - last),

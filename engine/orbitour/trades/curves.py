@@ -64,8 +64,8 @@ def trade_curve(
     if not (base.ids and problem.candidates(rules)):
         base.check_solvable()
     if against == CRAFT:
-        column, label, crafts = CRAFT, "Spacecraft", enumerate(with_each_craft(base, values).items(), 1)
-        variants = {TradePoint(number, None, name=name): one for number, (name, one) in crafts}
+        column, label = CRAFT, "Spacecraft"
+        variants = {TradePoint(name, None): one for name, one in with_each_craft(base, values).items()}
     else:
         axis = problem.axes[against]
         column, label, wanted = (

@@ -115,25 +115,22 @@ class TradePoint(NamedTuple):
 
     Parameters
     ----------
-    value : float
-        The days, the number of objects, the rank, or the number of the spacecraft.
+    value : float or str
+        The days, the number of objects, the rank, or the name of the spacecraft.
     result : Result or None
         The best plan found, which may break a rule; None if the point was refused.
     reason : str
         Why there is no legal plan, if there is none.
-    name : str
-        That of the spacecraft, in a trade against spacecraft.
     """
 
-    value: float
+    value: Any
     result: Result | None
     reason: str = ""
-    name: str = ""
 
     @property
     def text(self) -> str:
-        """The name, or else the value."""
-        return self.name or f"{self.value:g}"
+        """The value as text."""
+        return self.value if isinstance(self.value, str) else f"{self.value:g}"
 
     @property
     def remark(self) -> str:
@@ -155,7 +152,7 @@ class Trade:
     label : str
         The same in words, with its unit, for an axis.
     points : tuple of TradePoint
-        By rising value.
+        By rising value. Spacecraft are in the order given.
     searches : tuple of int
         How many searches are done, and about how many there are in all.
     """
@@ -168,7 +165,7 @@ class Trade:
 
     def __getitem__(self, value: float | str) -> Result:
         for point in self.points:
-            if value in (point.value, point.name):
+            if point.value == value:
                 if point.result is None:
                     raise InputError(Note.joined(f"The point {point.text} has no plan.", point.reason))
                 return point.result
@@ -196,8 +193,8 @@ class Trade:
         """
         make_folder(folder)
         texts = {"trade.csv": to_csv(self.table())} | {
-            f"{self.column}-{point.value:g}.json": point.result.to_json()
-            for point in self.points
+            f"{self.column}-{number if self.column == CRAFT else point.text}.json": point.result.to_json()
+            for number, point in enumerate(self.points, 1)
             if point.result is not None
         }
         for name, text in texts.items():
@@ -205,7 +202,7 @@ class Trade:
         return [Path(folder, name) for name in texts]
 
     def _row(self, point: TradePoint) -> dict[str, Any]:
-        row = {self.column: point.name or point.value, "cost": np.nan, "plan_days": np.nan, "objects": ""}
+        row = {self.column: point.value, "cost": np.nan, "plan_days": np.nan, "objects": ""}
         if point.result is not None and point.result.legal:
             ids = visited_ids(point.result)
             days = problem_of(self.scenario).plan_days(point.result)
