@@ -32,7 +32,7 @@ from orbitour.transfers.thruster import (
 )
 from orbitour.transfers.uncertainty import allowance, node_error
 
-_STEPS, _PHASING_STEPS = 8, 4
+_STEPS, _PHASING_STEPS = 14, 4
 _FINE, _ROUGH = 0.003, 0.03  # The `tolerance` of the judge, and that of the search.
 # The coast must be at least these shares of the time of all thrust, and of the detour's. As it runs out, the
 # Δv grows ever faster with any error of the estimate.
@@ -101,28 +101,34 @@ def _step(
     """
     drift, first, second, (dv0, dv1, sized) = path.drift, path.first, path.second, weights
     soft0, soft1 = 1 / (dv0 + 0.005 * dv1 + 0.005), 1 / (dv1 + 0.005 * dv0 + 0.005)
-    turning = path.by_perigee * slopes.days / drift.speed
+    # The drift orbit turns the perigee, by `e_size` and `e_tilt` rad for each m/s, which changes `reshaping`.
+    turning, shaped = slopes.days / drift.speed, (1 - sized) / (dv0 + dv1 + 0.01)
     e_size = 7 * path.rates.perigee * turning
     e_tilt = -7.5 / PER_ANGLE * _precession(drift) * cosine(drift.i) * problem.sin_i * turning
-    shaped, by_drag = (1 - sized) / (dv0 + dv1 + 0.01), path.make_up * path.drag.slope
-    give_size = 1 / (sized * (soft0 + soft1) + by_drag * path.drag.slope + shaped * e_size**2)
-    give_tilt, give_turn = 1 / (soft0 + soft1 + shaped * e_tilt**2), (dv0 + dv1 + 0.01) / slopes.per_turn**2
-    size = -give_size * (
-        sized * (first.size * soft0 + second.size * soft1) + by_drag + shaped * path.reshaping * e_size
+    pull = shaped * path.reshaping * path.by_perigee
+    stiff = shaped * (PER_ECCENTRICITY * drift.speed) ** 2 * problem.start.orbit.e * problem.end.orbit.e
+
+    # The gradient and the Hessian of the squares, by size and by tilt; and how readily thrust turns the node.
+    by_drag, both = path.make_up * path.drag.slope, stiff * e_size * e_tilt
+    of_size = sized * (first.size * soft0 + second.size * soft1) + by_drag + pull * e_size
+    of_tilt = first.tilt * soft0 + second.tilt * soft1 + pull * e_tilt
+    give_tilt, give_turn = 1 / (soft0 + soft1 + stiff * e_tilt**2), (dv0 + dv1 + 0.01) / slopes.per_turn**2
+    in_size = (
+        sized * (soft0 + soft1) + by_drag * path.drag.slope + stiff * e_size**2 - both * both * give_tilt
     )
-    tilt = -give_tilt * (first.tilt * soft0 + second.tilt * soft1 + shaped * path.reshaping * e_tilt)
-    missing = node - path.node - slopes.node_by_tilt * tilt
-    others = slopes.node_by_tilt**2 * give_tilt + give_turn
-    by_size = slopes.node_by_size * give_size
-    size += by_size * (missing - slopes.node_by_size * size) / (slopes.node_by_size * by_size + others)
-    size = size if math.isnan(shift) else shift
-    share = first.dv / (first.dv + second.dv)
-    e = _between(problem, path, share)
-    size = min(
-        max(size, -0.1 * drift.speed), max(problem.fastest * (1 - e / 2) - drift.speed, -drift.speed * e)
+
+    # For any size the tilt and the turn follow, and close what is missing of the node.
+    missing = node - path.node + slopes.node_by_tilt * of_tilt * give_tilt
+    by_size = slopes.node_by_size - slopes.node_by_tilt * both * give_tilt
+    hard = 1 / (slopes.node_by_tilt**2 * give_tilt + give_turn)
+    size = (by_size * missing * hard - of_size + both * of_tilt * give_tilt) / (in_size + by_size**2 * hard)
+    e = _between(problem, path, first.dv / (first.dv + second.dv))
+    lowest = max(problem.fastest * (1 - e / 2) - drift.speed, -drift.speed * e)
+    size = min(max(size if math.isnan(shift) else shift, -0.1 * drift.speed), lowest)
+    force = (missing - by_size * size) * hard
+    i = drift.i + (force * slopes.node_by_tilt - of_tilt - both * size) * give_tilt / (
+        PER_ANGLE * drift.speed
     )
-    force = (missing - slopes.node_by_size * size) / others
-    i = drift.i + (tilt + force * slopes.node_by_tilt * give_tilt) / (PER_ANGLE * drift.speed)
     moved = Orbit(drift.speed + size, min(max(i, 0.0), math.pi), e)
     return path_by(problem, moved, force * give_turn, path.reshaping)
 
@@ -136,9 +142,11 @@ def _between(problem: Problem, path: Path, share: float) -> float:
 
 
 @inline
-def _reweighted(path: Path, sized: float) -> tuple[float, float, float]:
+def _reweighted(path: Path, sized: float, gain: float) -> tuple[float, float, float]:
+    """The `gain` falls from step to step, or the weight of the sizes could swing for ever."""
     ratio = (abs(path.first.size) + abs(path.second.size) + 1e-6) / (path.reshaping + 1e-6)
-    return path.first.dv, path.second.dv, min(max(sized * ratio * ratio, 0.01), 1.0)
+    wanted = min(max(sized * ratio * ratio, sized / 3), (1 + sized) / 2)
+    return path.first.dv, path.second.dv, sized + gain * (wanted - sized)
 
 
 @inline
@@ -152,7 +160,7 @@ def _to_node(
 ) -> Found:
     """The best path with this gain of `node`; then those with the whole revolutions on either side of it."""
     left = math.inf
-    for _ in range(_STEPS):
+    for step in range(_STEPS):
         before, path = path, _step(problem, path, slopes, weights, node, math.nan)
         if not path.coast_days > -0.2 * problem.days:
             return Found(path, math.inf)
@@ -160,7 +168,7 @@ def _to_node(
             path.make_up - before.make_up
         )
         change += abs(path.reshaping - before.reshaping) * min(path.reshaping / path.dv, 1.0)
-        slopes, weights = _slopes(problem, path), _reweighted(path, weights[2])
+        slopes, weights = _slopes(problem, path), _reweighted(path, weights[2], min(3 / (step + 1), 1.0))
         left = slopes.price * abs(node - path.node - path.turn)
         if change + left < problem.tolerance * path.dv + 0.02:
             break
@@ -189,7 +197,7 @@ def _to_phase(
             path,
             _step(problem, path, slopes, weights, node, (phase - path.phase) / slopes.phase_by_size),
         )
-        slopes, weights = _slopes(problem, path), _reweighted(path, weights[2])
+        slopes, weights = _slopes(problem, path), _reweighted(path, weights[2], 0.2)
         left = slopes.price * abs(node - path.node - path.turn) + 2 * abs(
             (phase - path.phase) / slopes.phase_by_size
         )

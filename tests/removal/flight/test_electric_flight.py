@@ -85,6 +85,12 @@ def test_a_random_leg_costs_what_it_states(seed):
     assert leg_dv(stated) == pytest.approx(leg_dv(flown), rel=0.05, abs=1)
 
 
+@pytest.mark.parametrize("argp_deg", [5, 25, 335, 355])
+def test_a_drift_orbit_also_turns_an_eccentric_orbits_perigee(argp_deg):
+    stated = kits([7457, 7450], 200, i_deg=[89.99, 90.05], e=[0.02, 0.021], argp_deg=[0, argp_deg])
+    assert leg_dv(stated) == pytest.approx(leg_dv(fly(stated)), rel=0.05, abs=1)
+
+
 def test_the_thruster_runs_for_the_smaller_of_the_duty_and_the_sunlit_share():
     def share(duty, raan_deg):  # The Sun is at a right ascension of 154°.
         stated = kits([7000, 7060], 25, {"duty": duty}, i_deg=98, raan_deg=raan_deg)
