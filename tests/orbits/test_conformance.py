@@ -36,7 +36,7 @@ def cluster(i_deg):
 def scenario_on(objects, orbit_model, estimate):
     rules = {"start_mjd2000": OPENS, "end_mjd2000": OPENS + 400, "max_leg_days": 205}
     chemical = TRANSFER_MODELS[estimate].propulsion == "chemical"
-    choice = {"estimate": estimate} if chemical else {"propulsion": "electric", "thrust_n": 0.5}
+    choice = {"estimate": estimate} if chemical else {"propulsion": "electric", "thrust_n": 1, "duty": 0.5}
     return RemovalScenario(objects, orbit_model=orbit_model, **choice, **rules)
 
 

@@ -94,7 +94,7 @@ def test_what_will_have_reentered_is_no_candidate(solver):
 def test_cautions_speak_of_the_plans_own_objects_and_legs():
     mixed = scenario(
         6,
-        {"remove": 2},
+        {"remove": 2, "estimate": "drifting"},
         a_km=[7150, 7150, 6850, 9000, 7150, 7150],
         e=[0, 0, 0, 0.2, 0, 0],
         i_deg=[74, 74, 74, 74, 51, 74],

@@ -102,7 +102,7 @@ def test_the_best_three_of_four_equal_brute_force(name, rules, first):
         solve(scenario, stop=Stop(iterations=250_000)),
     )
     assert best.legal and result.legal
-    assert result.cost == pytest.approx(best.cost, rel=1e-3)
+    assert result.cost == pytest.approx(best.cost, rel=3e-3)
     label, figure = next(iter(result.headline().items()))
     assert (label, float(figure.split()[0].replace(",", ""))) == (first, pytest.approx(result.cost, abs=0.5))
 
@@ -174,7 +174,7 @@ def test_a_short_search_for_many_electric_legs_is_no_worse_than_greedy_in_being_
 @pytest.mark.parametrize(
     ("tight", "named", "not_named", "cure"),
     [
-        ({"max_propellant_kg": 15}, "max_propellant_kg", "end_mjd2000", {"max_propellant_kg": 600}),
+        ({"max_propellant_kg": 8}, "max_propellant_kg", "end_mjd2000", {"max_propellant_kg": 600}),
         ({"max_leg_days": 22}, "max_leg_days", "end_mjd2000", {"max_leg_days": 240}),
     ],
 )

@@ -18,7 +18,6 @@ from orbitour.orbits.sunlight import sun_above_plane
 from orbitour.transfers.drift_path import End, Path, Problem, mean_rates, path_by, rates_in
 from orbitour.transfers.model import Leg, LegRange, Range, TransferModel
 from orbitour.transfers.thruster import (
-    MOST_HELP,
     PER_ANGLE,
     PER_ECCENTRICITY,
     Orbit,
@@ -357,7 +356,9 @@ class Edelbaum(TransferModel):
         tilt = 2 * np.sin(np.minimum(legs.least_difference("i"), 2) * np.pi / 4)
         climb = np.maximum(start - legs.target[1].speed, 0.0)
         dv = np.hypot(climb, tilt * np.sqrt(start * legs.target[0].speed))
-        tow = np.maximum(start - legs.origin[1].speed, 0.0) * (1 - MOST_HELP)
+        most_drag = mean_drag(engine.thruster, Orbit(handover, 0.0, 0.0), 0.0).force
+        helped = min(most_drag / (engine.thrust_n * min(engine.duty, 0.5)), 1.0)
+        tow = np.maximum(start - legs.origin[1].speed, 0.0) * (1 - helped)
         impulse = legs.mass_kg * dv + (legs.mass_kg + legs.towed_kg) * tow
         return np.where(impulse * engine.days_per_kg / engine.exhaust_speed <= legs.days, dv, np.inf)
 

@@ -15,8 +15,7 @@ from orbitour.orbits.elements import Elements, direction
 from orbitour.orbits.sunlight import sunlit_share
 
 PER_ECCENTRICITY, PER_ANGLE = math.pi / 4, math.pi / 2
-MOST_HELP = 0.5
-"""The share of a tow that drag may be counted on for."""
+_MOST_HELP = 0.5  # The share of a tow that drag may be counted on for.
 _SCALE_HEIGHT_M = 60e3
 
 
@@ -79,7 +78,7 @@ def tow_dv(thruster: Thruster, orbit: Orbit, handover: float) -> float:
         return 0.0
     sin_i, force = math.sin(orbit.i), thruster.thrust_n * running_share(thruster, MU / handover**2, 0.0)
     ends = mean_drag(thruster, orbit, sin_i), mean_drag(thruster, Orbit(handover, orbit.i, 0.0), sin_i)
-    helped = (handover - orbit.speed) * (1 - min(drag_on_the_way(ends[0], ends[1], force, -1.0), MOST_HELP))
+    helped = (handover - orbit.speed) * (1 - min(drag_on_the_way(ends[0], ends[1], force, -1.0), _MOST_HELP))
     return max(helped, PER_ECCENTRICITY * (orbit.speed + handover) / 2 * orbit.e)
 
 
