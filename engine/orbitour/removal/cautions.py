@@ -17,6 +17,7 @@ from orbitour.removal.instance import RemovalInstance
 from orbitour.removal.judge import listed
 from orbitour.search.scenario import MAX_CANDIDATES
 from orbitour.transfers.rendezvous import Rendezvous
+from orbitour.transfers.thruster import Orbit, circular_speed, mean_drag, running_share
 
 DRAG_ALTITUDE_KM = 500
 HIGH_ALTITUDE_KM = 3000
@@ -131,6 +132,7 @@ def _candidates(rules: RemovalInstance) -> Iterator[str]:
     yield from _sentences(rules, kinds)
     if rules.isp_s < rules.spacecraft.propulsion.least_isp_s:
         yield f"‹isp_s› = {rules.isp_s:g} is a chemical engine's, but the propulsion is {rules.propulsion}."
+    yield from _too_much_drag(rules)
     is_usual = rules.estimate == Rendezvous.key
     if (used := rules.transfers.model.key) == Rendezvous.key and rules.ephemeris.osculating:
         yield f"‹estimate› = {used} is for mean elements. With this ‹orbit_model›, multi-impulse is closer."
@@ -140,6 +142,20 @@ def _candidates(rules: RemovalInstance) -> Iterator[str]:
         yield (
             f"‹estimate› = {rules.estimate} is for chemical transfers, "
             f"so these {rules.propulsion} ones are by {used}."
+        )
+
+
+def _too_much_drag(rules: RemovalInstance) -> Iterator[str]:
+    if not (rules.tows and (thruster := rules.thruster)):
+        return
+    handover = Orbit(circular_speed(rules.release_altitude_km), 0.0, 0.0)
+    drag = mean_drag(thruster, handover, 1.0).force
+    thrust = thruster.thrust_n * running_share(thruster, EARTH_RADIUS + rules.release_altitude_km * 1e3, 0.0)
+    if drag >= thrust:
+        yield (
+            f"At {rules.release_altitude_km:g} km the drag of {1e3 * drag:,.1f} mN exceeds the mean thrust "
+            f"of {1e3 * thrust:,.1f} mN, so the tug cannot climb again. Raise ‹disposal_altitude_km› or "
+            "‹thrust_n›, or lower ‹craft_area_m2›."
         )
 
 

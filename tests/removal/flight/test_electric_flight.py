@@ -186,6 +186,11 @@ def test_the_judge_trusts_no_file(tug, change, rule):
         result_from_dict(content, "edited")
 
 
+def test_a_tug_that_could_not_climb_again_is_told_so(tug):
+    assert "exceeds the mean thrust" in " ".join(tug.scenario.copy(disposal_altitude_km=200).cautions())
+    assert "exceeds the mean thrust" not in " ".join(tug.scenario.cautions())
+
+
 def test_a_leg_without_the_time_is_named():
     flown = fly(kits([7000, 7600], 6))
     assert "flown" in {fault.rule for fault in flown.evaluation.violations}
