@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from itertools import combinations
 from xml.etree import ElementTree
 
@@ -200,3 +201,14 @@ def test_the_page_gives_its_plot_and_all_pages_of_a_table_in_their_order(monkeyp
     assert len(lines) == 2 + 123 and lines[2].startswith("| yes | 122 |")
     assert r"1 & 2064-06-30 & 3,220.8 & 5,917.5 &" in files["table.tex"]
     assert "Mission 10" in texts(files["orbit-planes-and-missions.svg"])
+
+
+@pytest.mark.extended
+def test_a_last_tick_at_the_edge_is_not_clipped():
+    from orbitour_dashboard.plots import sheet
+
+    run = orbitour.solve("geo14", stop=Stop(iterations=300))
+    history = run.history.assign(seconds=0.68 * run.history["seconds"] / run.history["seconds"][-1].item())
+    with sheet.mpl.rc_context(sheet._STYLE):
+        figure = sheet.sheet(PLOTS["refuelling.operator_history"](replace(run, history=history)), 88, None)
+        assert figure.get_tightbbox().x1 <= figure.get_figwidth()

@@ -15,7 +15,7 @@ from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
-from matplotlib.ticker import FixedLocator
+from matplotlib.ticker import AutoLocator, FixedLocator
 from matplotlib.transforms import Bbox
 
 from orbitour_dashboard.plots.chart import Chart
@@ -79,6 +79,13 @@ def sheet(plot: Any, width: float, height: float | None) -> Figure:
     figure.set_figheight((height or down * max(heights)) / _INCH)
     figure.draw_without_rendering()
     if [axes for axes in figure.axes if _turn_crowded_ticks(axes)]:
+        figure.draw_without_rendering()
+    if figure.get_tightbbox().x1 > figure.get_figwidth():
+        # Making room for a last tick can change the ticks, and then the layout never settles.
+        for axes in figure.axes:
+            low, high = sorted(axes.get_xlim())
+            if isinstance(axes.xaxis.get_major_locator(), AutoLocator):
+                axes.set_xticks([tick for tick in axes.get_xticks() if low <= tick <= high])
         figure.draw_without_rendering()
     figure.set_layout_engine("none")
     for axes in figure.axes:
