@@ -53,13 +53,14 @@ def with_saved_figures(content: Mapping[str, Any], result: Any) -> Any:
     Its electric transfers had no drag, shadow, eccentricity or phasing.
     """
     saved, corrected = content.get("scores"), corrected_models(result.scenario.as_dict())
-    is_older = corrected and "note_kinds" not in content and isinstance(saved, dict)
-    if not is_older or same_scores(content, result, ["cost", "dv_m_s"]):
+    if not corrected or "note_kinds" in content or not isinstance(saved, dict):
+        return result
+    if same_scores(content, result, ["cost", "dv_m_s"]):
         return result
     figures = [
-        f"{name} was {content['scores'][key]:,.1f} and is {getattr(result.evaluation, key):,.1f}"
+        f"{name} was {saved[key]:,.1f} and is {getattr(result.evaluation, key):,.1f}"
         for key, name in {"cost": result.cost_label, "dv_m_s": "Δv (m/s)"}.items()
-        if isinstance((saved or {}).get(key), int | float)
+        if isinstance(saved.get(key), int | float)
     ]
     note = Note(
         f"The model of {corrected} has been corrected since this plan was saved. {'; '.join(figures)}."

@@ -7,7 +7,7 @@ the node. Both begin as the inertial axes, at departure. So the integrator can t
 
 import cmath
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -77,6 +77,16 @@ def classical_elements(states: np.ndarray, mirrored: bool) -> np.ndarray:
     perigee, i = np.arctan2(y[E_Y], y[E_X]) + y[PERIGEE_AXES], 2 * np.arctan(np.hypot(y[POLE_X], y[POLE_Y]))
     shape = y[A], np.hypot(y[E_X], y[E_Y]), np.pi * mirrored + sign * i
     return np.column_stack([*shape, sign * node, perigee - node, y[LONGITUDE] - perigee])
+
+
+def periapsis(states: np.ndarray) -> Any:
+    """The mean periapsis in m, of one state or of each row."""
+    return states[..., A] * (1 - np.hypot(states[..., E_X], states[..., E_Y]))
+
+
+def loaded(state: np.ndarray, kg: float) -> np.ndarray:
+    """The same state with this much more mass."""
+    return state + kg * (np.arange(SIZE) == MASS)
 
 
 def remaining_dv(reached: np.ndarray, target: np.ndarray) -> float:

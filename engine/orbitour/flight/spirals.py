@@ -11,19 +11,18 @@ from scipy.interpolate import CubicHermiteSpline
 from orbitour.flight import Steering, ThrustArc
 from orbitour.flight.low_thrust import (
     DV,
-    E_X,
-    E_Y,
     LONGITUDE,
     MASS,
     NODE_AXES,
     PERIGEE_AXES,
-    A,
     acceleration,
     begun,
     classical_elements,
     integrate,
     is_retrograde,
     law_of,
+    loaded,
+    periapsis,
     rates,
     steps_for,
 )
@@ -48,14 +47,14 @@ class FlownArc:
         return float(self.nodes[-1, DV])
 
     @property
-    def masses_kg(self) -> tuple[float, float]:
-        """At the start and the end, with any towed object."""
-        return float(self.nodes[0, MASS]), float(self.nodes[-1, MASS])
+    def mass_kg(self) -> float:
+        """At the start, with any towed object."""
+        return float(self.nodes[0, MASS])
 
     @property
     def periapsis_m(self) -> np.ndarray:
         """The mean one, at each step."""
-        return self.nodes[:, A] * (1 - np.hypot(self.nodes[:, E_X], self.nodes[:, E_Y]))
+        return periapsis(self.nodes)
 
     @cached_property
     def _dates(self) -> np.ndarray:
@@ -133,8 +132,8 @@ def fly_steering(
     mirrored = is_retrograde(np.array(origin))
     state, flown = begun(np.array(origin), steering.mass_kg, mirrored), []
     for arc in steering.arcs:
-        load = towed_kg * (arc.purpose == "tow") * (np.arange(len(state)) == MASS)
-        nodes = integrate(thruster, law_of(arc, mirrored), state + load, steps_for(arc))
+        load = towed_kg * (arc.purpose == "tow")
+        nodes = integrate(thruster, law_of(arc, mirrored), loaded(state, load), steps_for(arc))
         flown.append(FlownArc(arc, thruster, mirrored, nodes))
-        state = nodes[-1] - load
+        state = loaded(nodes[-1], -load)
     return flown

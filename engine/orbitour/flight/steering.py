@@ -27,6 +27,7 @@ from orbitour.flight.low_thrust import (
     A,
     integrate,
     law_of,
+    periapsis,
     steps_for,
     vectors,
 )
@@ -163,9 +164,7 @@ class _Transfer:
         for arc, share in zip(arcs, shares, strict=True):
             now = now.after(arc, self.steps * rough)
             cost += share * now.state[FULL_DV] * (arc.end > arc.start)
-            limits.append(
-                (now.state[A] * (1 - math.hypot(*now.state[E_X : E_Y + 1])) - self.lowest) / 2e3 / self.size
-            )
+            limits.append((periapsis(now.state) - self.lowest) / 2e3 / self.size)
         (shape, pole), (its_shape, its_pole), y = vectors(now.state), self.vectors, now.state
         if self.is_equatorial:
             plane = (pole - its_pole) * cmath.exp(-1j * y[NODE_AXES])

@@ -1,6 +1,6 @@
 """A flown mission as the arcs and manoeuvres that the exports write."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -30,13 +30,11 @@ def mission_craft(
 ) -> Craft:
     file, ids = f"mission-{number:02}", [visit.id for visit in verdict.missions[number - 1].visits]
     if isinstance(verdict, SteeredEvaluation):
-        parts = list(_with_thrust_arcs(rules, verdict, tell, number, file))
-        arcs, stretches = ([one for one in parts if isinstance(one, kind)] for kind in (Arc, Stretch))
+        arcs, stretches = _with_thrust_arcs(rules, verdict, tell, number, file)
         dynamics = f"{_GRAVITY} {_AVERAGED.format(rules.solar_activity)}"
-        return Craft(file, f"Mission {number}", dynamics, arcs, stretches, ids)  # type: ignore[arg-type]
-    return Craft(
-        file, f"Mission {number}", _GRAVITY, *_with_impulses(rules, verdict, tell, number, file), ids
-    )
+    else:
+        (arcs, stretches), dynamics = _with_impulses(rules, verdict, tell, number, file), _GRAVITY
+    return Craft(file, f"Mission {number}", dynamics, arcs, stretches, ids)
 
 
 def _stay(rules: RemovalInstance, verdict: FlownEvaluation, visit: Visit) -> Arc:
@@ -46,10 +44,10 @@ def _stay(rules: RemovalInstance, verdict: FlownEvaluation, visit: Visit) -> Arc
 
 def _with_thrust_arcs(
     rules: RemovalInstance, verdict: SteeredEvaluation, tell: Callable[[str], object], number: int, file: str
-) -> Iterator[Arc | Stretch]:
-    visits = verdict.missions[number - 1].visits
+) -> tuple[list[Arc], list[Stretch]]:
+    visits, arcs, stretches = verdict.missions[number - 1].visits, [], []
     for k, (visit, flown) in enumerate(zip(visits, verdict.flights[number - 1], strict=True)):
-        yield _stay(rules, verdict, visit)
+        arcs.append(_stay(rules, verdict, visit))
         if flown is None:
             tell(f"Mission {number}'s departure from {visit.id} is not flown, and is left out.")
             continue
@@ -59,12 +57,13 @@ def _with_thrust_arcs(
             ("leg", f"Transfer from object {visit.id} to {ids[-1]}", ids),
         ):
             if own := [one for one in flown if (one.arc.purpose == "tow") == (name == "tow")]:
-                yield from (Arc(f"{about}: {one.arc.purpose} arc", *one.arc[1:3], one.states) for one in own)
+                arcs += [Arc(f"{about}: {one.arc.purpose} arc", *one.arc[1:3], one.states) for one in own]
                 burns = (
                     burn for one in own for burn in one.manoeuvres(f"{one.arc.purpose.capitalize()} arc")
                 )
-                where = own[0].arc.start, own[0].states(np.array([own[0].arc.start]))[0], own[0].masses_kg[0]
-                yield Stretch(f"{file}-{name}-{k + 1:02}", about, *where, burns, objects)
+                where = own[0].arc.start, own[0].states(np.array([own[0].arc.start]))[0], own[0].mass_kg
+                stretches.append(Stretch(f"{file}-{name}-{k + 1:02}", about, *where, burns, objects))
+    return arcs, stretches
 
 
 def _with_impulses(

@@ -97,7 +97,7 @@ class SteeredEvaluation(FlownEvaluation):
 def _arc_row(one: FlownArc) -> tuple[Any, ...]:
     arc, (altitude, i, e) = one.arc, _last_orbit(one)
     when = str(to_datetime(arc.start))[:19].replace("T", " "), arc.end - arc.start
-    return arc.purpose, *when, one.dv_m_s, altitude, i, e, one.masses_kg[0], arc.start
+    return arc.purpose, *when, one.dv_m_s, altitude, i, e, one.mass_kg, arc.start
 
 
 def _last_orbit(one: FlownArc) -> tuple[float, float, float]:
@@ -226,10 +226,12 @@ def _details(budget: MissionBudget, flights: list[Arcs | None]) -> pd.DataFrame:
     """The estimate's columns for the visits, with the flown figures where there are any."""
     table = budget.details()
     for visit, arcs in enumerate(flights):
-        if arcs is not None and "tow_days" in table:
+        if arcs is None:
+            continue
+        if "tow_days" in table:
             table.loc[visit, "tow_days"] = _days(arcs, "tow")
-        for one in (one for one in arcs or [] if one.arc.purpose == "make-up"):
-            times = _days(arcs or [], "transfer"), _days(arcs or [], "make-up")
+        for one in (one for one in arcs if one.arc.purpose == "make-up"):
+            times = _days(arcs, "transfer"), _days(arcs, "make-up")
             columns = ["drift_altitude_km", "drift_i_deg", "thrust_days", "coast_days", "make_up_dv_m_s"]
-            table.loc[visit + 1, columns] = *_last_orbit(one)[:2], *times, _dv(arcs or [], "make-up")
+            table.loc[visit + 1, columns] = *_last_orbit(one)[:2], *times, _dv(arcs, "make-up")
     return table

@@ -3,10 +3,8 @@
 import math
 from functools import partial
 
-import numpy as np
-
 from orbitour.flight import Steering
-from orbitour.flight.low_thrust import E_X, E_Y, MASS, A, begun, is_retrograde
+from orbitour.flight.low_thrust import A, begun, is_retrograde, loaded, periapsis
 from orbitour.flight.steering import Departure, tow_arc, transfer_arcs
 from orbitour.orbits.constants import EARTH_RADIUS
 from orbitour.removal.evaluation import MissionBudget
@@ -55,13 +53,13 @@ def _steering(rules: RemovalInstance, truncated: bool, stop: tuple[MissionBudget
     mirrored, radius = is_retrograde(state), EARTH_RADIUS + rules.release_altitude_km * 1e3
     now = Departure(rules.thruster, begun(state, mass, mirrored), visit.depart, mirrored)
     if rules.tows and now.state[A] > radius + 900 * RELEASE_TOLERANCE_KM:
-        load = mission.model.towed_kg[k] * (np.arange(len(now.state)) == MASS)
-        now = now._replace(state=now.state + load)
+        load = mission.model.towed_kg[k]
+        now = now._replace(state=loaded(now.state, load))
         if mission.model.down[k] * now.days_per_m_s > LONGEST_TOW_DAYS / 2:
             return None
         arcs.append(tow_arc(now, radius))
         now = now.after(arcs[0])
-        now = now._replace(state=now.state - load)
+        now = now._replace(state=loaded(now.state, -load))
     if k == len(mission.legs_dv):
         return Steering(mass, tuple(arcs))
     target = mission.visits[k + 1]
@@ -69,7 +67,7 @@ def _steering(rules: RemovalInstance, truncated: bool, stop: tuple[MissionBudget
     end = begun(ephemeris.states(ends[1], target.arrive)[0], mass, mirrored)
     if not math.isfinite(now.state[A]):
         return None
-    periapses = (y[A] * (1 - math.hypot(y[E_X], y[E_Y])) - PERIAPSIS_TOLERANCE_M for y in (now.state, end))
+    periapses = (periapsis(y) - PERIAPSIS_TOLERANCE_M for y in (now.state, end))
     lowest = min(rules.min_periapsis_km * 1e3, *periapses)
     transfer = transfer_arcs(
         now, end, target.arrive, lowest, *_guess(rules, ends, mission.arrival_masses[k + 1])
