@@ -15,6 +15,7 @@ def run_every_solver(name: str) -> None:
     for key, solver in solver_types(scenario.problem).items():
         print(f"Compiling {key}", flush=True)
         result = solve(scenario, key, stop=Stop(seconds=1), start=result if solver.needs_start else None)
+    solve(scenario.select(scenario.ids[:4]), "exact")  # A second is not enough to reach all its kernels.
 
 
 def compile_models() -> None:

@@ -11,7 +11,8 @@ from orbitour import InputError, Stop
 from orbitour.problems import PROBLEMS
 from orbitour.removal.solvers.greedy import Greedy
 from orbitour.search.solver import Step
-from orbitour_dashboard import Workbench
+from orbitour_dashboard import Workbench, plots
+from orbitour_dashboard.plots.chart import chart_of
 from orbitour_dashboard.state import Session
 from orbitour_dashboard.state.builtin import known_costs
 from orbitour_dashboard.state.comparison import differing_settings, runs_table
@@ -289,4 +290,16 @@ def test_a_refused_run_leaves_the_plan_on_show(state):
 def test_jpls_cost_is_marked_only_on_the_problem_that_jpl_solved():
     whole, contest, part = map(orbitour.load_scenario, ("gtoc9", "gtoc9-contest", "gtoc9-m1"))
     assert list(known_costs(whole).values()) == list(known_costs(contest).values()) == [731.28]
-    assert known_costs(part) == known_costs(contest.copy(max_leg_days=60)) == {}
+    assert known_costs(contest.copy(max_leg_days=60)) == {}
+    assert known_costs(part) == {"Proven bound": pytest.approx(68.6, abs=0.01)}
+
+
+def test_a_colonys_convergence_shows_its_gap_to_a_bound_that_the_user_has_proven():
+    scenario = orbitour.load_scenario("gtoc9-m1").select("20 23 25 27 38")
+    proven, colony = (
+        orbitour.solve(scenario, "exact"),
+        orbitour.solve(scenario, "aco-stasi", stop=orbitour.Stop(iterations=2)),
+    )
+    assert known_costs(scenario) == known_costs(scenario.copy(isp_s=300), [proven]) == {}
+    chart = chart_of(plots.convergence, colony, known_costs(scenario, [proven]))
+    assert chart.title == f"Convergence: gap {colony.cost / proven.proof.bound - 1:.2%}"

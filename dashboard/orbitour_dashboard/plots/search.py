@@ -28,6 +28,7 @@ from orbitour_dashboard.plots.style import PairAxes
 MAX_POINTS = 400
 _MAX_CURRENT_POINTS = 1002  # The current plan jumps at every iteration: a thousand, the start and the end.
 MAX_PHEROMONE_SIDE = 200
+BOUND = "Proven bound"
 TIME_LABEL = "Search time (s)"
 AXES = {"seconds": TIME_LABEL, "iteration": "Iteration"}
 _COMPANIONS = {"current": ("Current", 2), "iteration_best": ("Iteration's best", 2), "mean": ("Mean", 7)}
@@ -50,9 +51,8 @@ class SearchHistory:
 
     @classmethod
     def of(cls, result: Result) -> Self:
-        return cls(
-            result.scenario, result.history, result.changes, result.arrays, result.bound, result.cost_label
-        )
+        bound = result.proof and result.proof.bound
+        return cls(result.scenario, result.history, result.changes, result.arrays, bound, result.cost_label)
 
 
 def series(run: Result | SearchHistory, name: str, x: str = "seconds") -> tuple[np.ndarray, np.ndarray]:
@@ -77,7 +77,8 @@ def convergence(
     run : Result or SearchHistory
         A finished run, or one in progress.
     marks : mapping of str to float, optional
-        Known costs to draw as lines, by label, in the unit of the scenario's cost.
+        Known costs to draw as lines, by label, in the unit of the scenario's cost. The title gives the gap
+        to the one that is labelled "Proven bound", or else to the run's own bound.
     x : str
         "seconds" or "iteration".
     """
@@ -87,14 +88,18 @@ def convergence(
         for name, (label, number) in _COMPANIONS.items()
         if name in run.history
     ]
-    marks = {**({} if run.bound is None else {"Proven bound": run.bound}), **(marks or {})}
+    bound = SearchHistory.of(run).bound if isinstance(run, Result) else run.bound
+    marks = {**({} if bound is None else {BOUND: bound}), **(marks or {})}
     companions = [layer.columns["y"] for layer in layers]
     span, levels = _frame([seconds], [best, *companions], marks)
     latest = points(seconds[-1:], best[-1:], color=colour(1), size=8)
     layers += [*_best(run, x), latest, *_levels(marks, span), *_changes(run, levels, x)]
     hint = "" if len(seconds) else "The best cost of a run\nis drawn here as it falls"
     layers.append(labels([np.mean(span)], [np.mean(levels)], [hint], text_color=GREY))
-    return Chart("Convergence", AXES[x], _cost_label(run), layers, (span, levels), options=_TWO_COLUMNS)
+    title = "Convergence"
+    if marks.get(BOUND) and series(run, "legal")[1][-1:].any():
+        title += f": gap {best[-1] / marks[BOUND] - 1:z.2%}"
+    return Chart(title, AXES[x], _cost_label(run), layers, (span, levels), options=_TWO_COLUMNS)
 
 
 @plot_function

@@ -3,19 +3,22 @@
 A visitor names these only by key, so that no path of theirs is ever opened.
 """
 
+from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
 import xarray as xr
 
-from orbitour import Result, load_result, load_scenario, unknown
+from orbitour import Kind, Note, Result, load_result, load_scenario, unknown
 from orbitour.files import builtin_scenarios, read_scenario_file
 from orbitour.search import Scenario
+from orbitour_dashboard.plots.search import BOUND
 from orbitour_dashboard.registry import PROBLEMS
 from orbitour_dashboard.state.differences import differences
 
 JPL_COST_MEUR = 731.28
 _JPLS_PROBLEM = ("gtoc9", "gtoc9-contest")
+_PROVEN_PLANS = ("gtoc9-m1-optimum", "geo14-optimum", "geo14-published-optimum")
 _file, _scenario = cache(read_scenario_file), cache(load_scenario)
 _references: dict[str, Result] = {}
 
@@ -72,11 +75,22 @@ def loaded_references() -> dict[str, tuple[str, Result]]:
     }
 
 
-def known_costs(shown: Scenario) -> dict[str, float]:
-    """Known costs to draw across the convergence plot of this scenario, by label."""
+def known_costs(shown: Scenario, results: Iterable[Result] = ()) -> dict[str, float]:
+    """Known costs to draw across the convergence plot of this scenario, by label.
+
+    A bound may come from a reference plan, or from one of the user's own `results`.
+    """
     if shown.problem == "removal" and not all(differences(shown, _scenario(key)) for key in _JPLS_PROBLEM):
         return {"JPL 731 (flown)": JPL_COST_MEUR}
-    for known in map(reference, PROBLEMS[shown.problem].references):
-        if known.bound and not differences(shown, known.scenario):
-            return {"Proven bound": known.bound}
-    return {}
+    bounds = [
+        known.proof.bound
+        for known in (*map(reference, _PROVEN_PLANS), *results)
+        if known.proof and known.scenario.problem == shown.problem and not _is_runner_up(known)
+        if not differences(shown, known.scenario)
+    ]
+    return {BOUND: max(bounds)} if any(bounds) else {}
+
+
+def _is_runner_up(result: Result) -> bool:
+    """Its bound is for some of the sets only."""
+    return any(note.kind == Kind.ORIGIN for note in map(Note.of, result.notes))

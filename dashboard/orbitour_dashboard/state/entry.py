@@ -114,7 +114,13 @@ class Entry(param.Parameterized):
     def _snapshot(self, job: RunJob) -> dict[str, object]:
         progress, history = job.progress, job.history.to_dataset()
         self._seen = progress
-        search = replace(self.search, history=history, changes=progress.changes, arrays=progress.arrays)
+        search = replace(
+            self.search,
+            history=history,
+            changes=progress.changes,
+            arrays=progress.arrays,
+            bound=progress.bound,
+        )
         search = replace(search, cost_label=progress.evaluation.cost_label if progress.evaluation else "")
         values = {"progress": progress, "search": search}
         if progress.plan is not None and (self.result is None or progress.plan is not self.result.plan):

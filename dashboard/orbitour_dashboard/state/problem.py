@@ -250,6 +250,10 @@ class ProblemState(param.Parameterized):
             self.scenario, solver, stop, start.plan if isinstance(start, Result) else start, step
         )
 
+    def prove(self) -> Entry:
+        """Run the solver `exact`, with the settings that the user has given it."""
+        return self.run(solver=make_solver(self.derived, "exact", **self.setup.settings.get("exact", {})))
+
     def begin(
         self,
         scenario: Scenario,

@@ -154,7 +154,8 @@ def convergence_plot(state: ProblemState, height: int = 220) -> Any:
 
     def describe() -> Chart:
         search = state.search or SearchHistory(state.derived)
-        marks = known(search.scenario)
+        proven = tuple(one.result for one in state.session.entries if one.result and one.result.proof_scope)
+        marks = known(search.scenario, proven)
         if state.result is not None and not search.history.sizes["step"]:
             marks = marks or {"The plan on show": state.result.cost}
         return chart_of(convergence, search, marks, axis(state))

@@ -142,7 +142,8 @@ def _run_buttons(state: ProblemState, ui: Controls) -> str:
     buttons = (
         ui.button(label, partial(action, state), "once", enabled=ready) for label, action in further.items()
     )
-    return main + run_status(ui, state) + row(*buttons, style="even")
+    prove = ui.button("Prove optimum", state.prove, "once", enabled=not running)
+    return main + run_status(ui, state) + row(*buttons, prove, style="even")
 
 
 def run_status(ui: Controls, state: ProblemState) -> str:

@@ -10,7 +10,7 @@ from orbitour import InputError, visited_ids
 from orbitour.catalog import join_ids, parse_ids
 from orbitour.exporting import to_csv
 from orbitour.search import MAX_CANDIDATES
-from orbitour.trades import CRAFT, Trade, cost_decimals
+from orbitour.trades import CRAFT, Trade, cost_decimals, gap_texts
 from orbitour_dashboard import markup, plots, typed
 from orbitour_dashboard.markup import tag
 from orbitour_dashboard.plots.chart import chart_of
@@ -25,6 +25,7 @@ from orbitour_dashboard.views.plot import plot
 
 _EMPTY = "Choose a question and press “Work it out”. Each point is a run of the chosen solver."
 _HINTS = {trades.SETS: "3", "count": "such as 3 5 8", CRAFT: "such as own electric-tug"}
+_GAP = "The gap is to each search's proven bound. A plan off the proof's grid of dates may be below it."
 _MOST_OFFERED = 300
 
 
@@ -114,7 +115,9 @@ def _points(ui: Controls, state: ProblemState, trade: Trade) -> str:
     ranking, decimals = trade.column == "rank", cost_decimals(trade)
     titles = trade.label, trade.scenario.cost_label, "Against the best" if ranking else "Plan"
     lines, titles = [], (trade.label, "Launch mass (kg)", "Plan") if trade.column == CRAFT else titles
-    for number, (point, line) in enumerate(zip(trade.points, trade.table().itertuples(), strict=True)):
+    gaps = gap_texts(table := trade.table())
+    columns = [*titles[:2], *["Gap"] * bool(gaps), titles[2]]
+    for number, (point, line) in enumerate(zip(trade.points, table.itertuples(), strict=True)):
         if ranking and point.value > 1:
             changes = [f"{verb} {ids}" for verb, ids in (("drops", line.drops), ("adds", line.adds)) if ids]
             about = f"+{line.above_best:,.{decimals}f}: {', '.join(changes)}"
@@ -133,10 +136,11 @@ def _points(ui: Controls, state: ProblemState, trade: Trade) -> str:
                 f"{line.launch_mass_kg:,.0f}",
                 f"{about}, with {line.propellant_kg:,.0f} kg of propellant",
             )
-        cells = escape(point.text), cost, markup.worded(about) + opener * (point.result is not None)
+        plan = markup.worded(about) + opener * (point.result is not None)
+        cells = escape(point.text), cost, *gaps[number : number + 1], plan
         lines.append(tag("tr", *(tag("td", text) for text in cells)))
-    head = tag("thead", tag("tr", *(tag("th", escape(title)) for title in titles)))
-    return tag("table", head, tag("tbody", *lines), class_="figures")
+    head = tag("thead", tag("tr", *(tag("th", escape(title)) for title in columns)))
+    return tag("table", head, tag("tbody", *lines), class_="figures") + markup.note(_GAP) * bool(gaps)
 
 
 def _pinning(state: ProblemState, ui: Controls) -> str:

@@ -147,6 +147,7 @@ def progress_bar(title: str, *, quiet: bool) -> Iterator[Callable[[Progress], No
             bar.write("Compiling the kernels. This is done once, and takes up to a minute.", file=sys.stderr)
         if (verdict := progress.evaluation) is not None:
             label = "" if verdict.legal else ", not legal yet"
+            label += "" if progress.bound is None else f", bound {progress.bound:,.2f}"
             bar.set_postfix_str(f"{verdict.cost_label} {verdict.cost:,.2f}{label}", refresh=False)
         bar.update(int(100 * progress.fraction) - bar.n)
 

@@ -31,7 +31,7 @@ from orbitour.studies import best_result, builtin_studies, load_study, run_study
 from orbitour.studies.analysis import concentration_summary, conclusion, cost_labels
 from orbitour.studies.running import StudyProgress
 from orbitour.trades import CRAFT, Trade, runners_up, trade_curve
-from orbitour.trades.trade import cost_decimals, make_folder
+from orbitour.trades.trade import cost_decimals, gap_texts, make_folder
 from orbitour.writing import check_writable
 
 _INTERRUPTED = 130
@@ -180,6 +180,9 @@ def trade_command(args: argparse.Namespace) -> int:
 def _print_trade(trade: Trade) -> None:
     table = trade.table()
     about = table.pop("remark") if "remark" in table else ()
+    if gaps := gap_texts(table):
+        table.insert(2, "gap_to_bound", [gap.rjust(12) for gap in gaps])
+    del table["gap"]
     for key in {"cost", "above_best", "plan_days", "launch_mass_kg", "propellant_kg", "dv_m_s"} & set(table):
         cells = [
             "–" if x != x else f"{x:.{cost_decimals(trade) if key in ('cost', 'above_best') else 1}f}"

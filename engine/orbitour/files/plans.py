@@ -73,21 +73,25 @@ def result_from_dict(content: Any, name: str, scenario: Scenario | None = None) 
 def _with_checked_proof(result: Result, content: Mapping[str, Any]) -> Result:
     """The result of a file's `content`, less whatever of its proof an edit has undone."""
     unclaimed = without(Kind.PROOF, result.notes)
-    if result.bound is None:
+    if (proof := result.proof) is None:
         return result if unclaimed == result.notes else replace(result, notes=unclaimed)
     optimum = cache(lambda: problem_of(result.scenario).quick_optimum(result.scenario.frozen()))
     if "bound_fingerprint" in content:
         holds = content["bound_fingerprint"] == fingerprint(
-            canonical_json(content.get("scenario")), result.bound
+            canonical_json(content.get("scenario")), proof.bound
         )
+    elif result.bound is None:  # Every scoped bound is saved with a fingerprint.
+        holds = False
     else:
         holds = migrations.holds_without_fingerprint(content, result, optimum)
     if holds is False or migrations.is_unsound(content, result, optimum):
-        return replace(result, bound=None, notes=(*unclaimed, DROPPED if holds is False else _REFUTED))
+        why = DROPPED if holds is False else _REFUTED
+        return replace(result, bound=None, scoped_bound=None, notes=(*unclaimed, why))
     # Beside a great value, another choice of targets hardly shows in the gap. It does show in the fuel.
     optimal = (
         result.gap is not None and result.gap < 1e-7 and migrations.same_scores(content, result, ["burnt_kg"])
     )
+    optimal |= result.bound is None  # The claim of a scoped bound is not about this plan.
     notes = (result.notes if optimal else unclaimed) + (_UNVERIFIED,) * (holds is None)
     return result if notes == result.notes else replace(result, notes=notes)
 
@@ -123,7 +127,8 @@ def read_scenario(content: Mapping[str, Any]) -> Scenario:
 
 def read_provenance(content: Mapping[str, Any], scenario: Scenario) -> dict[str, Any]:
     """The keyword arguments of a `Result`."""
-    settings = field(content, "settings", dict, {})
+    settings, proof = field(content, "settings", dict, {}), field(content, "proof", dict, {})
+    bound = field(content, "bound", float, None)
     notes = [printable(str(note)) for note in field(content, "notes", list, [])]
     return {
         "solver": printable(field(content, "solver", str, "")),
@@ -131,8 +136,9 @@ def read_provenance(content: Mapping[str, Any], scenario: Scenario) -> dict[str,
         "seed": field(content, "seed", int, None),
         "iterations": field(content, "iterations", int, 0),
         "seconds": field(content, "seconds", float, 0.0),
-        "bound": field(content, "bound", float, None),
-        "proof_scope": printable(field(field(content, "proof", dict, {}), "scope", str, "")),
+        "bound": bound,
+        "scoped_bound": field(proof, "bound", float, None) if bound is None else None,
+        "proof_scope": printable(field(proof, "scope", str, "")),
         "notes": with_kinds(notes, migrations.kinds_of_notes(content, notes, scenario)),
         "changes": tuple(_change(entry) for entry in field(content, "changes", list, [])),
         "conditions": read_conditions(field(content, "run", dict, {}), scenario),

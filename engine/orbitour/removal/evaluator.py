@@ -14,7 +14,8 @@ import numpy as np
 
 from orbitour.compiled import hot, kernel
 from orbitour.messages import InputError
-from orbitour.removal.campaign import SLOP, Limits, budget_cost, limits_of, overflows
+from orbitour.removal.campaign import Limits, budget_cost, limits_of, overflows
+from orbitour.removal.grid import DateGrid
 from orbitour.removal.judge import check_known
 from orbitour.removal.plan import RemovalPlan
 from orbitour.removal.scenario import RemovalScenario
@@ -68,20 +69,12 @@ class Evaluator:
             raise InputError(f"step_days must be above 0, not {step_days}.")
         rules = self._rules = scenario.frozen()
         limits = self._limits = limits_of(rules, severity=0)
-        span = limits.last_arrival - limits.opens
-        fewest = max(math.ceil(limits.shortest_leg / step_days - SLOP), 1)
-        most, dates = (int(days / step_days + SLOP) for days in (min(limits.longest_leg, span), span))
-        if most < fewest:
-            raise InputError(
-                f"No leg from {limits.shortest_leg:g} to {limits.longest_leg:g} d is a multiple of "
-                f"{step_days:g} d and fits the window. Choose another step_days."
-            )
-        count, shape = len(rules.ids), (most - fewest + 1, dates + 1)
+        grid = self._grid = DateGrid.of(limits, step_days)
+        grid.check_legs(limits, "step_days")
+        count, shape = len(rules.ids), (len(grid.durations), len(grid.dates))
         room = min(int(_MOST_BYTES / 4 / math.prod(shape)), count**2)
         if room < min(count, 200):
             raise InputError(f"A grid of {step_days:g} d over this window takes too much memory. Widen it.")
-        self._fewest, self._dates = fewest, limits.opens + step_days * np.arange(dates + 1)
-        self._durations = step_days * np.arange(fewest, most + 1) - limits.stay
         self._ratios = np.empty((room, *shape), np.float32)
         self._rows: dict[tuple[int, int], int] = {}
         self._lock = threading.Lock()
@@ -109,7 +102,7 @@ class Evaluator:
             part = slice(first, first + size)
             with self._lock:
                 rows = self._rows_of([pair for one in places[part] for pair in pairwise(one)])
-                grid = self._ratios, rows, self._dates, self._fewest
+                grid = self._ratios, rows, self._grid.dates, self._grid.fewest
                 figures[:, part] = _score(
                     self._minimised, self._costs, self._limits, *grid, np.array(places[part]), arrive[part]
                 )
@@ -132,7 +125,7 @@ class Evaluator:
         ids = [] if isinstance(order, str) else list(map(str, order))
         if not ids or len(set(ids)) < len(ids):
             raise InputError(f"An order is a list of ids with each at most once, not {order!r}.")
-        if (len(ids) - 1) * self._fewest >= len(self._dates) or len(ids) > len(self._ratios):
+        if len(ids) > min(self._grid.most_visits, len(self._ratios)):
             raise InputError(f"{len(ids)} visits do not fit into the window on this grid.")
         check_known(self._rules, ids)
         return [self._rules.index[id_] for id_ in ids]
@@ -143,8 +136,8 @@ class Evaluator:
             self._rows.clear()
         for pair in (pair for pair in pairs if pair not in self._rows):
             dv = np.empty((1, 1, *self._ratios.shape[:0:-1]), np.float32)
-            ends = np.array(pair)[:, None]
-            self._rules.transfers.fill_cube(*ends, self._dates + self._limits.stay, self._durations, dv)
+            ends, departures = np.array(pair)[:, None], self._grid.dates + self._limits.stay
+            self._rules.transfers.fill_cube(*ends, departures, self._grid.durations, dv)
             _fill_ratios(self._costs, dv[0, 0], self._ratios[len(self._rows)])
             self._rows[pair] = len(self._rows)
         return np.array([self._rows[pair] for pair in pairs], np.int64)

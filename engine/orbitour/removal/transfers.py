@@ -51,6 +51,7 @@ class Transfers:
             columns["place"], numbers = np.arange(len(ephemeris.ids)), numbers | dict.fromkeys(FAULT, 0.0)
         self._orbits = _records(columns)
         self._parameters = _records({key: [value] for key, value in numbers.items()})
+        self._extremes: dict[tuple[float, float], list[np.ndarray]] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         """Without `costs`, whose addresses are valid in this process only."""
@@ -190,17 +191,29 @@ class Transfers:
         self, places: np.ndarray, window: tuple[float, float], days: float
     ) -> Iterator[np.ndarray]:
         """For each of the objects, a Δv that no leg to it undercuts in up to `days`, by origin."""
-        first, last = (self.ephemeris.elements(places, date) for date in window)
-        towed = self.mass_model.towed_kg[places]
-        for place in range(len(places)):
-            target = Elements(*(field[place] for field in first)), Elements(*(field[place] for field in last))
-            opening, closing = target[0].raan - first.raan, target[1].raan - last.raan
+        for place, target in enumerate(places):
+            legs = self.leg_range(places, target, window, days)
+            opening, closing = (to.raan - off.raan for off, to in zip(legs.origin, legs.target, strict=True))
             midway = ((opening + closing) / 2 + np.pi) % TURN - np.pi
             gap = np.maximum(np.abs(midway) - np.abs(closing - opening) / 2, 0.0) * self.ephemeris.steady
-            dv = self.model.lower_bound(
-                LegRange((first, last), target, gap, days, self.mass_model.final_kg, towed)
-            )
+            dv = self.least_dv(legs._replace(node_gap=gap))
             yield np.where(np.arange(len(places)) == place, math.inf, dv)
+
+    def leg_range(self, origins: Any, targets: Any, window: tuple[float, float], days: float) -> LegRange:
+        """The legs of up to `days` between these pairs, whatever their node gap."""
+        if window not in self._extremes:
+            self._extremes[window] = [np.array(self.ephemeris.elements(slice(None), date)) for date in window]
+        first, last = self._extremes[window]
+        origin, target = ((Elements(*first[:, at]), Elements(*last[:, at])) for at in (origins, targets))
+        masses = self.mass_model
+        return LegRange(
+            origin, target, np.zeros(len(origins)), days, masses.final_kg, masses.towed_kg[origins]
+        )
+
+    def least_dv(self, legs: LegRange) -> np.ndarray:
+        """The model's `lower_bound`. A user's subclass that changes `dv` does not inherit the old one."""
+        inherits = self._newer("lower_bound") == "dv" and not is_built_in(self.model.dv)
+        return np.zeros(len(legs.node_gap)) if inherits else self.model.lower_bound(legs)
 
     def check_model(self) -> None:
         """Raise an InputError once a user's model has failed on a leg, here or in any kernel."""
@@ -225,8 +238,12 @@ class Transfers:
     @property
     def _fast_dv(self) -> Callable[..., float]:
         """A subclass that changes `dv` does not inherit an approximation of the old one."""
-        owner = next(kind for kind in type(self.model).__mro__ if {"dv", "fast_dv"} & vars(kind).keys())
-        return getattr(owner, "fast_dv" if vars(owner).get("fast_dv") else "dv")
+        return getattr(self.model, self._newer("fast_dv"))
+
+    def _newer(self, name: str) -> str:
+        """`name`, unless a class further down the line of the model has its own `dv`: then "dv"."""
+        owner = next(kind for kind in type(self.model).__mro__ if {"dv", name} & vars(kind).keys())
+        return name if vars(owner).get(name) else "dv"
 
     def _bound(self, dv: Callable[..., float]) -> Binding:
         try:

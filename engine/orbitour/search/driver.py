@@ -45,7 +45,7 @@ class Driver:
         self._progress = Progress()
         self._proving = Step()
         """The last step that had a bound."""
-        self._notes: list[str] = []
+        self._notes: dict[str, None] = {}
         self._offer(start if solver.keeps_start else None)
 
     def resume(self, branch: Result) -> None:
@@ -110,6 +110,7 @@ class Driver:
             changes=progress.changes,
             arrays=progress.arrays,
             bound=self._proving.bound,
+            scoped_bound=self._proving.scoped_bound,
             proof_scope=self._proving.proof_scope,
             notes=tuple(dict.fromkeys([*run.scenario.cautions_for(progress.plan), *self._notes])),
             recorder=self._recorder,
@@ -137,14 +138,16 @@ class Driver:
         run.iterations += step.iterations
         run.seconds = seconds
         self._offer(step.plan)
-        self._proving = self._proving if step.bound is None else step
-        self._notes += [Note.of(note).about(self._run.scenario, self._solver) for note in step.notes]
+        self._proving = self._proving if step.bound is None and step.scoped_bound is None else step
+        bound = self._proving.scoped_bound if self._proving.bound is None else self._proving.bound
+        self._notes |= dict.fromkeys(Note.of(note).about(run.scenario, self._solver) for note in step.notes)
         self._progress = replace(
             self._progress,
             seconds=seconds,
             iterations=run.iterations,
             fraction=max(run.fraction, step.fraction or 0.0),
             metrics=step.metrics,
+            bound=bound,
             arrays={**self._progress.arrays, **step.arrays},
         )
         self._history.add(self._progress)

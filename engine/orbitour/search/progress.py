@@ -45,6 +45,8 @@ class Progress:
         The settings that were altered during the run, with when.
     compiling : bool
         Whether kernels are being compiled. The run's clock waits meanwhile.
+    bound : float, optional
+        The lower bound that is proven so far, as in `Result.proof`.
     """
 
     seconds: float = 0.0
@@ -56,13 +58,14 @@ class Progress:
     arrays: Mapping[str, xr.DataArray] = field(default_factory=dict)
     changes: tuple[Change, ...] = ()
     compiling: bool = False
+    bound: float | None = None
 
 
 class History:
     """Collects progress. A long run is thinned evenly, so memory stays bounded.
 
     `best` is the judge's cost of the best plan so far and `legal` is 1 where that plan keeps every rule.
-    The other variables are the solver's metrics.
+    `bound` is the lower bound, if the solver proves one. The other variables are the solver's metrics.
     """
 
     def __init__(self, earlier: xr.Dataset | None = None) -> None:
@@ -78,6 +81,7 @@ class History:
             "seconds": progress.seconds,
             "best": verdict.cost if verdict else math.nan,
             "legal": float(verdict is not None and verdict.legal),
+            **({} if progress.bound is None else {"bound": progress.bound}),
             **progress.metrics,
         }
         due = self._seen % self._stride == 0

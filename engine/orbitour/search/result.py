@@ -20,6 +20,7 @@ from orbitour.search.scenario import Figure, Plan, Scenario
 from orbitour.writing import write_text
 
 FORMAT = 1
+_ROUNDING = 1e-9
 DROPPED = "The scenario or the bound has changed since the bound was proven, so the bound was dropped."
 
 
@@ -82,17 +83,20 @@ class Result:
     arrays : mapping of str to xarray.DataArray
         The solver's last state, such as its pheromone. Not saved.
     bound : float, optional
-        A proven lower bound, in the cost's unit.
+        A proven lower bound that holds on all dates, in the cost's unit.
     notes : tuple of str
         Cautions and remarks on the plan.
     bound_fingerprint : str, optional
-        Of the scenario that `bound` was proven for. It is set on creation, and checked on a copy.
+        Of the scenario that a bound was proven for. It is set on creation, and checked on a copy.
     proof_scope : str
-        The assumptions under which `bound` was proven.
+        The assumptions under which a bound was proven.
     recorder : optional
         Holds the `recording`. Not saved.
     conditions : optional
         The run's limits and start plan, what ended it, and the versions of the software.
+    scoped_bound : float, optional
+        In place of `bound`, one for only the plans that `proof_scope` names, such as those on a grid of
+        dates. Another plan may cost less. `proof` gives either bound.
     """
 
     scenario: Scenario
@@ -111,20 +115,25 @@ class Result:
     proof_scope: str = ""
     recorder: Recorder | None = None
     conditions: Conditions | None = None
+    scoped_bound: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "notes", tuple(map(Note.of, self.notes)))
-        if self.bound is None:
+        if self._any_bound is None:
             object.__setattr__(self, "bound_fingerprint", None)
         elif self.bound_fingerprint is None:
-            object.__setattr__(self, "bound_fingerprint", self.scenario.frozen().fingerprint(self.bound))
+            object.__setattr__(self, "bound_fingerprint", self.scenario.frozen().fingerprint(self._any_bound))
         elif not self._bound_holds():
-            object.__setattr__(self, "bound", None)
-            object.__setattr__(self, "bound_fingerprint", None)
+            for name in ("bound", "scoped_bound", "bound_fingerprint"):
+                object.__setattr__(self, name, None)
             object.__setattr__(self, "notes", (*without(Kind.PROOF, self.notes), Note(DROPPED)))
 
+    @property
+    def _any_bound(self) -> float | None:
+        return self.scoped_bound if self.bound is None else self.bound
+
     def _bound_holds(self) -> bool:
-        return self.bound_fingerprint == self.scenario.frozen().fingerprint(self.bound or 0.0)
+        return self.bound_fingerprint == self.scenario.frozen().fingerprint(self._any_bound or 0.0)
 
     @cached_property
     def evaluation(self) -> Any:
@@ -143,7 +152,8 @@ class Result:
     @property
     def proof(self) -> Proof | None:
         """The proven bound and its scope, unless there is none or the scenario has been edited since."""
-        return Proof(self.bound, self.proof_scope) if self.bound is not None and self._bound_holds() else None
+        bound = self._any_bound
+        return Proof(bound, self.proof_scope) if bound is not None and self._bound_holds() else None
 
     @property
     def legal(self) -> bool:
@@ -151,10 +161,14 @@ class Result:
 
     @property
     def gap(self) -> float | None:
-        """How far the cost of a legal plan is above the proven bound, as a fraction of the bound."""
-        if self.bound is None or not self.legal or not self._bound_holds():
+        """How far the cost of a legal plan is above the `proof`'s bound, as a fraction of the bound.
+
+        It is negative where a plan outside the proof's scope, such as one off its grid of dates, costs less.
+        """
+        if (proof := self.proof) is None or not self.legal:
             return None
-        return max(self.cost / self.bound - 1, 0.0) if self.bound > 0 else (math.inf if self.cost else 0.0)
+        gap = self.cost / proof.bound - 1 if proof.bound > 0 else (math.inf if self.cost else 0.0)
+        return 0.0 if -_ROUNDING < gap < 0 else gap
 
     @property
     def last_settings(self) -> dict[str, Any]:
@@ -211,7 +225,7 @@ class Result:
         }
         attrs = self.scenario.objects.attrs
         proof = {
-            "proof": {"bound": self.bound, "scope": self.proof_scope},
+            "proof": {"bound": self._any_bound, "scope": self.proof_scope},
             "bound_fingerprint": self.bound_fingerprint,
         }
         return {
@@ -221,7 +235,7 @@ class Result:
                 for key in ("solver", "seed", "iterations", "seconds", "bound", "notes")
             },
             "note_kinds": note_kinds(self.notes),
-            **({} if self.bound is None else proof),
+            **({} if self._any_bound is None else proof),
             "settings": dict(self.settings),
             "changes": [asdict(change) for change in self.changes],
             **({"run": self.conditions.to_dict()} if self.conditions else {}),

@@ -162,6 +162,8 @@ class Step:
         The assumptions under which `bound` holds.
     frame : optional
         Its last iteration, for the recording.
+    scoped_bound : float, optional
+        A lower bound for only the plans that `proof_scope` names, such as those on a grid of dates.
     """
 
     iterations: int = 1
@@ -173,6 +175,7 @@ class Step:
     fraction: float | None = None
     proof_scope: str = ""
     frame: Frame | None = None
+    scoped_bound: float | None = None
 
 
 @dataclass

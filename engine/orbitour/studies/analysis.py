@@ -235,6 +235,7 @@ def best_result(results: xr.Dataset) -> Result:
         iterations=int(run["run_iterations"]),
         seconds=float(run["run_seconds"]),
         bound=decisions["bound"],
+        scoped_bound=decisions.get("scoped_bound"),
         proof_scope=decisions.get("proof_scope", ""),
         conditions=read_conditions(decisions.get("run") or {}, variant.scenario),
         notes=with_kinds(notes, migrations.kinds_of_notes(decisions, notes, variant.scenario)),

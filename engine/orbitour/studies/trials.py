@@ -102,7 +102,7 @@ def run_trial(setup_json: str, trial: Trial, cancelled: Callable[[], bool]) -> O
         )
         outcome = _outcome(trial.key, result, "iteration" if (stop.iterations or 0) > 1 else "seconds")
         optimum, known = _yardsticks(setup_json, trial.case.question)
-        is_proven = result.gap is not None and result.gap < PROVEN
+        is_proven = result.bound is not None and result.gap is not None and result.gap < PROVEN
         outcome = replace(
             outcome,
             run_evaluations=float(
@@ -162,6 +162,7 @@ def _outcome(key: str, result: Result, axis: str) -> Outcome:
             {
                 **result.plan.to_dict(),
                 "bound": result.bound,
+                "scoped_bound": result.scoped_bound,
                 "proof_scope": result.proof_scope,
                 "notes": result.notes,
                 "note_kinds": note_kinds(result.notes),

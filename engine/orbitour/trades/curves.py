@@ -127,6 +127,8 @@ def _exchange_plans(points: list[TradePoint], label: str) -> None:
                 continue
             if own.legal and own.cost <= offered.cost * (1 + 1e-9):
                 continue
-            rival = moved(offered, own.scenario, f"Found for another point: {label} {points[giver].text}.")
+            rival = moved(
+                offered, own.scenario, f"Found for another point: {label} {points[giver].text}.", own.proof
+            )
             if rival.legal and not (own.legal and own.cost <= rival.cost + 1e-9 * abs(rival.cost)):
                 points[taker] = _with_result(points[taker], rival)

@@ -37,9 +37,9 @@ def runners_up(
 ) -> Trade:
     """The best set of objects and the next best, each with its plan.
 
-    Any other set lacks a first of the best set's objects. So there is a solve for each of them, without it
-    and with those before it pinned. The best outcome is the runner-up, whose own case is split in the same
-    way. That makes up to K solves for each runner-up, and is exact if they are.
+    To find the next best set, it solves once for each object of the best set. That object is excluded, and
+    those before it are pinned. The best outcome is the runner-up, whose own case is split in the same way.
+    That makes up to K solves for each runner-up, and is exact if they are.
 
     Parameters
     ----------
@@ -121,8 +121,8 @@ def _best_with(searches: Searches, pinned: tuple[str, ...], excluded: tuple[str,
     with suppress(InfeasibleError):
         result = searches.solve(narrower)
         if result is not None and result.legal:
-            how = f"Found without {join_ids(excluded)}"
-            how += f", and with {join_ids(pinned)} pinned" * bool(pinned)
-            whole = moved(result, searches.scenario, f"{how}.")
+            how = f"without {join_ids(excluded)}" + f", and with {join_ids(pinned)} pinned" * bool(pinned)
+            proof = result.proof and result.proof._replace(scope=f"a set {how}; {result.proof.scope}")
+            whole = moved(result, searches.scenario, f"Found {how}.", proof)
             return whole if whole.legal else None
     return None

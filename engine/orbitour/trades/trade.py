@@ -16,7 +16,7 @@ from orbitour.files.scenarios import load_scenario
 from orbitour.messages import InputError, Kind, Note
 from orbitour.problems import problem_of
 from orbitour.search.progress import Progress
-from orbitour.search.result import Result
+from orbitour.search.result import Proof, Result
 from orbitour.search.scenario import Scenario
 from orbitour.search.solver import Solver, Stop
 from orbitour.summary import visited_ids
@@ -98,14 +98,17 @@ class Searches:
         return self.cancelled
 
 
-def moved(result: Result, scenario: Scenario, note: str) -> Result:
-    """A result's plan under another scenario, without a proof, and with a note on where it was found."""
+def moved(result: Result, scenario: Scenario, note: str, proof: Proof | None) -> Result:
+    """A result's plan under another scenario, with a note on where it was found, and the bound for there."""
     own = {*result.scenario.cautions_for(result.plan)}
     kept = (one for one in map(Note.of, result.notes) if one not in own and one.kind == Kind.REMARK)
     return replace(
         result,
         scenario=scenario,
         bound=None,
+        scoped_bound=proof and proof.bound,
+        proof_scope=proof.scope if proof else "",
+        bound_fingerprint=None,
         notes=(*scenario.cautions_for(result.plan), *kept, Note(note, Kind.ORIGIN)),
     )
 
@@ -176,12 +179,13 @@ class Trade:
 
         `plan_days` is how long the plan lasts. For runner-up sets, `above_best` is the extra cost, and
         `drops` and `adds` are the ids by which a set differs from the best. Spacecraft are named, and have
-        `launch_mass_kg`, `propellant_kg` and `dv_m_s` too.
+        `launch_mass_kg`, `propellant_kg` and `dv_m_s` too. `gap` is the `Result.gap` of a point that has a
+        proven bound. A runner-up's bound is for the sets that its own search could choose.
         """
         own = ["above_best", "drops", "adds"] if self.column == "rank" else ["remark"]
         rows = [self._row(point) for point in self.points]
         totals = _TOTALS * (self.column == CRAFT)
-        return pd.DataFrame(rows, columns=[self.column, "cost", *totals, "plan_days", *own, "objects"])
+        return pd.DataFrame(rows, columns=[self.column, "cost", *totals, "plan_days", *own, "objects", "gap"])
 
     def save(self, folder: str | Path) -> list[Path]:
         """Write the table as `trade.csv` and each plan as a plan file, and return their paths.
@@ -202,11 +206,12 @@ class Trade:
         return [Path(folder, name) for name in texts]
 
     def _row(self, point: TradePoint) -> dict[str, Any]:
-        row = {self.column: point.value, "cost": np.nan, "plan_days": np.nan, "objects": ""}
+        row = {self.column: point.value, "cost": np.nan, "plan_days": np.nan, "objects": "", "gap": np.nan}
         if point.result is not None and point.result.legal:
             ids = visited_ids(point.result)
             days = problem_of(self.scenario).plan_days(point.result)
             row |= {"cost": point.result.cost, "plan_days": days, "objects": join_ids(ids)}
+            row["gap"] = np.nan if point.result.gap is None else point.result.gap
             if self.column == CRAFT:
                 row |= {key: getattr(point.result.evaluation, key) for key in _TOTALS}
             if self.column == "rank":
@@ -224,7 +229,13 @@ class Trade:
 
     def _repr_html_(self) -> str:
         table = self.table().rename(columns={"cost": self.scenario.cost_label, self.column: self.label})
+        table = table.assign(gap=gaps) if (gaps := gap_texts(table)) else table.drop(columns="gap")
         return table.to_html(index=False, na_rep="", float_format="{:,.2f}".format)
+
+
+def gap_texts(table: pd.DataFrame) -> list[str]:
+    """The gaps of `Trade.table` in per cent, or no text at all if no point has one."""
+    return ["–" if np.isnan(gap) else f"{gap:.2%}" for gap in table["gap"]] * bool(table["gap"].notna().any())
 
 
 def cost_decimals(trade: Trade) -> int:

@@ -1,5 +1,6 @@
 """The second interface to the physics: what one transfer costs."""
 
+from functools import reduce
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -39,14 +40,14 @@ class Leg(NamedTuple):
 
 
 class LegRange(NamedTuple):
-    """All legs from several origins to one target within a window. Fields are arrays along the origins.
+    """All legs between some pairs of objects within a window. Fields are arrays along the pairs.
 
     Parameters
     ----------
     origin, target : tuple of Elements
         The elements when the window opens and when it closes. a and e stay between the two.
     node_gap : numpy.ndarray
-        The least absolute node gap within the window, rad.
+        The least absolute node gap at any time during these legs, rad.
     days : float
         The longest transfer, d.
     mass_kg : float
@@ -73,6 +74,16 @@ class LegRange(NamedTuple):
         one, other = ([getattr(end, element) for end in ends] for ends in (self.origin, self.target))
         above, below = np.minimum(*one) - np.maximum(*other), np.minimum(*other) - np.maximum(*one)
         return np.maximum(np.maximum(above, below), 0.0)
+
+    def greatest(self, element: str) -> np.ndarray:
+        """The greatest absolute value that origin or target has.
+
+        Parameters
+        ----------
+        element : str
+            A field of `Elements` that rises or falls steadily, such as "raan_rate" (rad/d).
+        """
+        return reduce(np.maximum, (np.abs(getattr(end, element)) for end in (*self.origin, *self.target)))
 
 
 class Range(NamedTuple):
@@ -139,7 +150,9 @@ class TransferModel:
         raise NotImplementedError
 
     def lower_bound(self, legs: LegRange) -> np.ndarray:
-        """For each origin a Δv in m/s that no leg undercuts, so that hopeless scenarios are refused early.
+        """For each pair a Δv in m/s that no leg undercuts.
+
+        With it, hopeless scenarios are refused early, and `exact` need not estimate every leg.
 
         Parameters
         ----------

@@ -31,6 +31,7 @@ from orbitour.transfers.model import Leg, LegRange, TransferModel
 
 SHORTEST_DAYS = 0.2  # Three orbits: in less, a drift orbit has no meaning.
 LEAST_SHARE = 0.6  # Of the in-plane Δv, however well the ends are chosen.
+_SMALLER_TERMS = 0.01  # Of the precession: more than the craft's node can differ from an object's.
 
 _MEAN, _OSCULATING = coefficients("multi_impulse_mean"), coefficients("multi_impulse_osculating")
 CHECKSUM = float(np.abs(_MEAN).sum() + np.abs(_OSCULATING).sum())  # New ones make the compiled code stale.
@@ -142,7 +143,16 @@ class MultiImpulse(TransferModel):
         return dv * factor if leg.days >= SHORTEST_DAYS else math.inf
 
     def lower_bound(self, legs: LegRange) -> np.ndarray:
-        """No timing saves the change of size and of inclination."""
-        speed = np.minimum(legs.origin[0].speed, legs.target[0].speed)
-        size, tilt = legs.least_difference("speed"), speed * legs.least_difference("i")
-        return LEAST_FACTOR * np.hypot(LEAST_SHARE * size, tilt)
+        """No timing saves the change of size and of inclination. By the equation of the node, drift takes
+        over no more of a node gap than a factor of √(1 + m²/4 + q²/4), and of 1 + 2.5·|Y|/V for the bend."""
+        one, other = legs.origin[0], legs.target[0]
+        share = LEAST_SHARE if self.scenario.ephemeris.osculating else 1.0
+        speed, precession = np.minimum(one.speed, other.speed), legs.greatest("raan_rate") * legs.days
+        size, tilt = legs.least_difference("speed"), 2 * speed * np.sin(legs.least_difference("i") / 2)
+        sin_i = np.maximum(one.sin_i, other.sin_i)
+        m, q = 7 * precession * sin_i / share, 1.5 * legs.greatest("k") * legs.days * sin_i**2
+        gap = np.maximum(legs.node_gap - _SMALLER_TERMS * precession, 0.0)
+        x = 2 * speed * np.minimum(one.sin_i, other.sin_i) * np.sin(gap / 2)
+        straight, bend = x / np.sqrt(1 + (m * m + q * q) / 4), 1.25 / (share * speed)
+        node = 2 * straight / (1 + np.sqrt(1 + 4 * bend * straight))
+        return LEAST_FACTOR * np.maximum(np.sqrt((share * size) ** 2 + tilt**2), node)

@@ -92,15 +92,15 @@ def _circular_dv(leg: Leg, terms: Terms) -> float:
 
 def _least_dv(legs: LegRange, eccentricity: np.ndarray | float) -> np.ndarray:
     """No timing saves the change of a, i and e. Drift takes over no more of a node gap than a factor of
-    √(1 + m² + q²), where m ≤ 10.5·k·T and q ≤ 1.5·k·T."""
-    a = (legs.origin[0].a + legs.target[0].a) / 2
-    change = np.hypot(
-        np.hypot(legs.least_difference("a") / (2 * a), legs.least_difference("i")), eccentricity
-    )
-    k = np.maximum(legs.origin[1].k, legs.target[1].k)
-    leverage = np.hypot(1, math.hypot(10.5, 1.5) * k * legs.days)
-    node = legs.node_gap * np.sin((legs.origin[0].i + legs.target[0].i) / 2) / leverage
-    return np.sqrt(MU / a) * np.maximum(change, node)
+    √(1 + m² + q²)."""
+    a, i = (legs.origin[0].a + legs.target[0].a) / 2, (legs.origin[0].i + legs.target[0].i) / 2
+    tilt = legs.least_difference("i")
+    change = np.sqrt((legs.least_difference("a") / (2 * a)) ** 2 + tilt**2 + eccentricity**2)
+    sin_i, precession = np.sin(i), legs.greatest("raan_rate") * legs.days
+    # Ω̇/cos i of the pair's means exceeds 1.5·k only where the two inclinations differ.
+    by_tilt = 1.5 * legs.greatest("k") * legs.days * (1 + tilt / (4 * np.maximum(np.abs(np.cos(i)), 0.01)))
+    leverage = np.sqrt(1 + (7 * precession * sin_i) ** 2 + (by_tilt * sin_i**2) ** 2)
+    return np.sqrt(MU / a) * np.maximum(change, legs.node_gap * sin_i / leverage)
 
 
 class TwoImpulse(TransferModel):

@@ -2,7 +2,6 @@
 
 from functools import partial
 
-from orbitour.refuelling import Exact
 from orbitour_dashboard.plots import refuelling as plots
 from orbitour_dashboard.registry import ProblemPage
 from orbitour_dashboard.views.files import files_view
@@ -72,7 +71,7 @@ PAGE = ProblemPage(
         "Operator weights": partial(_of_alns, function=plots.operator_weights),
         "Operator history": partial(_of_alns, function=plots.operator_history),
     },
-    actions={"Prove optimum": lambda state: state.run(solver=Exact())},
+    actions={},
     summary_plots=(plots.planes, plots.fuel_budget, plots.belt, plots.timeline, plots.fuel_on_board),
     plotted_columns=("loaded_kg", "left_kg"),
 )

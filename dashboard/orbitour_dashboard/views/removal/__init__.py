@@ -41,6 +41,7 @@ PAGE = ProblemPage(
             "aco": "Ant colony (improved)",
             "greedy": "Greedy (nearest next)",
         },
+        "One mission": {"exact": "Exact (proves the optimum)"},
         "The dates of the plan on show": {"timing-exact": "Dates only: exact"},
         "The theses' variants": {
             "aco-stasi": "Ant colony (Stasi)",

@@ -2,6 +2,7 @@
 
 from orbitour.removal.solvers.anneal import Anneal
 from orbitour.removal.solvers.colony import DallaRovere, ImprovedColony, Stasi
+from orbitour.removal.solvers.exact import Exact
 from orbitour.removal.solvers.greedy import Greedy
 from orbitour.removal.solvers.timing import ColonyTiming, ExactTiming, ExhaustiveTiming, GeneticTiming
 from orbitour.search.solver import Solver
@@ -16,4 +17,5 @@ SOLVERS: tuple[type[Solver], ...] = (
     ExhaustiveTiming,
     ColonyTiming,
     GeneticTiming,
+    Exact,
 )

@@ -64,12 +64,16 @@ class Anneal(Solver):
     )
 
     def search(self, run: Run) -> Iterator[Step]:
-        strategy = Strategy(run, self)
+        return self.steps(run, proves=True)
+
+    def steps(self, run: Run, *, proves: bool) -> Iterator[Step]:
+        """The search. If it `proves`, it gives a part of the run to the exact search, where that pays."""
+        strategy = Strategy(run, self, proves)
 
         def step(work: int | RemovalPlan | Step) -> Step:
             metrics = {"temperature": strategy.cooler.stage.temperature}
             if isinstance(work, Step):
-                return replace(work, metrics=metrics)
+                return replace(work, iterations=run.iterations_left(work.iterations), metrics=metrics)
             if isinstance(work, RemovalPlan):
                 return Step(0, work, metrics)
             return Step(run.iterations_left(work), metrics=metrics)

@@ -72,6 +72,12 @@ CROSSOVERS, SECOND_BEST = 0.6, 0.35
 """How often a reheat crosses two plans, and how often it tries the second best number of missions."""
 RESIZE_ABOVE, LAST_WARMTH = 0.55, 0.15
 """The warmth from which a reheat may change the number of missions, and that of the last reheats."""
+PROVEN_K, PROVEN_ALL, PROOF_UNTIL = 20, 14, 0.6
+"""The most visits for which the exact search is tried, with a choice of objects and without; and the share
+of the run at which it must end."""
+MOVES_FOR_A_PROOF, GRID_LEGS_A_MOVE, LEGS_A_MOVE = 8e6, 80, 5
+"""It needs a budget of so many moves, and one more for so many legs of its grid. A move takes as long as so
+many of the legs that it tries."""
 HASTY_LEGS = 1.12
 """The legs of a first, short cooling against the guess."""
 

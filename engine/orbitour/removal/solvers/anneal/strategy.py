@@ -1,6 +1,7 @@
 """How a run spends its budget: short coolings for a first plan, full ones, then crossovers and reheats."""
 
 import math
+from dataclasses import replace
 from functools import partial
 from itertools import cycle
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 
 from orbitour.removal.campaign import Campaign, limits_of
 from orbitour.removal.dating import polish
-from orbitour.removal.feasibility import fewest_objects
+from orbitour.removal.feasibility import fewest_objects, mission_counts
 from orbitour.removal.instance import RemovalInstance
 from orbitour.removal.plan import RemovalPlan
 from orbitour.removal.solvers.anneal import parameters
@@ -27,7 +28,9 @@ from orbitour.removal.solvers.anneal.grid_table import build_table, table_work
 from orbitour.removal.solvers.anneal.parameters import COLD, ON_GRID, SETTLED, WARM, WITH_DATES
 from orbitour.removal.solvers.anneal.scale import MissionCounts, still_owed, wants_all
 from orbitour.removal.solvers.greedy import advice, quick_plans
-from orbitour.search.solver import Run
+from orbitour.removal.solvers.proof import GridProof, legs_on, usual_grid
+from orbitour.removal.solvers.timing import retime
+from orbitour.search.solver import Run, Step
 
 _MOVES_FOR_A_TABLE = 1.5  # For each pair and date: the least budget in which a table of legs pays.
 _QUICK_BELOW = 400  # Objects up to which a polish is over before anyone waits for it.
@@ -35,8 +38,8 @@ _FEWEST_PARENTS = 3
 
 
 class Strategy:
-    def __init__(self, run: Run, settings: Any) -> None:
-        self._run, self._settings = run, settings
+    def __init__(self, run: Run, settings: Any, proves: bool) -> None:
+        self._run, self._settings, self._proves = run, settings, proves
         self._runner = ChainRunner(run.instance, run.random)
         self.cooler = Cooler(self._runner, run, settings)
         self._counts = MissionCounts(run.instance, self._runner.data, run.random)
@@ -57,6 +60,9 @@ class Strategy:
         if runner.data.costs.uses_mass:  # The first cooling is then slow.
             yield from self._fall_back()
         share = WITH_DATES.shortest_cooling * runner.objects / self.cooler.budget
+        if self._proves and self._proof_pays():
+            yield from self._cool_from_scratch(min(3 * share, 0.05))
+            yield from self._prove()
         while share < self._full_share() / 6 and not (self._elite and self._grid_pays()):
             yield from self._cool_from_scratch(share)
             share *= 3
@@ -96,6 +102,39 @@ class Strategy:
             self._quick_plans = yield from quick_plans(self._run.instance)
             if self._has_quick_plan:
                 yield self._quick_plans[0]
+
+    def _proof_pays(self) -> bool:
+        """For one mission with a given number of visits, if the budget is enough for a first round."""
+        rules = self._run.instance
+        visits, counts = fewest_objects(rules), mission_counts(rules)
+        most = parameters.PROVEN_K if visits > rules.compulsory.sum() else parameters.PROVEN_ALL
+        is_fixed = rules.objective != "value" and (rules.remove or not rules.may_leave)
+        is_single = counts == range(1, 2) or (1 in counts and rules.objective in {"cost", "launch_mass"})
+        if rules.transfers.model.uses_mass or not (is_fixed and is_single and 1 < visits <= most):
+            return False
+        grid, moves = usual_grid(rules), self.cooler.budget * self._runner.move_work
+        needed = parameters.MOVES_FOR_A_PROOF + legs_on(grid, rules) / parameters.GRID_LEGS_A_MOVE
+        return visits <= grid.most_visits and moves > needed
+
+    def _prove(self) -> Work[None]:
+        """Find the best mission on a grid of dates, and go on from there."""
+        run, runner = self._run, self._runner
+        proof, best = GridProof(run.instance, usual_grid(run.instance)), self._elite[0]
+        if len(best.routes) > 1 or not best.verdict.legal:
+            return
+        proof.consider(best.plan)
+        shown = None
+        for legs in proof.work():
+            step = Step(math.ceil(legs / parameters.LEGS_A_MOVE / runner.move_work))
+            if proof.best is not shown:
+                shown = proof.best
+                step = replace(step, plan=shown)
+            yield proof.with_bound(step) if proof.covers_all_missions else step
+            if run.fraction > parameters.PROOF_UNTIL:
+                break
+        if proof.best is not None:
+            yield (plan := retime(run.scenario, proof.best.sequences))
+            yield from self._admit(runner.judged(to_routes(run.instance, runner.candidates, plan)))
 
     def _search_with_dates(self) -> Work[None]:
         second_best = cycle([False, False, True])
