@@ -1,9 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL ?= $(BIN)/pip install
+SITE := dashboard/orbitour_dashboard/site
 BROWSERS := chromium-headless-shell chromium chromium-browser google-chrome
 
-.PHONY: run check test test-all kernels lint benchmarks reference pins versions oldest newest
+.PHONY: run check test test-all kernels lint benchmarks docs site pins versions oldest newest
 
 run: .venv/run.installed
 	$(BIN)/orbitour serve $(ARGS)
@@ -13,7 +14,7 @@ check: lint
 
 # A Chromium on PATH serves; otherwise Playwright fetches its own. Without either, CI fails and others skip.
 test: MARKS = not extended
-test test-all: lint kernels
+test test-all: lint kernels site
 	for name in $(BROWSERS); do command -v $$name && exit; done; $(BIN)/playwright install chromium || true
 	$(BIN)/pytest -n 2 --dist worksteal -m "$(MARKS)" $(ARGS)
 
@@ -30,8 +31,12 @@ lint: .venv/test.installed
 benchmarks: .venv/benchmark.installed
 	$(BIN)/python -m benchmarks $(ARGS)
 
-reference: .venv/run.installed
-	$(BIN)/python docs/make_api.py
+# The manual as a site, which `orbitour serve` then has at /manual. Any warning fails the build.
+docs: .venv/docs.installed
+site: .venv/test.installed
+docs site:
+	rm -rf $(SITE)
+	$(BIN)/sphinx-build -q -W -E -d .venv/doctrees docs $(SITE)
 
 # Pin the newest versions that pyproject.toml allows. The newest soupsieve would shut out Debian 12's Python.
 pins:

@@ -5,6 +5,7 @@ Each line of an `output` block must be among those that the example before it pr
 
 import re
 import shlex
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -12,7 +13,7 @@ import pytest
 from orbitour.cli import main
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), ROOT / "data" / "README.md"]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md")), ROOT / "data" / "README.md"]
 
 
 def blocks(page):
@@ -34,11 +35,23 @@ def test_a_wrong_figure_is_noticed_and_the_manual_has_figures_to_check():
     assert sum(language == "output" for page in PAGES for language, _ in blocks(page)) >= 5
 
 
+@pytest.mark.parametrize("page", PAGES[1:], ids=lambda page: page.stem)
+def test_an_example_that_prints_shows_its_output(page):
+    for (language, text), (following, _) in pairwise([*blocks(page), ("", "")]):
+        if language == "console" or (language == "python" and "print(" in text):
+            assert following == "output", text
+
+
+def test_the_index_lists_every_page():
+    listed = re.findall(r"^- \[.*\]\((.*)\)", (ROOT / "docs" / "index.md").read_text("utf-8"), re.MULTILINE)
+    assert {ROOT / "docs" / name for name in [*listed, "index.md"]} == set(PAGES[1:-1])
+
+
 WITH_EXAMPLES = [page for page in PAGES if {"python", "console"} & {language for language, _ in blocks(page)}]
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.stem)
 def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     namespace = {"__name__": "manual"}

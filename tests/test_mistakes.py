@@ -73,3 +73,11 @@ def test_help_lists_each_setting_with_its_unit():
     for settings in (scenario := load_scenario("gtoc9"), make_solver(scenario), load_scenario("geo14")):
         assert all(f"\n{key} : " in type(settings).__doc__ for key in settings.declared())
     assert " s, default 340\n    The engine's specific impulse." in type(scenario).__doc__
+
+
+@pytest.mark.parametrize(
+    ("typed", "first"), [("isp", "isp_s"), ("propellant", "max_propellant_kg"), ("xyzzy", "")]
+)
+def test_a_wrong_settings_name_gets_the_three_nearest(typed, first):
+    with pytest.raises(InputError, match=rf"Did you mean {first}\w*, \w+ or \w+\?$"):
+        load_scenario("gtoc9-m1").copy(**{typed: 1})

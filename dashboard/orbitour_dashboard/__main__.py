@@ -28,11 +28,15 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         "orbitour serve",
         description="Serve the workbench.",
-        epilog="Caps, from the environment: ORBITOUR_MAX_SECONDS, ORBITOUR_MAX_OBJECTS, ORBITOUR_MAX_RUNS, "
-        "ORBITOUR_MAX_KEPT and ORBITOUR_WORKERS. /liveness answers while the server is up.",
+        epilog="These environment variables set limits: ORBITOUR_MAX_SECONDS, ORBITOUR_MAX_OBJECTS, "
+        "ORBITOUR_MAX_RUNS, ORBITOUR_MAX_KEPT and ORBITOUR_WORKERS. /liveness answers while the server is "
+        "up, and /manual has the manual once `make docs` has built it.",
     )
     parser.add_argument(
-        "--port", type=_port, default=os.environ.get("ORBITOUR_PORT") or "5006", help="ORBITOUR_PORT, or 5006"
+        "--port",
+        type=_port,
+        default=os.environ.get("ORBITOUR_PORT") or "5006",
+        help="the port (default: ORBITOUR_PORT, or 5006)",
     )
     parser.add_argument(
         "--address",

@@ -22,6 +22,7 @@ from panel.io import server as panel_server
 from tornado.websocket import WebSocketClosedError
 
 from orbitour import InputError, Stop, solve
+from orbitour_dashboard import manual
 from orbitour_dashboard.jobs import Caps
 from orbitour_dashboard.registry import PROBLEMS
 from orbitour_dashboard.served import page
@@ -58,6 +59,7 @@ def serve(port: int, address: str, origins: Sequence[str], show: bool = False, *
             title="Orbitour",
             show=show,
             liveness=True,
+            extra_patterns=manual.routes(),
             unused_session_lifetime_milliseconds=GRACE_MS,
             check_unused_sessions_milliseconds=2000,
             **login,

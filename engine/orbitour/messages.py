@@ -6,12 +6,13 @@ Both are sentences to their readers. Code decides on their `kind` and `settings`
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from difflib import get_close_matches
+from difflib import SequenceMatcher, get_close_matches
 from enum import StrEnum
 from traceback import extract_tb
 from typing import Any, Self
 
 _MARK = re.compile(r"‹([a-z][a-z0-9_]*)(?:\|([^›]*))?›")
+_FEW_NAMES = 13
 
 
 class Kind(StrEnum):
@@ -134,11 +135,24 @@ class NotFlownError(InputError):
 
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
-    """The error for a name that is not among `known`, with the nearest name or else all of them."""
-    known = list(known)
-    close = get_close_matches(name, known, n=1)
-    cure = f"Did you mean {close[0]}?" if close else f"Choose from: {', '.join(known)}."
+    """The error for a name that is not among `known`. It offers all of a few names, or the three nearest."""
+    known = list(dict.fromkeys(known))
+    if len(known) > _FEW_NAMES:
+        *others, last = _nearest(name, known)[:3]
+        cure = f"Did you mean {', '.join(others)} or {last}?"
+    elif close := get_close_matches(name, known, n=1):
+        cure = f"Did you mean {close[0]}?"
+    else:
+        cure = f"Choose from: {', '.join(known)}."
     return InputError(f"There is no {kind} called {name!r}. {cure}")
+
+
+def _nearest(name: str, known: list[str]) -> list[str]:
+    """Names that contain it come first, since people often leave out a prefix or a unit."""
+    typed = str(name).lower()
+    return sorted(
+        known, key=lambda one: (typed not in one.lower(), -SequenceMatcher(None, typed, one.lower()).ratio())
+    )
 
 
 @contextmanager

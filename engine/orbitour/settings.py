@@ -146,18 +146,16 @@ class Settings(param.Parameterized):
 def _with_parameters(kind: type[Settings]) -> str:
     """The class's docstring, with each setting's type, default, unit and help under Parameters."""
     text = inspect.cleandoc(kind.__doc__ or f"The settings of {kind.__name__}.")
-    declared = {
-        key: parameter
-        for base in reversed(kind.__mro__)
-        for key, parameter in vars(base).items()
-        if isinstance(parameter, param.Parameter) and key != "name"
-    }
-    entries = [
-        f"{key} : {expectation(parameter)}, default {parameter.default!r}\n"
-        + textwrap.fill(parameter.doc or "", 100, initial_indent="    ", subsequent_indent="    ")
-        for key, parameter in declared.items()
-        if f"\n{key} :" not in text
-    ]
+    declared: dict[str, list[Any]] = {}  # Each setting as the classes declare it, the oldest first.
+    for key, parameter in (item for base in reversed(kind.__mro__) for item in vars(base).items()):
+        if isinstance(parameter, param.Parameter) and key != "name" and f"\n{key} :" not in text:
+            declared.setdefault(key, []).append(parameter)
+    entries = []
+    for key, versions in declared.items():
+        # A subclass that only changes a default has yet to inherit the rest.
+        full = next((one for one in reversed(versions) if one.doc), versions[-1])
+        entries.append(f"{key} : {expectation(full)}, default {versions[-1].default!r}")
+        entries.append(textwrap.fill(full.doc or "", 100, initial_indent="    ", subsequent_indent="    "))
     if not entries:
         return text
     before, _, rest = text.partition("\n\nParameters\n----------\n")

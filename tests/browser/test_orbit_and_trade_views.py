@@ -5,11 +5,13 @@ import re
 from playwright.sync_api import expect
 from tests.browser.steps import (
     button,
+    choose,
     chosen,
     field,
     open_tab,
     press,
     reload,
+    run,
     shown,
     type_into,
     until,
@@ -137,3 +139,18 @@ def test_a_servicer_stays_in_the_frame_on_its_widest_phasing_orbit(visit):
     page.get_by_label("Speed").select_option("3")
     until(page, "outside.length > 150")
     assert not page.evaluate("outside.includes(true)")
+
+
+def test_proving_an_optimum_gives_other_runs_and_trades_their_gap(visit):
+    page = visit("scenario=gtoc9-m1&ids=20,23,25,27,38&rule.objective=dv&rule.missions=1&solver=greedy")
+    run(page, "Prove optimum")
+    expect(page.locator(".tiles:visible")).to_contain_text("Gap to the proven bound")
+    run(page)
+    until(page, "/^Convergence: gap \\d/.test(figures('Convergence')[0]?.title.text)")
+    choose(page, "Solver", "Exact (proves the optimum)")
+    open_tab(page, "Trade-offs")
+    choose(page, "Question", "Cost against number of objects")
+    type_into(page, "Points (optional)", "2 3")
+    type_into(page, "Seconds a point", "60")
+    press(page, "Work it out")
+    expect(page.locator(".figures:visible").get_by_role("columnheader", name="Gap")).to_be_visible()

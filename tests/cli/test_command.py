@@ -178,3 +178,12 @@ def test_sigterm_leaves_no_scratch_file(tmp_path):
     )
     assert subprocess.run([sys.executable, "-c", code], cwd=tmp_path).returncode == -signal.SIGTERM
     assert not list(tmp_path.iterdir())
+
+
+def test_the_terminal_has_a_missions_totals_and_the_table_has_their_parts(capsys):
+    def header(*options):
+        assert main(["check", "gtoc9-m1-optimum", *options]) == 0
+        return next(line for line in capsys.readouterr().out.splitlines() if line.startswith("mission"))
+
+    assert len(header().split()) == 9
+    assert {*header().split(), "kits_kg", "base_meur"} < set(header("--table", "missions").split(","))

@@ -143,6 +143,7 @@ def follow_link(session: Session, query: Mapping[str, str], tabs: Container[str]
     look = {"large": query.get("type") == "large", "dark": query.get("theme") == "dark"}
     with session.doing("Follow the link"):
         session.edit(lambda workspace: workspace.with_view(**view, **look))
+        state.choose("present", "")  # A presentation would hide the view that the link asks for.
         _try_all(_parts(state, query))
 
 

@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 from urllib.parse import urlencode
 
-from orbitour_dashboard import markup
+from orbitour_dashboard import manual, markup
 from orbitour_dashboard.markup import tag
 from orbitour_dashboard.state import Session, archive, link, uploads
 from orbitour_dashboard.views.controls import Controls, row
@@ -55,6 +55,8 @@ class Toolbar:
                 ui.button("Copy link", self._copy),
                 ui.button("Large type", large, aria_pressed=str(session.large).lower()),
             ]
+            if manual.is_available():
+                parts.append(tag("a", "Help", href=manual.ADDRESS, target="_blank", title="Open the manual"))
         failure, close = ui.message(), ui.button("✕", lambda: None, "plain close", aria_label="Dismiss")
         return row(*parts) + tag("div", failure, close, class_="floating notice") * bool(failure)
 

@@ -31,12 +31,14 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="KEY=TITLE",
-        help='what a column is, as in altitude_km="Orbit height"; may be repeated',
+        help='say what a column holds, as in altitude_km="Orbit height"; may be repeated',
     )
     add(
-        "--join", metavar="FILE", help="a table of masses, values or needs, by catalogue number or designator"
+        "--join",
+        metavar="FILE",
+        help="add masses, values or needs from this table, matched by catalogue number or designator",
     )
-    add("--skip-bad", action="store_true", help="go on without the bad records")
+    add("--skip-bad", action="store_true", help="skip records that cannot be read")
 
 
 def reading_options(args: argparse.Namespace) -> dict[str, Any]:
@@ -83,7 +85,8 @@ def add_narrowing_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--name",
         metavar="TEXT",
-        help="names or designators that contain this; * and ? are wildcards, a comma is or",
+        help="keep names or designators that contain this; * and ? are wildcards, "
+        "and commas separate alternatives",
     )
     add("--altitude", metavar="RANGE", help="mean altitude, km")
     add("--inclination", metavar="RANGE", help="degrees")
@@ -114,11 +117,16 @@ def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SCENARIO",
         help="a TOML file, a built-in name (see `orbitour list`), or a plan to go on from",
     )
-    add("--solver", metavar="NAME", help="default: the scenario file's, or else the problem's")
+    add("--solver", metavar="NAME", help="the method (default: the scenario file's, or else anneal or alns)")
     limit = parser.add_mutually_exclusive_group()
     limit.add_argument("--seconds", type=float, metavar="S", help="search for this long")
-    limit.add_argument("--iterations", type=int, metavar="N", help="search for N iterations; this repeats")
-    add("--seed", type=int, default=0, metavar="N", help="of the random numbers (default: 0)")
+    limit.add_argument(
+        "--iterations",
+        type=int,
+        metavar="N",
+        help="search for N iterations; with the same seed this gives the same plan",
+    )
+    add("--seed", type=int, default=0, metavar="N", help="the random seed (default: 0)")
     add("--catalog", metavar="FILE", help="use these objects with the scenario's rules")
     add("--remove", metavar="K", help="let the solver choose the best K objects")
     add(
@@ -126,10 +134,10 @@ def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="KEY=VALUE",
-        help="a setting of the scenario or the solver (see `orbitour list NAME`); may be repeated",
+        help="change a rule or a solver setting (see `orbitour list NAME`); may be repeated",
     )
     add("--pin", metavar="IDS", help="objects that the plan must visit")
-    add("--exclude", metavar="IDS", help="objects to leave out; the dates and the station stay as with them")
+    add("--exclude", metavar="IDS", help="objects that the plan must not visit")
     add("--quiet", action="store_true", help="show no progress")
     add_reading_arguments(parser)
     add_narrowing_arguments(parser)

@@ -28,7 +28,7 @@ def add_table_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--table",
         metavar="NAME",
-        help="print only this table of the plan, as CSV (such as objects, missions, visits)",
+        help="print one table of the plan as CSV, with all its columns: objects, missions, visits, budget, …",
     )
 
 
@@ -50,7 +50,7 @@ def print_result(
         sections = [
             _headline(result),
             lead and _first_rows(tables[lead], lead),
-            aligned(next(iter(own.values()))),
+            aligned(_main_columns(next(iter(own.values())), result)),
         ]
         print("\n\n".join(filter(None, [*sections, "\n".join(remarks)])))
     elif table in tables:
@@ -58,6 +58,16 @@ def print_result(
         sys.stderr.writelines(f"{remark}\n" for remark in remarks)
     else:
         raise unknown("table", table, tables)
+
+
+def _main_columns(table: pd.DataFrame, result: Result) -> pd.DataFrame:
+    """Without the parts that the masses and the cost add up from, which `--table` has."""
+    if "launch_mass_kg" not in table:
+        return table
+    totals = {"propellant_kg", "launch_mass_kg"}
+    if any(figure.key == "j_meur" for figure in result.figures()):
+        totals.add(f"{result.evaluation.column_prefix}_cost_meur")
+    return table[[key for key in table if key in totals or not key.endswith(("_kg", "_meur"))]]
 
 
 def print_plans(table: pd.DataFrame, against: Scenario | None) -> None:
@@ -90,7 +100,8 @@ def _first_rows(table: pd.DataFrame, name: str) -> str:
 def _headline(result: Result) -> str:
     figures = result.headline()
     if result.solver:
-        effort = f"seed {result.seed}, {result.iterations:,} iterations, {result.seconds:.1f} s"
+        count = f"{result.iterations:,} iteration{'s' * (result.iterations != 1)}"
+        effort = f"seed {result.seed}, {count}, {result.seconds:.1f} s"
         figures["Found by"] = f"{result.solver}, {effort}" if result.iterations else result.solver
     width = max(map(len, figures))
     return "\n".join(

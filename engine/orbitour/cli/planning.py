@@ -22,7 +22,7 @@ from orbitour.cli.options import (
 )
 from orbitour.cli.output import aligned, interruption, print_result, progress_bar, tell
 from orbitour.files.plans import load_result
-from orbitour.messages import InputError, Kind, Note
+from orbitour.messages import InputError, Kind, Note, without
 from orbitour.search.progress import Progress
 from orbitour.search.result import Result
 from orbitour.search.scenario import Scenario
@@ -42,7 +42,9 @@ _MOST_ERRORS = 5
 def solve_arguments(parser: argparse.ArgumentParser) -> None:
     add_scenario_arguments(parser)
     parser.add_argument(
-        "--start", metavar="PLAN", help="a plan to improve on, or to repair where objects have gone"
+        "--start",
+        metavar="PLAN",
+        help="start from this plan; objects that no longer exist are taken out of it",
     )
     parser.add_argument("--out", metavar="plan.json", help="write the plan to this file")
 
@@ -54,7 +56,8 @@ def solve_command(args: argparse.Namespace) -> int:
         check_writable(args.out)
     try:  # The cautions come first, since they may say that the question is not the one that was meant.
         scenario.check_solvable()
-        tell("Caution", cautions := scenario.cautions())
+        # The result says where the model does not hold, for just the objects that the plan visits.
+        tell("Caution", cautions := without(Kind.OUT_OF_RANGE, scenario.cautions()))
     finally:
         if start is None:
             tell_reading(scenario.objects)
@@ -88,16 +91,16 @@ def _other_rules(theirs: Scenario, ours: Scenario) -> list[str]:
 def fly_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("plan", metavar="PLAN", help="a plan file, or a built-in plan (see `orbitour list`)")
-    add("--catalog", metavar="FILE", help="fly the same visits against these elements, such as ESA's table")
+    add("--catalog", metavar="FILE", help="take the objects' orbits from this file, such as ESA's table")
     add("--seconds", type=float, metavar="S", help="go on improving dates and order for this long")
-    add("--seed", type=int, default=0, metavar="N", help="of the improvement's random numbers (default: 0)")
+    add("--seed", type=int, default=0, metavar="N", help="the random seed for --seconds (default: 0)")
     add("--out", metavar="flown.json", help="write the flown plan to this file")
     add("--quiet", action="store_true", help="show no progress")
     add_reading_arguments(parser)
 
 
 def fly_command(args: argparse.Namespace) -> int:
-    """Turn a removal plan into burns that arrive, in full J2 dynamics."""
+    """Find the burns that carry out a removal plan, by numerical integration with J2."""
     start = load_result(args.plan)
     catalog = None if args.catalog is None else read_objects(args.catalog, args)
     if catalog is None and (args.join is not None or args.column):
@@ -123,19 +126,20 @@ def trade_arguments(parser: argparse.ArgumentParser) -> None:
     what(
         "--against",
         choices=["length", "count", "leg", CRAFT],
-        help="the days allowed (the default), the number of objects, or removal's longest leg or spacecraft",
+        help="what to vary: the days allowed (the default), the number of objects, the longest leg, "
+        "or the spacecraft",
     )
     what("--runners-up", type=int, metavar="N", help="list the best set of objects and the next N")
     add(
         "--values",
         metavar="LIST",
-        help="the points, such as 100,200,400 or chemical-tug,electric-tug (default: some that suit)",
+        help="the values to try, such as 100,200,400 or chemical-tug,electric-tug (default: about six)",
     )
     add("--out", metavar="FOLDER", help="write trade.csv and a plan file for each point")
 
 
 def trade_command(args: argparse.Namespace) -> int:
-    """Trace cost against time, the number of objects or the spacecraft, or list the runner-up sets."""
+    """Show how the cost depends on time, object count or spacecraft, or list the next best sets."""
     ranking = args.runners_up is not None
     if ranking and args.values is not None:
         raise InputError("--values are the points of a curve, and --runners-up has none. Leave one out.")
@@ -212,7 +216,12 @@ def study_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="STUDY.toml",
         help=f"a study file, a built-in scenario for its seeds, or one of: {studies}",
     )
-    add("--out", required=True, metavar="study.nc", help="the results; runs that it holds are not done again")
+    add(
+        "--out",
+        required=True,
+        metavar="study.nc",
+        help="the NetCDF file for the results; runs that are already in it are skipped",
+    )
     add("--scheduler", metavar="ADDRESS", help="a Dask scheduler to run on, in place of the local cores")
     add("--at-once", type=int, metavar="N", help="local runs at a time (default: one for each core)")
     add("--seeds", type=int, metavar="N", help="use seeds 1 to N, in place of the file's")
@@ -231,7 +240,7 @@ def study_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def study_command(args: argparse.Namespace) -> int:
-    """Run settings × seeds and write the results as NetCDF. Run it again to resume."""
+    """Try several settings with several seeds each, and save the results. Run it again to resume."""
     changes = {} if args.seeds is None else {"seeds": args.seeds}
     limits = {key: getattr(args, key) for key in ("seconds", "iterations", "evaluations")}
     if any(limit is not None for limit in limits.values()):
@@ -271,8 +280,9 @@ def _report_study(results: xr.Dataset, args: argparse.Namespace) -> int:
     tell("Failed", [error for error in np.unique(results["error"].values) if error][:_MOST_ERRORS])
     table = summary(results)
     title = f"{results.attrs['title']}: {' / '.join(dict.fromkeys(cost_labels(results)))}"
-    shown = table.drop(columns=["cost_is", "max"], errors="ignore").reset_index()
-    tables = [shown]
+    hidden = ["cost_is", "max", "reference", "reference_is"]  # The results file has them.
+    hidden += ["average_best", "concentration"] * ("published_average" not in results.coords)
+    tables = [table.drop(columns=hidden, errors="ignore").reset_index()]
     if "published_concentration" in results.coords:
         tables.append(concentration_summary(results).dropna().reset_index())
     print(title, *map(aligned, tables), conclusion(table), sep="\n\n")

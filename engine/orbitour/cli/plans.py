@@ -28,10 +28,10 @@ def check_arguments(parser: argparse.ArgumentParser) -> None:
         help="plan files; a built-in plan (see `orbitour list`); or ESA's submission files, one or a folder",
     )
     parser.add_argument(
-        "--catalog", metavar="FILE", help="score it on these elements, and say what moved or has gone"
+        "--catalog", metavar="FILE", help="score the plan on a newer catalogue, and list the changes"
     )
     parser.add_argument(
-        "--against", metavar="SCENARIO", help="score each plan on this scenario, and list how its own differs"
+        "--against", metavar="SCENARIO", help="score all plans on this scenario, and list changed rules"
     )
     parser.add_argument(
         "--replay", action="store_true", help="run each plan's solver again, and say if it gives that plan"
@@ -41,7 +41,7 @@ def check_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def check_command(args: argparse.Namespace) -> int:
-    """Score plans afresh, propagating their burns if they have any; exit with 1 if one breaks a rule."""
+    """Score plans again and list the rules that they break. The exit status is 1 if there are any."""
     if len(args.plan) > 1 or args.against is not None or args.replay or args.table == _PLANS:
         return _check_many(args)
     (args.plan,) = args.plan
@@ -98,24 +98,31 @@ def _on_newer(rescored: Rescored, args: argparse.Namespace) -> int:
 
 def export_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("plan", metavar="PLAN", help="a plan file or built-in plan; for removal, a flown one except for xlsx")
+    add(
+        "plan", metavar="PLAN", help="a plan file or built-in plan; fly a removal plan first, except for xlsx"
+    )
     add(
         "--format",
         required=True,
         choices=list(FORMATS),
         help="gtoc9: ESA's files; oem: ephemerides; opm: states with manoeuvres; xlsx: all tables",
     )
-    add("--out", required=True, metavar="FOLDER", help="it is made if need be")
+    add("--out", required=True, metavar="FOLDER", help="write the files into this folder")
     add("--only", type=int, metavar="N", help="export mission or servicer N alone")
     add("--step", type=float, metavar="S", help="seconds between an OEM's states (default: 1/20 of an orbit)")
     add(
         "--frame",
         type=str.upper,
         choices=FRAMES,
-        help="of an OEM's or OPM's states, with the burns in RTN; most tools read EME2000 "
-        "(default: states and burns in TEME, or in EME2000 for GTOC9)",
+        help="the frame of an OEM's or OPM's states; the burns are then radial, transverse and normal. Most "
+        "tools read EME2000 (default: states and burns in TEME, or in EME2000 for GTOC9)",
     )
-    add("--oem-version", choices=OEM_VERSIONS, default="1.0", help="some tools read only one (default: 1.0)")
+    add(
+        "--oem-version",
+        choices=OEM_VERSIONS,
+        default="1.0",
+        help="the version of the OEM format (default: 1.0)",
+    )
 
 
 def export_command(args: argparse.Namespace) -> int:

@@ -97,7 +97,7 @@ class Range(NamedTuple):
 
 
 class TransferModel:
-    """The Δv of a transfer. A subclass needs a `key` and `dv`; `orbitour.register` makes it a setting.
+    """The Δv of a transfer. A subclass needs a `key` and `dv`; `register` makes it a setting.
 
     Parameters
     ----------

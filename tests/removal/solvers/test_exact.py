@@ -7,16 +7,18 @@ from itertools import combinations, permutations, product
 import numpy as np
 import pytest
 
-import orbitour
 from orbitour import InputError, Stop, load_scenario, make_solver, solve
 from orbitour.extensions import register
 from orbitour.files import parse_result
 from orbitour.messages import InfeasibleError
 from orbitour.removal import RemovalPlan
 from orbitour.removal.campaign import limits_of
+from orbitour.removal.feasibility import visitable
 from orbitour.removal.grid import DateGrid
 from orbitour.removal.solvers.proof import GridProof, rounds
 from orbitour.removal.solvers.proof.legs import Legs
+from orbitour.trades import runners_up, trade_curve
+from orbitour.transfers.two_impulse import TwoImpulse
 
 STEP, OPENS = 10.0, 9000.0
 ESTIMATES = ["drifting", "frozen", "circular", "multi-impulse", "rendezvous"]
@@ -119,10 +121,7 @@ def test_the_proof_ends_at_the_optimum_and_its_bound_never_passes_it(seed, monke
     try:
         scenario.check_solvable()
     except InputError:
-        assert (
-            brute_force(scenario) == math.inf
-            or not orbitour.removal.feasibility.visitable(scenario.frozen()).all()
-        )
+        assert brute_force(scenario) == math.inf or not visitable(scenario.frozen()).all()
         return
     for name, value in {
         "_FIRST_WIDTH": 2,
@@ -229,10 +228,10 @@ def test_the_default_solver_claims_no_bound_where_more_missions_may_do_better(si
 
 def test_curves_and_runners_up_show_their_gaps(six, proven):
     exact = make_solver(six, "exact", polish=False)
-    curve = orbitour.trade_curve(six, "count", [3, 4], solver=exact).table()
+    curve = trade_curve(six, "count", [3, 4], solver=exact).table()
     assert curve["gap"].tolist() == [0, 0]
     assert curve["cost"].iloc[-1] == proven.proof.bound
-    sets = orbitour.runners_up(six.select("20 23 25 27").copy(remove=3), 3, solver=exact)
+    sets = runners_up(six.select("20 23 25 27").copy(remove=3), 3, solver=exact)
     alone = [solve(sets.scenario.select(ids), exact).cost for ids in combinations(sets.scenario.ids, 3)]
     assert [point.result.proof.bound for point in sets.points] == pytest.approx(sorted(alone))
     assert sets.table()["gap"].tolist() == pytest.approx([0] * 4)
@@ -240,8 +239,6 @@ def test_curves_and_runners_up_show_their_gaps(six, proven):
 
 
 def test_a_users_model_does_not_inherit_the_bound_of_another_dv(six):
-    from orbitour.transfers.two_impulse import TwoImpulse
-
     class NearlyFree(TwoImpulse):
         key = "nearly-free"
 

@@ -13,7 +13,7 @@ from orbitour.settings import Quantity
 
 
 class Stasi(CubeSystem):
-    """Stasi's ants choose object and duration from the cost cube. His swapped α and β are translated.
+    """Stasi's ants choose object and duration from the cost cube. α and β have their usual meaning.
 
     He writes α for the visibility, β for the pheromone and e for ρ.
     """
