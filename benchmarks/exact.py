@@ -83,7 +83,7 @@ def measure() -> str:
             f"{run['objects']:,}",
             key,
             *(f"{run[x]:.1f}" for x in ("bound", "cost")),
-            f"{run['gap']:.1%}",
+            f"{run['gap']:z.1%}",
             effort(run),
             f"{run['mb']:,.0f}",
         ]
