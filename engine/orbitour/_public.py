@@ -7,7 +7,7 @@ from orbitour.exporting import export
 from orbitour.files.plans import load_result
 from orbitour.files.scenarios import load_scenario
 from orbitour.marking import check_plans, replay_of
-from orbitour.messages import InputError, Kind, Note, NotFlownError, unknown
+from orbitour.messages import InputError, Kind, Note, NotFlownError, listed, unknown
 from orbitour.migrations import EARLIER_ESTIMATE
 from orbitour.plugins import PLUGIN_HELP, load_plugin
 from orbitour.problems import PROBLEMS, problem_of, solver_type, solver_types

@@ -8,10 +8,9 @@ from typing import Any
 import pandas as pd
 
 from orbitour.api import make_solver, solve
-from orbitour.catalog.text import listed
 from orbitour.files.plans import load_result
 from orbitour.files.scenarios import load_scenario
-from orbitour.messages import InputError, Note
+from orbitour.messages import InputError, Note, listed
 from orbitour.problems import problem_of
 from orbitour.search.differences import as_text, differences
 from orbitour.search.progress import Progress
@@ -115,7 +114,7 @@ def _scored(result: Result, given: Scenario | None) -> dict[str, Any]:
         verdict = given.judge(result.plan) if found["differences"] else result.evaluation
     except InputError as error:
         return found | {"note": Note.joined("It cannot be scored on the given scenario.", error)}
-    broken = listed([str(violation) for violation in verdict.violations], "; ", 3)
+    broken = listed([str(violation) for violation in verdict.violations], 3, "; ")
     return found | {"cost": verdict.cost, "legal": verdict.legal, "broken_rules": broken, "note": ""}
 
 
@@ -129,7 +128,7 @@ def _made(result: Result) -> dict[str, Any]:
         start = "this very plan" if _decisions(run.start) == _decisions(result.plan) else "another plan"
     moves = [f"{one.setting}={as_text(one.value)} at iteration {one.iteration}" for one in result.changes]
     effort = {key: getattr(result, key) for key in ("solver", "seed", "iterations", "seconds")}
-    return effort | {"start": start, "changes": listed(moves, "; ", 10)}
+    return effort | {"start": start, "changes": listed(moves, 10, "; ")}
 
 
 def replay_of(result: Result, cancelled: Callable[[], bool]) -> tuple[str, str]:

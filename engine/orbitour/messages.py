@@ -4,7 +4,7 @@ Both are sentences to their readers. Code decides on their `kind` and `settings`
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import SequenceMatcher, get_close_matches
 from enum import StrEnum
@@ -132,6 +132,12 @@ class InfeasibleError(InputError):
 
 class NotFlownError(InputError):
     """The plan has no burns yet."""
+
+
+def listed(items: Sequence[str], most: int = 10, separator: str = ", ") -> str:
+    """The first few items for a message, and how many more there are."""
+    more = len(items) - most
+    return separator.join(items[:most]) + f"{separator.strip(', ')} and {more:,} more" * (more > 0)
 
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:

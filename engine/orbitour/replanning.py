@@ -11,8 +11,7 @@ import xarray as xr
 
 from orbitour.catalog import make_catalog, read_catalog
 from orbitour.catalog.dataset import ELEMENTS
-from orbitour.catalog.text import listed
-from orbitour.messages import InputError, Note
+from orbitour.messages import InputError, Note, listed
 from orbitour.orbits.frames import calendar_date
 from orbitour.problems import problem_of
 from orbitour.search.result import Result
@@ -36,10 +35,10 @@ def usable_start(scenario: Scenario, plan: Any) -> tuple[Plan, list[str]]:
     left = {id_ for sequence in plan.sequences for id_ in sequence} - set(gone)
     if not left:
         raise InputError(
-            f"The start plan visits only objects that are not in the scenario: {listed(gone, ', ')}. "
+            f"The start plan visits only objects that are not in the scenario: {listed(gone)}. "
             "Check the catalogue, or solve without a start."
         )
-    note = f"The start plan was repaired without objects that have gone: {listed(gone, ', ', 10)}."
+    note = f"The start plan was repaired without objects that have gone: {listed(gone)}."
     return plan.restricted(left), [note]
 
 
@@ -88,7 +87,7 @@ def describe_past(scenario: Scenario, past: dict[str, float]) -> str:
     epoch, first = newest_epoch(scenario), min(past.values())
     return (
         f"{len(past):,} of the plan's visits lie{'s' * (len(past) == 1)} before the catalogue's epoch, "
-        f"{calendar_date(epoch)}, the first by {epoch - first:,.1f} d: {listed(list(past), ', ', 10)}."
+        f"{calendar_date(epoch)}, the first by {epoch - first:,.1f} d: {listed(list(past))}."
     )
 
 
@@ -105,7 +104,7 @@ def later_dates(scenario: Scenario, separator: str = " and ") -> str:
 def _named(scenario: Scenario, ids: list[str]) -> str:
     names = dict(zip(scenario.ids, scenario.objects["name"].values.tolist(), strict=True))
     labels = [id_ if names.get(id_, "") in {"", id_} else f"{id_} {names[id_]}" for id_ in ids]
-    return listed(labels, ", ", 10)
+    return listed(labels)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -157,7 +156,7 @@ class Rescored:
         gone = self.changes[self.changes["id"].isin(self.gone)]
         if len(gone):
             reasons = [f"{_label(row)} ({row.status})" for row in gone.itertuples()]
-            told.append(f"Gone, and left out of these figures: {listed(reasons, ', ', 10)}.")
+            told.append(f"Gone, and left out of these figures: {listed(reasons)}.")
         angle, what = problem_of(self.scenario).drift
         key = f"{angle}_moved_deg"
         moved = (
@@ -231,7 +230,7 @@ def _identities(old: xr.Dataset, newer: xr.Dataset, ids: list[str]) -> list[str]
         and ours[0] in visited
         and any(one and two and one != two for one, two in zip(ours, theirs[place], strict=True))
     ]
-    return [f"Taken to be the same objects, so check them: {listed(other, '; ', 10)}."] * bool(other)
+    return [f"Taken to be the same objects, so check them: {listed(other, 10, '; ')}."] * bool(other)
 
 
 def _read(catalog: str | Path | xr.Dataset) -> xr.Dataset:
@@ -244,7 +243,7 @@ def with_catalog(result: Result, catalog: str | Path | xr.Dataset) -> Result:
     if gone:
         raise InputError(
             f"The plan visits objects that are not in {_name(pinned.objects)}, or re-enter first: "
-            f"{listed(gone, ', ', 10)}. Give a catalogue with the same ids, or repair the plan with "
+            f"{listed(gone)}. Give a catalogue with the same ids, or repair the plan with "
             "`orbitour solve PLAN --catalog FILE`."
         )
     return Result(pinned, result.plan)

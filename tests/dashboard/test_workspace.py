@@ -357,6 +357,13 @@ def test_following_a_link_gives_the_same_setup(seed):
     assert other.state(state.problem).setup == state.setup
 
 
+def test_a_link_to_a_view_ends_a_presentation():
+    session = Session()
+    session.state("removal").choose("present", "on")
+    follow_link(session, {"scenario": "gtoc9", "view": "Cost cube"}, ["removal"])
+    assert not session.state("removal").choice("present")
+
+
 def test_a_link_carries_a_cleared_cell():
     session, other = Session(), Session()
     session.tab = "refuelling"

@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 import param
 
-from orbitour import InputError, RemovalPlan, RemovalScenario
+from orbitour import InputError, RemovalPlan, RemovalScenario, listed
 from orbitour.catalog import join_ids, parse_ids
-from orbitour.removal import listed
 from orbitour.removal.solvers.timing import ExactTiming
 from orbitour.search import Run, Step
 

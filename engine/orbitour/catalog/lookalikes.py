@@ -6,8 +6,8 @@ from collections.abc import Container
 from orbitour.catalog.columns import Columns
 from orbitour.catalog.headers import EPOCHS, FACTORS, FRAME_WORD, NAMES, PROPERTIES, Column, Match, option
 from orbitour.catalog.table import Table, is_for_planning
-from orbitour.catalog.text import listed, quoted
-from orbitour.messages import InputError
+from orbitour.catalog.text import quoted
+from orbitour.messages import InputError, listed
 
 _SIZE = re.compile(r"(^|_)(a_|alt|apo|peri[goa]|semi|sma|radius|height|motion|r_?[ap]?(_|$))")
 _ELEMENT = re.compile(
@@ -46,7 +46,7 @@ def tells_of_size(column: Column) -> bool:
 
 
 def names(columns: list[Column]) -> str:
-    return listed([quoted(column.title) for column in columns], ", ", 8)
+    return listed([quoted(column.title) for column in columns])
 
 
 def refuse_unread(columns: Columns, *, orbits: bool = True) -> None:

@@ -26,8 +26,8 @@ from orbitour.catalog.table import (
     table_of_messages,
     table_of_rows,
 )
-from orbitour.catalog.text import decode, listed, printable, quoted, read_bytes
-from orbitour.messages import InputError
+from orbitour.catalog.text import decode, printable, quoted, read_bytes
+from orbitour.messages import InputError, listed
 
 _WEB_PAGE = re.compile(r"\s*<(!doctype html|html)", re.IGNORECASE)
 _HEADER_BYTES = 200_000
@@ -220,9 +220,7 @@ def joined(objects: xr.Dataset, table: Table, name: str, *, skip_bad: bool) -> x
         known = merged.setdefault("designator", [""] * objects.sizes["id"])
         known[places[row]] = known[places[row]] or designators[row]
     matched, spare = {places[row] for row in rows}, int((places < 0).sum())
-    told = (
-        f"{name} gave {listed(list(values), ', ')} to {len(matched):,} of the {len(merged['id']):,} objects."
-    )
+    told = f"{name} gave {listed(list(values))} to {len(matched):,} of the {len(merged['id']):,} objects."
     told += f" Rows for no object here: {spare:,}." if spare else ""
     notes = [
         told,
@@ -295,7 +293,7 @@ def _good_rows(columns: Columns, places: np.ndarray, *, skip_bad: bool) -> tuple
     told = [f"line {columns.table.lines[row]}: {columns.faults[row]}" for row in bad]
     if told and not skip_bad:
         raise BadRecordsError(columns.name, told, len(rows))
-    return rows, [f"Left out of {columns.name}: {listed(told)}."] if told else []
+    return rows, [f"Left out of {columns.name}: {listed(told, 5, '; ')}."] if told else []
 
 
 def _merge(merged: dict[str, Any], key: str, pairs: list[tuple[int, float]], name: str) -> list[str]:
@@ -312,7 +310,7 @@ def _merge(merged: dict[str, Any], key: str, pairs: list[tuple[int, float]], nam
         ids[n] for n, value in given.items() if np.isfinite(column[n]) and column[n] != value and not is_new
     ]
     column[list(given)] = list(given.values())
-    return [f"{name} replaced the {key} of {listed(replaced, ', ')}."] if replaced else []
+    return [f"{name} replaced the {key} of {listed(replaced)}."] if replaced else []
 
 
 def missing_rows(objects: xr.Dataset, ids: Iterable[str]) -> list[str]:
@@ -321,7 +319,7 @@ def missing_rows(objects: xr.Dataset, ids: Iterable[str]) -> list[str]:
     for name, *lacking in (entry.split("\n") for entry in objects.attrs.get("not_joined", ())):
         if found := list(filter(set(lacking).__contains__, selected)):
             counts = f"{len(found):,} of the {len(selected):,} selected objects"
-            told.append(f"{name} has no row for {counts}: {listed(found, ', ', 20)}.")
+            told.append(f"{name} has no row for {counts}: {listed(found, 20)}.")
     return told
 
 

@@ -13,8 +13,8 @@ from orbitour.catalog.columns import Columns
 from orbitour.catalog.dataset import ELEMENTS, PROPERTY_UNITS, element_faults, make_catalog
 from orbitour.catalog.headers import AMOUNTS, PROPERTIES, Match, key_of, option
 from orbitour.catalog.selection import designator
-from orbitour.catalog.text import listed, quoted
-from orbitour.messages import InputError
+from orbitour.catalog.text import quoted
+from orbitour.messages import InputError, listed
 from orbitour.orbits.constants import DAY, MU
 
 ASSUMED_DRAG_COEFFICIENT = 2.2
@@ -92,7 +92,7 @@ class BadRecordsError(InputError):
 
     @property
     def summary(self) -> str:
-        return f"{self.name} has {_counted(self.faults)}: {listed(self.faults)}."
+        return f"{self.name} has {_counted(self.faults)}: {listed(self.faults, 5, '; ')}."
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.name, self.faults, self.good)
@@ -117,17 +117,20 @@ class Records:
         good = [row for row in range(len(self.lines)) if row not in faults]
         told = [f"line {self.lines[row]}: {faults[row]}" for row in sorted(faults)]
         if not good:
-            cause = f"has no good record: {listed(told)}" if told else "has no records"
+            cause = f"has no good record: {listed(told, 5, '; ')}" if told else "has no records"
             raise InputError(
                 f"{name} {cause}. Mend the file{', or download it again' * ('cut off' in cause)}."
             )
         if told and not skip_bad:
             raise BadRecordsError(name, told, len(good))
-        notes = [*self.notes, *([f"Left out {_counted(told)} of {name}: {listed(told)}."] if told else [])]
+        notes = [
+            *self.notes,
+            *([f"Left out {_counted(told)} of {name}: {listed(told, 5, '; ')}."] if told else []),
+        ]
         rows, repeated = self._newest(good)
         if repeated:
             notes.append(
-                f"{name} repeats ids, and each keeps its newest epoch: {listed(repeated, ', ')}. "
+                f"{name} repeats ids, and each keeps its newest epoch: {listed(repeated)}. "
                 f"Of equal epochs, the {'one created last' if self.issued else 'last in the file'} is kept."
             )
         columns = {key: [values[row] for row in rows] for key, values in self.columns.items()}

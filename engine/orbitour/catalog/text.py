@@ -4,7 +4,7 @@ import codecs
 import json
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -144,9 +144,3 @@ def quoted(value: object) -> str:
         return "a list" if isinstance(value, list) else "a table"
     text = repr(value)
     return text if len(text) <= 50 else f"{text[:49]}…"
-
-
-def listed(items: Sequence[str], separator: str = "; ", most: int = 5) -> str:
-    """The first few items for a message, and how many more there are."""
-    more = len(items) - most
-    return separator.join([*items[:most], *([f"and {more:,} more"] if more > 0 else [])])

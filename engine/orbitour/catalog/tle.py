@@ -12,7 +12,8 @@ from orbitour.catalog.cells import from_year_and_day
 from orbitour.catalog.conventions import EPHEMERIS_TYPES, OSCULATING, SGP4_XP, SGP4_XP_NOTE
 from orbitour.catalog.records import Records, kepler_axes, semi_major_axes
 from orbitour.catalog.selection import catalogue_number, designator
-from orbitour.catalog.text import check_count, listed, numbered_lines, quoted
+from orbitour.catalog.text import check_count, numbered_lines, quoted
+from orbitour.messages import listed
 
 LOOKS_LIKE = re.compile(
     r"^[ \t]*(1[ \t]+[\dA-Z]{0,4}\d[UCS][ \t]"
@@ -94,7 +95,7 @@ def read_element_sets(text: str, name: str) -> Records:
         names[0] = ""
     if passed_over:
         records.notes.append(
-            f"Text in {name} with no element set below it was passed over: {listed(passed_over)}."
+            f"Text in {name} with no element set below it was passed over: {listed(passed_over, 5, '; ')}."
         )
     records.columns = _columns(sets, name, repairs, records.notes)
     records.columns["name"] = [text or one.id for text, one in zip(names, sets, strict=True)]

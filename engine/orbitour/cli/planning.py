@@ -11,7 +11,6 @@ from tqdm import tqdm
 
 from orbitour.api import fly, solve
 from orbitour.catalog.cells import to_number
-from orbitour.catalog.text import listed
 from orbitour.cli.options import (
     add_reading_arguments,
     add_scenario_arguments,
@@ -22,7 +21,7 @@ from orbitour.cli.options import (
 )
 from orbitour.cli.output import aligned, interruption, print_result, progress_bar, tell
 from orbitour.files.plans import load_result
-from orbitour.messages import InputError, Kind, Note, without
+from orbitour.messages import InputError, Kind, Note, listed, without
 from orbitour.search.progress import Progress
 from orbitour.search.result import Result
 from orbitour.search.scenario import Scenario
@@ -83,9 +82,7 @@ def _other_rules(theirs: Scenario, ours: Scenario) -> list[str]:
     other = [f"{key}={value}" for key, value in then.items() if now.get(key, value) != value]
     if not other or theirs.problem != ours.problem:
         return []
-    return [
-        f"The start plan was made with {listed(other, ', ')}. To keep its rules, give it as the SCENARIO."
-    ]
+    return [f"The start plan was made with {listed(other)}. To keep its rules, give it as the SCENARIO."]
 
 
 def fly_arguments(parser: argparse.ArgumentParser) -> None:

@@ -8,15 +8,16 @@ import pandas as pd
 import xarray as xr
 
 from orbitour.catalog.reading import missing_rows
-from orbitour.messages import InputError, Kind, Note
+from orbitour.messages import InputError, Kind, Note, listed
 from orbitour.orbits import J2Drift
 from orbitour.orbits.constants import DAY
 from orbitour.orbits.frames import EARTH_SPIN
-from orbitour.refuelling.feasibility import FAR, NAMED, listed
+from orbitour.refuelling.feasibility import FAR
 from orbitour.refuelling.instance import RefuellingInstance
 from orbitour.refuelling.judge import RefuellingEvaluation
 from orbitour.transfers.geosynchronous import phasing_speed
 
+_NAMED = 8  # Objects in one note.
 _KEPT_DRIFT_DEG_DAY = 0.1
 _KEPT_INCLINATION_DEG = 0.1
 _SMALL_TURN_DEG = 0.05
@@ -42,9 +43,9 @@ def cautions(rules: RefuellingInstance, verdict: RefuellingEvaluation | None = N
     }
     errors = None if verdict is None else belt_errors(rules, verdict)
     used = near if errors is None else objects.indexes["id"].isin(errors.index)
-    notes: list[str] = [f"Left out, as {FAR}: {listed(ids[~near].tolist())}."] * (not near.all())
+    notes: list[str] = [f"Left out, as {FAR}: {listed(ids[~near].tolist(), _NAMED)}."] * (not near.all())
     notes += [
-        Note(f"{doubt}: {listed(ids[which & used].tolist())}.", Kind.OUT_OF_RANGE)
+        Note(f"{doubt}: {listed(ids[which & used].tolist(), _NAMED)}.", Kind.OUT_OF_RANGE)
         for doubt, which in doubts.items()
         if (which & used).any()
     ]
@@ -156,6 +157,6 @@ def _worst(errors: pd.DataFrame, cause: str, motion: str) -> str:
     named = "; ".join(
         f"{row['label']} {motion.format(**row)} "
         f"({row[f'{cause}_km']:,.0f} km and {row[f'{cause}_m_s']:,.1f} m/s on day {row['day']:,.0f})"
-        for row in ranked[:NAMED].to_dict("records")
+        for row in ranked[:_NAMED].to_dict("records")
     )
-    return named + f"; and with smaller errors {', '.join(ranked.index[NAMED:])}" * (len(ranked) > NAMED)
+    return named + f"; and with smaller errors {', '.join(ranked.index[_NAMED:])}" * (len(ranked) > _NAMED)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from orbitour.messages import InputError
+from orbitour.messages import InputError, listed
 from orbitour.orbits.constants import DAY
 from orbitour.refuelling.instance import (
     MAX_ECCENTRICITY,
@@ -17,7 +17,6 @@ from orbitour.refuelling.legs import Legs, all_legs, legs_between
 from orbitour.spacecraft import Spacecraft
 
 MAX_TARGETS = 2000
-NAMED = 8
 FAR = (
     f"far from geosynchronous orbit (e above {MAX_ECCENTRICITY}, "
     f"or a over {MAX_OFFSET_KM:,} km from {RefuellingInstance.model.radius / 1e3:,.0f} km)"
@@ -198,7 +197,3 @@ def _check_time(rules: RefuellingInstance) -> None:
             f"Filling {belt.label(place)} takes {filling[place]:,.2f} d, and {whose} is "
             f"{min(belt.deadlines[place], deadline):g}. The legs take time as well. Raise that deadline."
         )
-
-
-def listed(items: list[str]) -> str:
-    return ", ".join(items[:NAMED]) + (f" and {len(items) - NAMED:,} more" if len(items) > NAMED else "")

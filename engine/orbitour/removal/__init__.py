@@ -4,7 +4,6 @@ from orbitour.removal.cube import cost_cube
 from orbitour.removal.evaluator import Evaluator
 from orbitour.removal.flown import FlownEvaluation, FlownLeg, leg_profile
 from orbitour.removal.flying import Flight, check_flyable
-from orbitour.removal.judge import listed
 from orbitour.removal.plan import FlownPlan, RemovalPlan, Visit
 from orbitour.removal.scenario import RemovalScenario
 from orbitour.removal.solvers import SOLVERS

@@ -7,14 +7,13 @@ import numpy as np
 
 from orbitour import migrations
 from orbitour.catalog.reading import missing_rows
-from orbitour.messages import Kind, Note
+from orbitour.messages import Kind, Note, listed
 from orbitour.orbits.constants import EARTH_RADIUS
 from orbitour.orbits.frames import calendar_date
 from orbitour.removal.evaluation import RemovalEvaluation
 from orbitour.removal.feasibility import too_heavy, too_low, visitable
 from orbitour.removal.flown import FlownEvaluation
 from orbitour.removal.instance import RemovalInstance
-from orbitour.removal.judge import listed
 from orbitour.search.scenario import MAX_CANDIDATES
 from orbitour.transfers.rendezvous import Rendezvous
 from orbitour.transfers.thruster import Orbit, circular_speed, mean_drag, running_share

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from orbitour.messages import InputError
+from orbitour.messages import InputError, listed
 from orbitour.orbits.frames import calendar_date
 from orbitour.removal.instance import RemovalInstance
-from orbitour.removal.judge import TOLERANCE, listed, mass_cost
+from orbitour.removal.judge import TOLERANCE, mass_cost
 from orbitour.transfers.leg_costs import ratio_dv
 
 

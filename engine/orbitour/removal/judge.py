@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from orbitour.messages import InputError
+from orbitour.messages import InputError, listed
 from orbitour.orbits.frames import calendar_date
 from orbitour.removal.evaluation import MissionBudget, RemovalEvaluation, assess
 from orbitour.removal.instance import RemovalInstance
@@ -63,10 +63,6 @@ def judge(
 def check_known(rules: RemovalInstance, ids: Iterable[str]) -> None:
     if strangers := [id_ for id_ in ids if id_ not in rules.index]:
         raise InputError(f"The plan visits objects that are not in the scenario: {listed(strangers)}.")
-
-
-def listed(ids: Sequence[str], most: int = 10) -> str:
-    return ", ".join(ids[:most]) + (f" and {len(ids) - most:,} more" if len(ids) > most else "")
 
 
 def mass_cost(rules: RemovalInstance, launch_mass_kg: float) -> float:

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from orbitour.catalog import join_ids
-from orbitour.catalog.text import listed
+from orbitour.messages import listed
 from orbitour.search.scenario import Scenario
 
 OBJECTS = "Objects"
@@ -51,7 +51,7 @@ def object_differences(one: xr.Dataset, given: xr.Dataset) -> list[str]:
         numbers = mine.dtype.kind == other.dtype.kind == "f"
         same = np.isclose(mine, other, _ROUNDING, 0, equal_nan=True) if numbers else mine == other
         found[f"other {key} of"] = [shared[row] for row in np.flatnonzero(~same)]
-    texts = [f"{what}: {listed(names, ', ', 20)}" for what, names in found.items() if names]
+    texts = [f"{what}: {listed(names, 20)}" for what, names in found.items() if names]
     return texts + ["objects in another order"] * (rows[1] != sorted(rows[1]))
 
 

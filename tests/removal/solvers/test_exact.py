@@ -257,6 +257,7 @@ def test_a_users_model_does_not_inherit_the_bound_of_another_dv(six):
     [
         ({"propulsion": "electric", "thrust_n": 50}, {}, "depend on its mass"),
         ({"missions": 2}, {}, "plans one mission"),
+        ({"end_mjd2000": 40000}, {"grid_days": 0.01}, "too much memory"),
         ({}, {"grid_days": 40}, "multiple of 40 d"),
         ({"end_mjd2000": 23610}, {"grid_days": 25}, "4 visits do not fit"),
     ],
@@ -269,6 +270,14 @@ def test_what_cannot_be_proven_is_refused_with_its_cause(six, rules, settings, w
 def test_no_plan_on_the_grid_is_an_error_that_names_the_grid(six, proven):
     with pytest.raises(InfeasibleError, match="arrivals every 5 d"):
         solve(six.copy(max_propellant_kg=0.8 * proven.evaluation.propellant_kg), "exact")
+
+
+def test_a_plan_that_is_legal_only_off_the_grid_is_kept(six):
+    lightest = six.copy(objective="propellant")
+    free = solve(lightest, "exact")
+    result = solve(lightest.copy(max_propellant_kg=(free.cost + free.proof.bound) / 2), "exact")
+    assert (result.legal, result.proof) == (True, None)
+    assert "lies off the grid" in result.notes[-1]
 
 
 def test_the_usual_grid_fits_a_window_that_has_no_day_to_spare(six):

@@ -7,8 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from orbitour.catalog.text import listed
-from orbitour.messages import InfeasibleError, Kind, Note
+from orbitour.messages import InfeasibleError, Kind, Note, listed
 from orbitour.refuelling.instance import (
     MAX_REVOLUTIONS_SETTING,
     MAX_SERVICERS,
@@ -170,7 +169,7 @@ def _cure(key: str, rules: RefuellingInstance, lifted: RefuellingInstance, plan:
         belt = rules.belt
         filled = ((event.place, event.day + event.days) for event in events if event.kind == "transfer")
         late = [f"{math.ceil(day)} for {belt.label(at)}" for at, day in filled if day > belt.deadlines[at]]
-        return f"the targets' own deadline_days at {listed(late, ', ', 10)}"
+        return f"the targets' own deadline_days at {listed(late)}"
     if key == "tank_kg":
         return f"‹tank_kg› = {math.ceil(lifted.tank_kg)} for every servicer"
     if key == "deadline_days":

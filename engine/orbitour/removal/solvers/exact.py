@@ -11,13 +11,12 @@ from orbitour.removal.grid import DateGrid
 from orbitour.removal.instance import RemovalInstance
 from orbitour.removal.plan import RemovalPlan
 from orbitour.removal.solvers.anneal import Anneal
-from orbitour.removal.solvers.proof import GridProof, usual_grid
+from orbitour.removal.solvers.proof import GridProof, fits_in_memory, usual_grid
 from orbitour.search.solver import Run, Solver, Step, Stop
 from orbitour.settings import Quantity
 
 _MOVES_A_VISIT = 300_000  # Of the annealing before the proof, and again after it.
 _LEGS_FOR_A_TURN, _LEGS_A_MOVE = 200_000_000, 20  # So that annealing has about a third of a long run.
-_MOST_STOPS = 3_000_000
 
 
 class Exact(Solver):
@@ -49,13 +48,15 @@ class Exact(Solver):
 
     def search(self, run: Run) -> Iterator[Step]:
         proof, counted = GridProof(run.instance, self._grid(run.instance)), 0
-        shown = None
+        shown, has_plan = None, False
         for plan in self._work(run, proof):
             sweeps, counted = proof.sweeps - counted, proof.sweeps
             if proof.best is not shown:
                 yield Step(0, shown := proof.best)
-            yield proof.with_bound(Step(sweeps, plan if self.polish else None))
-        if proof.is_complete and proof.best is None:
+            offered = plan if self.polish else None
+            has_plan = has_plan or (offered is not None and run.instance.judge(offered).legal)
+            yield proof.with_bound(Step(sweeps, offered))
+        if proof.is_complete and proof.best is None and not has_plan:
             raise InfeasibleError(
                 "exact plans one mission, and has proven that none keeps these rules. Remove fewer objects "
                 "(‹remove›), enlarge the tank or the budget, try a finer grid (‹grid_days›), or use the "
@@ -95,10 +96,11 @@ class Exact(Solver):
             raise InputError(
                 f"{visits} visits do not fit into the window on a grid of {grid.step:g} d. Lower ‹grid_days›."
             )
-        if len(grid.dates) * len(rules.ids) > _MOST_STOPS:
+        if not fits_in_memory(grid, rules, visits):
             raise InputError(
-                f"{len(rules.ids):,} objects on {len(grid.dates):,} dates take too much memory. Raise "
-                "‹grid_days›, shorten the window, or select fewer objects."
+                f"A proof for {visits:,} visits among {len(rules.ids):,} objects on {len(grid.dates):,} "
+                "dates would take too much memory. Remove fewer objects (‹remove›), select fewer, shorten "
+                "the window, or raise ‹grid_days›."
             )
         return grid
 
@@ -123,5 +125,7 @@ def _remarks(run: Run, proof: GridProof) -> Iterator[str]:
     if not proof.is_complete:
         why = "was stopped" if run.stopping else "ran out of the memory that it allows itself"
         yield f"exact {why} before its proof was complete. Its bound holds all the same."
+    elif proof.best is None:
+        yield "No plan on the grid of dates keeps the rules, so there is no bound. This lies off the grid."
     if not proof.covers_all_missions:
         yield "The rules allow several missions, and those may do better. exact looks at one only."

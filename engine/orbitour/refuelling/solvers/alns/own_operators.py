@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from orbitour.catalog.text import listed, quoted
-from orbitour.messages import InputError, users_code
+from orbitour.catalog.text import quoted
+from orbitour.messages import InputError, listed, users_code
 from orbitour.refuelling.instance import RefuellingInstance
 from orbitour.refuelling.solvers.alns.loop import Replica
 from orbitour.refuelling.solvers.alns.model import CostModel
@@ -124,4 +124,4 @@ def apply_own(operators: Operators, rules: RefuellingInstance, costs: CostModel,
 
 def _check(fault: str, places: Iterable[int], rules: RefuellingInstance) -> None:
     if ids := [rules.belt.ids[place] for place in places]:
-        raise InputError(f"It {fault}: {listed(ids, ', ')}.")
+        raise InputError(f"It {fault}: {listed(ids)}.")

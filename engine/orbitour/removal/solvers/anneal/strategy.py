@@ -28,7 +28,7 @@ from orbitour.removal.solvers.anneal.grid_table import build_table, table_work
 from orbitour.removal.solvers.anneal.parameters import COLD, ON_GRID, SETTLED, WARM, WITH_DATES
 from orbitour.removal.solvers.anneal.scale import MissionCounts, still_owed, wants_all
 from orbitour.removal.solvers.greedy import advice, quick_plans
-from orbitour.removal.solvers.proof import GridProof, legs_on, usual_grid
+from orbitour.removal.solvers.proof import GridProof, fits_in_memory, legs_on, usual_grid
 from orbitour.removal.solvers.timing import retime
 from orbitour.search.solver import Run, Step
 
@@ -114,14 +114,14 @@ class Strategy:
             return False
         grid, moves = usual_grid(rules), self.cooler.budget * self._runner.move_work
         needed = parameters.MOVES_FOR_A_PROOF + legs_on(grid, rules) / parameters.GRID_LEGS_A_MOVE
-        return visits <= grid.most_visits and moves > needed
+        return visits <= grid.most_visits and moves > needed and fits_in_memory(grid, rules, visits)
 
     def _prove(self) -> Work[None]:
         """Find the best mission on a grid of dates, and go on from there."""
         run, runner = self._run, self._runner
-        proof, best = GridProof(run.instance, usual_grid(run.instance)), self._elite[0]
-        if len(best.routes) > 1 or not best.verdict.legal:
+        if len((best := self._elite[0]).routes) > 1 or not best.verdict.legal:
             return
+        proof = GridProof(run.instance, usual_grid(run.instance))
         proof.consider(best.plan)
         shown = None
         for legs in proof.work():

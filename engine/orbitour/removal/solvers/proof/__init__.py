@@ -5,4 +5,4 @@ partial missions with the kernels of `labels`. `rounds` repeats ever wider sweep
 plan. The method is a relaxed decision diagram (Bergman, Cire, van Hoeve and Hooker 2016).
 """
 
-from orbitour.removal.solvers.proof.rounds import GridProof, legs_on, usual_grid
+from orbitour.removal.solvers.proof.rounds import GridProof, fits_in_memory, legs_on, usual_grid

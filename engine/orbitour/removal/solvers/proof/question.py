@@ -20,9 +20,11 @@ from orbitour.removal.solvers.proof.labels import Terms
 from orbitour.removal.solvers.proof.sweep import Finished
 from orbitour.transfers.leg_costs import leg_ratio, ratio_dv
 
-_MOST_TRACKED, _MOST_CELLS = 3, 12_000_000
+MOST_CELLS = 16_000_000
+"""Over all the visits of a mission. Each takes some 35 bytes."""
+_MOST_TRACKED = 3
 _FULL_TANK = 1e-3  # Of the last value that a mission could have: the Δv only decides among equal values.
-TIE = 1e-12
+_TIE = 1e-12
 """Costs that differ by a smaller share are equal."""
 
 
@@ -41,6 +43,8 @@ class Stops(NamedTuple):
 
 
 class Question:
+    """A few required objects are *tracked*: no label forgets whether it has visited them."""
+
     def __init__(self, rules: RemovalInstance, stops: Stops, visits: int) -> None:
         self._rules, self._stops, self.visits = rules, stops, visits
         self._costs, self._limits = rules.transfers.costs, limits_of(rules, severity=0)
@@ -48,14 +52,13 @@ class Question:
         self._required = rules.compulsory[stops.places]
         self._spare, objects = visits - int(self._required.sum()), len(stops.places)
         self._keys = np.random.default_rng(0).integers(2**64, size=objects, dtype=np.uint64)
-        tracked = min(_MOST_TRACKED, int(math.log2(max(_MOST_CELLS / (visits * len(stops.visits)), 1))))
+        tracked = min(_MOST_TRACKED, int(math.log2(max(MOST_CELLS / (visits * len(stops.visits)), 1))))
         places = np.flatnonzero(self._required)[: tracked if self._spare else 0]
         self._bits = np.zeros(objects, np.int64)
         self._bits[places] = 1 << np.arange(len(places))
         self.cells = len(stops.visits) << len(places)
         self.needs_prices = not self.by_value and len(places) < self._required.sum()
         self._fullest = float(self._load(self._heaviest_launch() / rules.dry_mass_kg))
-        self._last_loads = self._load(stops.visits["final_kg"] / rules.dry_mass_kg)
         self.limit, self._most_load = math.inf, self._fullest
         """Only a lower level beats the best plan so far."""
         self._multipliers = np.zeros(objects)
@@ -91,7 +94,7 @@ class Question:
     def beat(self, cost: float) -> None:
         """From now on, only missions that cost less are of interest."""
         if self.by_value:
-            self.limit = cost * (1 - TIE)
+            self.limit = cost * (1 - _TIE)
         elif not self._by_load or self.cost(0.0) < cost <= self.cost(self._fullest):
             highest = self._fullest if self._by_load else 2 * cost + 1
             self.limit = brentq(lambda level: self.cost(level) - cost, -1e-6, highest, xtol=1e-10) - 1e-8
@@ -101,11 +104,6 @@ class Question:
 
     def reprice(self) -> None:
         """Take prices that suit the best plan so far. The tables of bounds no longer hold afterwards."""
-        visits, heaviest = (
-            self._stops.visits,
-            self._rules.dry_mass_kg * leg_ratio(self._costs, max(self._most_load, 0.0)),
-        )
-        self._loads = self._load(visits["ratio"] + visits["kg"] / heaviest)  # No visit has less.
         if not self.by_value:
             return
         # A better plan has every object that is worth more than the best plan leaves. Their exact values do
@@ -139,7 +137,7 @@ class Question:
             spare=self._spare,
             everything=int(self._bits.sum()),
         )
-        return terms, np.column_stack([last, self._last_loads])
+        return terms, np.column_stack([last, self._load(visits["final_kg"] / dry)])
 
     def levels(self, found: Finished) -> np.ndarray:
         """The level of each mission that remembers all its visits, and a lower bound for the others."""
@@ -183,7 +181,10 @@ class Question:
         visits = self._stops.visits
         own = np.tile(self._multipliers - self._values, len(visits) // len(self._keys))
         if self.by_value or self._by_load:
-            return own + self._weight * self._loads, self._weight * self._last_loads
+            least = self._load(visits["ratio"] + visits["kg"] / self._heaviest_launch())
+            return own + self._weight * least, self._weight * self._load(
+                visits["final_kg"] / self._rules.dry_mass_kg
+            )
         return own + visits["dv"], -visits["climb"]
 
     def _load(self, mass_ratio: Any) -> Any:

@@ -15,7 +15,7 @@ from orbitour.removal.grid import DateGrid
 from orbitour.removal.instance import RemovalInstance
 from orbitour.removal.plan import RemovalPlan, Visit
 from orbitour.removal.solvers.proof.legs import Legs
-from orbitour.removal.solvers.proof.question import Question, Stops
+from orbitour.removal.solvers.proof.question import MOST_CELLS, Question, Stops
 from orbitour.removal.solvers.proof.sweep import Finished, Sweep, room_for_legs
 from orbitour.search.solver import Step
 from orbitour.transfers.leg_costs import IMPOSSIBLE
@@ -45,6 +45,11 @@ def legs_on(grid: DateGrid, rules: RemovalInstance) -> float:
     return len(rules.ids) ** 2 * len(grid.dates) * len(grid.durations) * rules.transfers.model.work
 
 
+def fits_in_memory(grid: DateGrid, rules: RemovalInstance, visits: int) -> bool:
+    """Whether sweeps through so many visits do. The list of legs takes as much as five visits."""
+    return len(rules.ids) * len(grid.dates) * max(visits, 5) <= MOST_CELLS
+
+
 class GridProof:
     """`best` is the best mission on the grid so far, and `cost` its objective."""
 
@@ -61,10 +66,8 @@ class GridProof:
         questions = (Question(rules, self._stops, count) for count in counts)
         self._open = {question: question.plain_bound() for question in questions}
         """The least level that each number of visits may still have."""
-        self._width, self._wanted = (
-            _FIRST_WIDTH,
-            max(_FIRST_LEGS_A_STOP * len(self._stops.visits), _FEWEST_LEGS),
-        )
+        self._width = _FIRST_WIDTH
+        self._wanted = max(_FIRST_LEGS_A_STOP * len(self._stops.visits), _FEWEST_LEGS)
         self._tabled: Question | None = None
         self._tables = np.zeros(0, np.float32)
         self._rounds = Counter[Question]()
@@ -129,28 +132,29 @@ class GridProof:
 
     def work(self) -> Generator[int, None, None]:
         """It yields how many legs it has estimated or tried, and ends early where memory would run short."""
-        self._close()
-        if self._open:
+        if self._in_reach():
             yield from self._list()
-        while self._open:
+        while questions := self._in_reach():
             self._lacks_legs = self._lacks_width = False
-            for question in sorted(self._open, key=lambda one: one.cost(self._open[one])):
+            for question in questions:
                 if question in self._open:
                     yield from self._round(question)
-            if not self._open:
-                return
-            widest = _MOST_BYTES / (200 + 8 * max(question.visits for question in self._open))
-            can_list, can_widen = (
-                self._wanted < _MOST_LEGS and self.legs.cap < IMPOSSIBLE,
-                self._width < widest,
-            )
-            if not (can_list or can_widen):
+            widest = _MOST_BYTES / (200 + 8 * max(question.visits for question in questions))
+            can_list = self._wanted < _MOST_LEGS and self.legs.cap < IMPOSSIBLE
+            can_widen = self._width < widest
+            if not (self._in_reach() and (can_list or can_widen)):
                 return
             if can_widen and (self._lacks_width or not can_list):
                 self._width = math.ceil(min(self._width * _WIDER, widest))
             if can_list and (self._lacks_legs or not can_widen):
                 self._wanted = min(self._wanted * _MORE_LEGS, _MOST_LEGS)
                 yield from self._list()
+
+    def _in_reach(self) -> list[Question]:
+        """The open questions that can be swept, the one with the lowest bound first."""
+        self._close()
+        small = (one for one in self._open if fits_in_memory(self.grid, self._rules, one.visits))
+        return sorted(small, key=lambda one: one.cost(self._open[one]))
 
     def _list(self) -> Generator[int, None, None]:
         room = np.full((2, len(self._stops.visits)), np.inf)
@@ -201,10 +205,8 @@ class GridProof:
         self, question: Question, width: int, *, forwards: bool, relaxed: bool, by_cost: bool = False
     ) -> Generator[int, None, Finished]:
         if self._tabled is not question:
-            self._tabled, self._tables = (
-                question,
-                np.zeros((2, question.visits, question.cells, 2), np.float32),
-            )
+            self._tabled = question
+            self._tables = np.zeros((2, question.visits, question.cells, 2), np.float32)
         terms, ends = question.terms(forwards)
         terms = terms._replace(by_load=terms.by_load and not by_cost)
         sweep = Sweep(
@@ -225,10 +227,8 @@ class GridProof:
 
     def _plan(self, stops: np.ndarray) -> RemovalPlan:
         (dates, bodies), stay = np.divmod(stops, len(self.places)), self._rules.min_stay_days
-        arrivals, legs = (
-            self.grid.dates[dates].tolist(),
-            zip(bodies, bodies[1:], dates, dates[1:], strict=False),
-        )
+        arrivals = self.grid.dates[dates].tolist()
+        legs = zip(bodies, bodies[1:], dates, dates[1:], strict=False)
         departures = [*(self.legs.departure(*leg) for leg in legs), arrivals[-1] + stay]
         return RemovalPlan.of([map(Visit, [self._ids[body] for body in bodies], arrivals, departures)])
 
