@@ -19,7 +19,7 @@ from orbitour_dashboard import plots
 
 @pytest.fixture
 def scenario():
-    page = (Path(__file__).parent.parent / "docs" / "extending.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parent.parent / "docs" / "how-to" / "extend.md").read_text(encoding="utf-8")
     namespace = {"__name__": "manual"}
     exec("\n".join(re.findall(r"^```python\n(.*?)^```", page, re.DOTALL | re.MULTILINE)), namespace)
     return namespace["scenario"]

@@ -79,5 +79,5 @@ def test_help_lists_each_setting_with_its_unit():
     ("typed", "first"), [("isp", "isp_s"), ("propellant", "max_propellant_kg"), ("xyzzy", "")]
 )
 def test_a_wrong_settings_name_gets_the_three_nearest(typed, first):
-    with pytest.raises(InputError, match=rf"Did you mean {first}\w*, \w+ or \w+\?$"):
+    with pytest.raises(InputError, match=rf"Did you mean {first}\w*\? The next nearest are \w+ and \w+\.$"):
         load_scenario("gtoc9-m1").copy(**{typed: 1})

@@ -71,7 +71,6 @@ _OPTIONS = {
     "Name a file that `orbitour solve` wrote.": "Choose one that Orbitour saved.",
     " as `orbitour solve` writes them": " as Orbitour saves them",
     "Fly it first: `orbitour fly PLAN --out flown.json`.": "Press Fly.",
-    " (with a decimal point)": "",
     "(--catalog FILE)": "(Upload a catalogue, under Objects)",
 }
 

@@ -144,8 +144,7 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
     """The error for a name that is not among `known`. It offers all of a few names, or the three nearest."""
     known = list(dict.fromkeys(known))
     if len(known) > _FEW_NAMES:
-        *others, last = _nearest(name, known)[:3]
-        cure = f"Did you mean {', '.join(others)} or {last}?"
+        cure = "Did you mean {}? The next nearest are {} and {}.".format(*_nearest(name, known))
     elif close := get_close_matches(name, known, n=1):
         cure = f"Did you mean {close[0]}?"
     else:

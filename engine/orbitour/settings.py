@@ -137,8 +137,10 @@ class Settings(param.Parameterized):
         except InputError as error:
             raise InputError(f"The setting ‹{key}›: {error}") from None
         except (ValueError, TypeError, OverflowError):
+            has_comma = isinstance(parameter, param.Number) and "," in str(value)
+            cure = " Write decimals with a point." * has_comma
             raise InputError(
-                f"The setting ‹{key}› must be {expectation(parameter)}, not {value!r}."
+                f"The setting ‹{key}› must be {expectation(parameter)}, not {value!r}.{cure}"
             ) from None
         return parsed
 
@@ -196,9 +198,9 @@ def expectation(parameter: Any) -> str:
         return "a list of ids" if parameter.item_type is str else "a list of numbers"
     if not isinstance(parameter, param.Number):
         return "text"
-    kind = "a whole number" if isinstance(parameter, param.Integer) else "a number (with a decimal point)"
+    kind = "a whole number" if isinstance(parameter, param.Integer) else "a number"
     low, high = parameter.bounds or (None, None)
-    span = ("" if low is None else f" from {low:g}") + ("" if high is None else f" up to {high:g}")
+    span = ("" if low is None else f" from {low:.12g}") + ("" if high is None else f" up to {high:.12g}")
     return f"{kind}{span} {getattr(parameter, 'unit', '')}".strip()
 
 

@@ -13,7 +13,7 @@ def test_help_leads_to_a_manual_with_search_equations_and_the_docstrings(visit, 
     with page.expect_popup() as opened:
         page.get_by_role("link", name="Help").click()
     page = opened.value
-    page.get_by_role("searchbox").press_sequentially("evaporates")
+    page.get_by_placeholder("Search").press_sequentially("evaporates")
     page.keyboard.press("Enter")
     page.locator("#search-results").get_by_role("link", name="What α, β and ρ do").click()
     expect(page.locator("math mfrac").first).to_be_visible()

@@ -113,6 +113,8 @@ def test_every_solver_finds_a_legal_plan_that_is_saved_whole(name, tmp_path):
     scenario = load_scenario(name, stages(3, raan_deg=[0, 3, 6]))
     start = solve(scenario, stop=Stop(iterations=50_000))
     for key, kind in solver_types("removal").items():
+        if key == "exact" and name.startswith("electric"):  # It refuses them.
+            continue
         result = solve(scenario, key, stop=Stop(iterations=3), start=start if kind.needs_start else None)
         assert result.evaluation.violations == (), key
         assert result.cost < 1.5 * start.cost, key

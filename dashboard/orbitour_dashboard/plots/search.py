@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from orbitour import Result, solver_types, unknown
-from orbitour.search import Change, History, Scenario
+from orbitour.search import Change, History, Scenario, gap_text
 from orbitour_dashboard.plots.chart import (
     Chart,
     Layer,
@@ -98,7 +98,7 @@ def convergence(
     layers.append(labels([np.mean(span)], [np.mean(levels)], [hint], text_color=GREY))
     title = "Convergence"
     if marks.get(BOUND) and series(run, "legal")[1][-1:].any():
-        title += f": gap {best[-1] / marks[BOUND] - 1:z.2%}"
+        title += f": gap {gap_text(best[-1] / marks[BOUND] - 1)}"
     return Chart(title, AXES[x], _cost_label(run), layers, (span, levels), options=_TWO_COLUMNS)
 
 

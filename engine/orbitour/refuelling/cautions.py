@@ -143,9 +143,9 @@ def _on_the_still_belt(errors: pd.DataFrame, verdict: RefuellingEvaluation) -> I
     lag = min((EARTH_SPIN * DAY - 2 * np.pi / model.period_days) * days, np.pi)
     turn = _plane_turn(0.0, 0.0, days)
     yield Note(
-        f"The belt is held still. In this plan's {days:,.0f} d a satellite that keeps its longitude gets "
-        f"{2e-3 * model.radius * np.sin(lag / 2):,.0f} km ahead of the model's place, as all others do, and "
-        f"an equatorial plane that is not kept turns by {np.degrees(turn):.2f}°, which is worth "
+        f"The belt is held still: the model keeps each satellite on a fixed circle. In this plan's "
+        f"{days:,.0f} d a real one gets {2e-3 * model.radius * np.sin(lag / 2):,.0f} km ahead of that place. "
+        f"Without station-keeping its plane also turns by {np.degrees(turn):.2f}°, which is worth "
         f"{model.speed * turn:,.1f} m/s.",
         Kind.ASSUMPTION,
     )

@@ -84,7 +84,7 @@ def _assumptions(rules: RemovalInstance, visited: np.ndarray) -> Iterator[Note]:
     if rules.is_contest:
         return
     texts = [
-        "Each mission begins beside its first object, free of charge: no way there is counted.",
+        "Each mission begins beside its first object, free of charge. The Δv to get there is not counted.",
         "A cost in MEUR is the formula of the GTOC9 contest, and not a price.",
     ]
     if not rules.ephemeris.steady and "bstar" in rules.objects:

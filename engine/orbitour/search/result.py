@@ -31,6 +31,11 @@ class Proof(NamedTuple):
     scope: str
 
 
+def gap_text(gap: float) -> str:
+    """In per cent. A plan that is only just below a bound gets more digits, so that this shows."""
+    return "no bound yet" if gap == math.inf else f"{gap:z.{4 if -5e-5 < gap < -5e-7 else 2}%}"
+
+
 class Ending(StrEnum):
     """What ended a run."""
 
@@ -200,7 +205,7 @@ class Result:
         gap, broken = self.gap, len(self.evaluation.violations)
         return [
             *self.evaluation.figures(),
-            *([] if gap is None else [Figure("gap", "Gap to the proven bound", gap, "", f"{gap:.2%}")]),
+            *([] if gap is None else [Figure("gap", "Gap to the proven bound", gap, "", gap_text(gap))]),
             Figure("broken_rules", "Rules", broken, "", f"{broken} BROKEN" if broken else "all kept"),
         ]
 

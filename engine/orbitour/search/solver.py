@@ -69,7 +69,7 @@ class Stop:
 
 
 class Control:
-    """A stop rule for `Stop(when=…)` that other threads work. Time spent paused is not counted."""
+    """Lets another thread pause, slow or stop a run, as `Stop(when=control)`. Pauses are not counted."""
 
     def __init__(self) -> None:
         self._changed = threading.Condition()

@@ -180,7 +180,7 @@ def conclusion(table: pd.DataFrame) -> str:
     else:
         text += f" and a standard deviation of {best['std']:,.2f} over {best['runs']} seeds."
     if ties := int((verdicts == "within noise").sum()):
-        text += f" With so few seeds, {ties} other case{'s' * (ties > 1)} cannot be told from it."
+        text += f" It is too close to {ties} other case{'s' * (ties > 1)} to tell with so few seeds."
     if broken := int(table["runs"].sum() - table["legal"].sum()):
         text += f" {broken} of the {table['runs'].sum()} plans break a rule."
     efforts = [table[key].dropna() for key in ("seconds", "evaluations") if key in table]

@@ -16,7 +16,7 @@ from orbitour.files.scenarios import load_scenario
 from orbitour.messages import InputError, Kind, Note
 from orbitour.problems import problem_of
 from orbitour.search.progress import Progress
-from orbitour.search.result import Proof, Result
+from orbitour.search.result import Proof, Result, gap_text
 from orbitour.search.scenario import Scenario
 from orbitour.search.solver import Solver, Stop
 from orbitour.summary import visited_ids
@@ -235,7 +235,9 @@ class Trade:
 
 def gap_texts(table: pd.DataFrame) -> list[str]:
     """The gaps of `Trade.table` in per cent, or no text at all if no point has one."""
-    return ["–" if np.isnan(gap) else f"{gap:.2%}" for gap in table["gap"]] * bool(table["gap"].notna().any())
+    return ["–" if np.isnan(gap) else gap_text(gap) for gap in table["gap"]] * bool(
+        table["gap"].notna().any()
+    )
 
 
 def cost_decimals(trade: Trade) -> int:

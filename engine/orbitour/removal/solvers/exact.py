@@ -126,6 +126,6 @@ def _remarks(run: Run, proof: GridProof) -> Iterator[str]:
         why = "was stopped" if run.stopping else "ran out of the memory that it allows itself"
         yield f"exact {why} before its proof was complete. Its bound holds all the same."
     elif proof.best is None:
-        yield "No plan on the grid of dates keeps the rules, so there is no bound. This lies off the grid."
+        yield "No plan on the grid of dates keeps the rules. This one lies off the grid."
     if not proof.covers_all_missions:
         yield "The rules allow several missions, and those may do better. exact looks at one only."

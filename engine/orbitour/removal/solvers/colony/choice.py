@@ -14,7 +14,7 @@ from orbitour.search.result import Result
 def ant_choice(result: Result, ant: int, visit: int) -> xr.Dataset:
     """The options from which an ant of a recorded run drew one of its visits.
 
-    An option's `probability` is in proportion to `pheromone`^α · `visibility`^β, with the visibility 1/Δv in
+    An option's `probability` is in proportion to pheromone^α · visibility^β, with the visibility 1/Δv in
     s/m. An option with an empty `target` ends the mission. The attribute `launch` says whether the ant was
     choosing where to begin a mission, and `kept` whether it took the visit from the best tour instead.
     `blind` marks the launch of a thesis's ant, which has no visibility. `own` names a visibility of your

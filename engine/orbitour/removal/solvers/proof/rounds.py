@@ -98,10 +98,9 @@ class GridProof:
         parts = [
             "one mission",
             f"arrivals every {self.grid.step:g} d from MJD2000 {self.grid.dates[0]:.10g}",
-            f"stays of {rules.min_stay_days:g} d" + " plus any steps of that grid" * self.legs.longer_stays,
-            f"none of the {passed_over:,} object(s) that cannot be visited throughout the window"
-            * bool(passed_over),
-            f"and the estimate {rules.transfers.model.key} under the orbit model {rules.orbit_model}",
+            f"stays of {rules.min_stay_days:g} d" + " or whole steps longer" * self.legs.longer_stays,
+            f"no visit to the {passed_over:,} object(s) that are left out" * bool(passed_over),
+            f"the “{rules.transfers.model.key}” estimate and the “{rules.orbit_model}” orbit model",
         ]
         return ", ".join(filter(None, parts))
 
