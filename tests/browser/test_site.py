@@ -18,6 +18,6 @@ def test_help_leads_to_a_manual_with_search_equations_and_the_docstrings(visit, 
     page.locator("#search-results").get_by_role("link", name="What α, β and ρ do").click()
     expect(page.locator("math mfrac").first).to_be_visible()
     page.goto(f"{server}manual")
-    page.get_by_role("article").get_by_role("link", name="Python API").click()
+    page.get_by_role("main").get_by_role("link", name="Python API").click()
     expect(page.locator("[id='orbitour.solve'] + dd")).to_contain_text("Search for a good plan.")
     expect(page.locator("[id='orbitour.extensions.register']")).to_be_attached()
