@@ -44,10 +44,9 @@ def report(older: str, newer: str, draws: int = 30, seconds: float = 4) -> str:
     catalogues, rows = (read_catalog(older), read_catalog(newer)), []
     days = np.subtract(*(np.median(one["epoch_mjd2000"].values) for one in reversed(catalogues)))
     for label, rules in SETTINGS.items():
-        count = min(draws, 7) if rules else draws
-        stated, ninety, real = hindcast(*catalogues, rules, count, Stop(seconds=seconds))
+        stated, ninety, real = hindcast(*catalogues, rules, draws, Stop(seconds=seconds))
         held = "" if rules else f"{ninety.mean():,.0f}, held in {(real <= ninety).sum()}"
-        rows.append((label, count, f"{stated.mean():,.0f}", f"{real.mean():,.0f}", held))
+        rows.append((label, draws, f"{stated.mean():,.0f}", f"{real.mean():,.0f}", held))
     return f"""
 ## Hindcast
 
