@@ -19,7 +19,7 @@ def measure() -> str:
         ("anneal", seconds): warm_runs("gtoc9", "anneal", Stop(seconds=seconds)) for seconds in ANNEAL_SECONDS
     }
     for name, solver in solver_types("removal").items():
-        if name != "anneal" and not solver.needs_start:
+        if name not in ("anneal", "exact") and not solver.needs_start:  # `exact` plans one mission.
             stop = Stop(seconds=OTHERS_SECONDS, iterations=solver.budget.iterations)
             runs[name, OTHERS_SECONDS] = warm_runs("gtoc9", name, stop)
     _draw(runs).savefig(DOCS / "images" / "j-against-time.png", dpi=110)

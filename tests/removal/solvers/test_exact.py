@@ -7,7 +7,7 @@ from itertools import combinations, permutations, product
 import numpy as np
 import pytest
 
-from orbitour import InputError, Stop, load_scenario, make_solver, solve
+from orbitour import InputError, Stop, load_result, load_scenario, make_solver, solve
 from orbitour.extensions import register
 from orbitour.files import parse_result
 from orbitour.messages import InfeasibleError
@@ -218,6 +218,16 @@ def test_the_default_solver_has_the_same_plan_and_proof(six, proven):
     usual = solve(six, stop=Stop(iterations=9_000_000), seed=3)
     assert usual.proof == proven.proof
     assert usual.cost == pytest.approx(proven.cost, rel=1e-3)
+
+
+@pytest.mark.extended
+def test_the_default_solver_reaches_the_proven_optimum_where_its_first_plan_has_two_missions():
+    optimum, usual = (
+        load_result("gtoc9-m1-optimum"),
+        solve("gtoc9-m1", stop=Stop(iterations=200_000_000), seed=1),
+    )
+    assert usual.proof == optimum.proof
+    assert usual.cost < optimum.proof.bound
 
 
 def test_the_default_solver_claims_no_bound_where_more_missions_may_do_better(six):

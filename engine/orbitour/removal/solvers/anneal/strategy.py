@@ -119,9 +119,8 @@ class Strategy:
     def _prove(self) -> Work[None]:
         """Find the best mission on a grid of dates, and go on from there."""
         run, runner = self._run, self._runner
-        if len((best := self._elite[0]).routes) > 1 or not best.verdict.legal:
-            return
-        proof = GridProof(run.instance, usual_grid(run.instance))
+        proof, best = GridProof(run.instance, usual_grid(run.instance)), self._elite[0]
+        several = best.verdict.cost if best.verdict.legal and len(best.routes) > 1 else math.inf
         proof.consider(best.plan)
         shown = None
         for legs in proof.work():
@@ -130,7 +129,7 @@ class Strategy:
                 shown = proof.best
                 step = replace(step, plan=shown)
             yield proof.with_bound(step) if proof.covers_all_missions else step
-            if run.fraction > parameters.PROOF_UNTIL:
+            if run.fraction > parameters.PROOF_UNTIL or proof.bound > several:
                 break
         if proof.best is not None:
             yield (plan := retime(run.scenario, proof.best.sequences))
