@@ -37,9 +37,8 @@ class Message(NamedTuple):
     state: np.ndarray
     mass: float
     drag_area: float
-    burns: (
-        np.ndarray
-    )  # Rows of the ignition after the epoch, the duration, the change of mass, and Δv in RTN.
+    # Rows of the ignition after the epoch, the duration, the change of mass, and Δv in RTN.
+    burns: np.ndarray
 
 
 def read_opm(data: bytes) -> Message:

@@ -107,9 +107,8 @@ def _folded(items: list[str], container: str) -> str:
 def tiles(result: Result) -> str:
     """The headline figures. The estimated Δv is left out where the expected one repeats it."""
     figures = {figure.key: figure for figure in result.figures()}
-    if "expected_dv_m_s" in figures and round(figures["expected_dv_m_s"].value, 0) == round(
-        figures["dv_m_s"].value, 0
-    ):
+    expected = figures.get("expected_dv_m_s")
+    if expected and round(expected.value, 0) == round(figures["dv_m_s"].value, 0):
         figures["dv_m_s"] = figures.pop("expected_dv_m_s")
     cells = (
         f'<div class="tile{" broken" * (key == "broken_rules" and figure.value > 0)}">'

@@ -9,7 +9,7 @@ import param
 
 from orbitour import Date, InputError, expectation, parse_value
 from orbitour.catalog import degrees_east, join_ids, to_number
-from orbitour.orbits import to_datetime
+from orbitour.orbits import date_and_time
 
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 _DECIMAL_COMMA = re.compile(r"[+-]?\d*,\d+([eE][+-]?\d+)?")
@@ -85,5 +85,5 @@ def text_of(parameter: Any, value: Any) -> str:
     if value is None or value == getattr(parameter, "automatic", None):
         return ""
     if isinstance(parameter, Date):
-        return str(to_datetime(value))[:16].replace("T", " ").removesuffix(" 00:00")
+        return date_and_time(value)[:-3].removesuffix(" 00:00")
     return f"{value:.12g}" if isinstance(value, float) else str(value)

@@ -8,6 +8,7 @@ import numpy as np
 from orbitour import Result
 from orbitour.orbits import to_datetime
 from orbitour_dashboard.plots.chart import (
+    LEGEND_ON_TOP,
     Chart,
     Layer,
     Paper,
@@ -31,10 +32,6 @@ _PURPOSES = {
 _LEGEND_BESIDE = {
     "legend_position": "top_right",
     "legend_opts": {"glyph_width": 12, "glyph_height": 12, "label_height": 12, "spacing": 1, "padding": 2},
-}
-_LEGEND_ON_TOP = {
-    "legend_position": "top_left",
-    "legend_opts": {"orientation": "horizontal", "glyph_width": 12, "label_standoff": 2},
 }
 
 
@@ -142,7 +139,7 @@ def mass_budget(result: Result) -> Chart:
     paper = _bars_on_paper(carried | burnt | {"Tank full": full}, "kg")
     if not purposes:
         return Chart(
-            "Mass budget", "Mission", "Launch mass (kg)", layers, frame, "x", _LEGEND_ON_TOP, paper=paper
+            "Mass budget", "Mission", "Launch mass (kg)", layers, frame, "x", LEGEND_ON_TOP, paper=paper
         )
     frame[0][1] += 0.7 * len(dry)  # Too many lines for one row: the legend stands beside the bars.
     options = _LEGEND_BESIDE | {"xticks": [(n, str(n)) for n in number.tolist()]}
@@ -170,7 +167,7 @@ def cost_split(result: Result) -> Chart:
         layers,
         frame,
         "x",
-        _LEGEND_ON_TOP,
+        LEGEND_ON_TOP,
         paper=paper,
     )
 

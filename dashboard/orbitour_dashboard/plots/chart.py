@@ -18,6 +18,10 @@ from orbitour_dashboard.plots.palette import GREY
 
 P = ParamSpec("P")
 STYLE_COLUMNS = ("color", "alpha", "size")
+LEGEND_ON_TOP = {
+    "legend_position": "top_left",
+    "legend_opts": {"orientation": "horizontal", "glyph_width": 12, "label_standoff": 2},
+}
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ import xarray as xr
 from orbitour import InputError, Result
 from orbitour.removal import FlownEvaluation, FlownLeg, leg_profile
 from orbitour_dashboard.plots.chart import (
+    LEGEND_ON_TOP,
     Chart,
     Layer,
     Paper,
@@ -24,10 +25,6 @@ from orbitour_dashboard.plots.visits import chosen, visit_columns
 
 _MOST_DEGREES = 9999
 _DAYS = "Days since departure"
-_LEGEND_ON_TOP = {
-    "legend_position": "top_left",
-    "legend_opts": {"orientation": "horizontal", "glyph_width": 12, "label_standoff": 2, "spacing": 6},
-}
 
 
 def flown_legs(result: Result) -> dict[int, FlownLeg]:
@@ -74,7 +71,7 @@ def flown_dv(result: Result, leg: int | None = None) -> Chart:
     paper = Paper(
         lambda: columns, layers=groups_of_bars("M", [one.mission for one in legs.values()], frame[1][1])
     )
-    return Chart("Flown and estimated Δv", "Leg", "Δv (m/s)", layers, frame, "x", _LEGEND_ON_TOP, paper=paper)
+    return Chart("Flown and estimated Δv", "Leg", "Δv (m/s)", layers, frame, "x", LEGEND_ON_TOP, paper=paper)
 
 
 @plot_function
@@ -180,4 +177,4 @@ def _over_time(
             "frame": (frame[0], [low, high + 0.15 * height]),
         }
     )
-    return Chart(title, _DAYS, ylabel, layers, frame, options=_LEGEND_ON_TOP, paper=paper)
+    return Chart(title, _DAYS, ylabel, layers, frame, options=LEGEND_ON_TOP, paper=paper)

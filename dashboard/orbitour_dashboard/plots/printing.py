@@ -33,20 +33,8 @@ _SHAPES = {"circle": "o", "square": "s", "diamond": "D", "triangle": "^", "cross
 _LINE, _MARK, _LETTER = 0.45, 0.5, 0.58  # Points to a pixel.
 _LEAST_LETTER = 6.0
 _SHARED = (
-    *(
-        "title",
-        "xlabel",
-        "ylabel",
-        "clabel",
-        "xlim",
-        "ylim",
-        "clim",
-        "logx",
-        "logy",
-        "logz",
-        "xticks",
-        "yticks",
-    ),
+    *("title", "xlabel", "ylabel", "clabel", "xlim", "ylim", "clim", "logx", "logy", "logz"),
+    *("xticks", "yticks"),
     *("xrotation", "invert_axes", "invert_xaxis", "invert_yaxis", "show_legend", "show_grid", "colorbar"),
     *("cmap", "color", "alpha", "interpolation", "stacked"),
 )

@@ -125,9 +125,8 @@ def convergences(
     lines = {label: _legal_best(run, _known(x)) for label, run in runs.items()}
     layers = [curve(*line, label=label, color=shades[label], line_width=3) for label, line in lines.items()]
     layers += [points(at[-1:], y[-1:], color=shades[label], size=8) for label, (at, y) in lines.items()]
-    title = "Convergence" + f" ({len(shades) - len(runs)} with another objective left out)" * (
-        len(runs) < len(shades)
-    )
+    left_out = len(shades) - len(runs)
+    title = "Convergence" + f" ({left_out} with another objective left out)" * bool(left_out)
     frame = _frame([line[0] for line in lines.values()], [line[1] for line in lines.values()], marks or {})
     ylabel = " / ".join(dict.fromkeys(_cost_label(run) for run in runs.values()))
     return Chart(title, AXES[x], ylabel, [*layers, *_levels(marks or {}, frame[0])], frame)
@@ -256,10 +255,6 @@ def _cost_label(run: Result | SearchHistory) -> str:
 
 
 def _value(value: object) -> str:
-    return (
-        ("on" if value else "off")
-        if isinstance(value, bool)
-        else f"{value:g}"
-        if isinstance(value, float)
-        else str(value)
-    )
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    return f"{value:g}" if isinstance(value, float) else str(value)

@@ -45,9 +45,8 @@ def link_of(session: Session) -> dict[str, str]:
     query |= setup.awaited or _objects_query(state)
     query |= _filled({"problem": state.problem * ("upload" in query), "spacecraft": setup.spacecraft})
     rules, fleet = setup.rules, setup.fleet
-    if (
-        setup.objects.file and kind_of(setup.objects.file.key) == "scenario"
-    ):  # Whoever follows it has no such rules.
+    # Whoever follows it has no such rules.
+    if setup.objects.file and kind_of(setup.objects.file.key) == "scenario":
         usual = derive.preset_of(state.problem, setup, session.contents).objects
         usual = builtin.for_any_catalogue(state.problem, usual).as_dict()
         own = state.derived.as_dict()
@@ -240,9 +239,8 @@ def _parts(state: ProblemState, query: Mapping[str, str]) -> Iterator[Callable[[
 
 
 def _rule(state: ProblemState, key: str, text: str) -> Any:
-    if (
-        key == "required" and state.setup.awaited
-    ):  # The ids of the objects on show must not decide its reading.
+    # The ids of the objects on show must not decide its reading.
+    if key == "required" and state.setup.awaited:
         return parse_ids(text)
     return getattr(state.derived.copy().apply({key: text}), key)
 

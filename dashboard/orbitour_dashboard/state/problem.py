@@ -195,9 +195,8 @@ class ProblemState(param.Parameterized):
         """Take up the user's own objects, under the problem's rules for any catalogue."""
         with self.session.doing("Catalogue"):
             self._take_whole(builtin.for_any_catalogue(self.problem, catalog))
-            if (
-                self.shown is not None and self.shown.reference
-            ):  # Its figures would pass for the new objects'.
+            # Its figures would pass for the new objects'.
+            if self.shown is not None and self.shown.reference:
                 self.shown = None
 
     def use_rules(self, key: str) -> None:

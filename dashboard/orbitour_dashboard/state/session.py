@@ -91,6 +91,10 @@ class Session(Editor):
     def entries_of(self, problem: str) -> list[Entry]:
         return [entry for entry in self.entries if entry.problem == problem]
 
+    def runs_of(self, problem: str) -> list[Entry]:
+        """Its entries without the reference plans."""
+        return [entry for entry in self.entries_of(problem) if not entry.reference]
+
     def choice(self, name: str) -> str:
         return self.workspace.view.choices.get(name, "")
 
@@ -154,7 +158,7 @@ class Session(Editor):
         )
         self._take_up_job(record.id, job)
         entry = self._entry_of(record)
-        earlier = [other for other in self.entries_of(scenario.problem) if not other.reference]
+        earlier = self.runs_of(scenario.problem)
         what = f"branch at {branch.iterations:,}" if branch else distinction(entry, earlier)
         name = self._numbered(" · ".join(filter(None, [solver.key, what])))
         self.edit(lambda workspace: workspace.with_record(replace(record, name=name, job=job.token)))

@@ -92,7 +92,7 @@ def open_point(state: ProblemState, trade: Trade, row: int) -> None:
     session, point = state.session, trade.points[row]
     if (result := point.result) is None:
         return
-    runs = (entry for entry in session.entries_of(state.problem) if not entry.reference and entry.result)
+    runs = (entry for entry in session.runs_of(state.problem) if entry.result)
     same = (
         one
         for one in runs

@@ -96,9 +96,8 @@ def _take_setup(state: ProblemState, stored: Mapping[str, str]) -> None:
         catalog = (
             catalog_from_dict(upload["objects"]).assign_attrs(upload["attrs"]) if upload else scenario.objects
         )
-        if (
-            is_linked and not state.setup.awaited
-        ):  # The address is newer, so the upload only goes into the menu.
+        # The address is newer, so the upload only goes into the menu.
+        if is_linked and not state.setup.awaited:
             linked = state.setup
             state.use_catalog(catalog)
             state.session.edit(lambda now: now.with_setups({state.problem: linked}))

@@ -72,16 +72,13 @@ def race(session: Session, problem: str) -> None:
 
 def _comparison(session: Session, problem: str) -> Any:
     load_when_chosen(session, problem, *SIDES)
-    state = session.state(problem)
+    state, runs = session.state(problem), partial(session.runs_of, problem)
 
     def entry(side: str) -> Any:
         return session.entry(pair(session, problem)[side])
 
     def result(side: str) -> Any:
         return entry(side) and entry(side).result
-
-    def runs() -> list[Entry]:
-        return [one for one in session.entries_of(problem) if not one.reference]
 
     def both() -> list[Entry]:
         return list(filter(None, map(entry, SIDES)))
@@ -167,9 +164,8 @@ def _all_runs(ui: Controls, runs: list[Entry]) -> str:
 def _all_curves(runs: list[Entry], x: str) -> Any:
     if not runs:
         return "The runs' convergence is drawn here."
-    skipped = (
-        max(len(runs) - len(COLOURS), 0) // len(COLOURS) * len(COLOURS)
-    )  # The others keep their colours.
+    # The others keep their colours.
+    skipped = max(len(runs) - len(COLOURS), 0) // len(COLOURS) * len(COLOURS)
     chart = chart_of(plots.convergences, {entry.label: entry.search for entry in runs[skipped:]}, x=x)
     title = chart.title + f", last {len(runs) - skipped} runs" * bool(skipped)
     return replace(chart.without_legend(), title=title)  # The table is the legend.

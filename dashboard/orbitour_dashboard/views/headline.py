@@ -21,7 +21,7 @@ def run_menu(
 ) -> str:
     """The problem's runs and reference plans. A flown reference is listed before it is loaded."""
     page = PROBLEMS[problem]
-    runs = {entry.id: entry.label for entry in session.entries_of(problem) if not entry.reference}
+    runs = {entry.id: entry.label for entry in session.runs_of(problem)}
     references = {**page.references, **page.flown_references}
     nothing = {} if chosen in runs | references else {chosen: "–"}
     return ui.menu(label, {**nothing, "Your runs": runs, "References": references}, chosen, take, width=15)
@@ -66,9 +66,8 @@ def headline(state: ProblemState) -> Pane:
         if labels:
             parts.append(_mismatch(ui, state, shown, labels))
         elif shown:
-            cautions = [text for text in cautions if text not in of_scenario(state.derived)] + of_scenario(
-                state.derived
-            )
+            general = of_scenario(state.derived)
+            cautions = [text for text in cautions if text not in general] + general
         assumed = [text for text in cautions if Note.of(text).kind == Kind.ASSUMPTION]
         warned = dict.fromkeys(cautions if shown else of_scenario(state.derived))
         parts.append(_warnings([text for text in warned if text not in assumed]))

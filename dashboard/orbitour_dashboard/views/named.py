@@ -73,7 +73,7 @@ def _of_problem(problem: str) -> dict[str, Callable[[ProblemState], Any]]:
 
 def _all_runs(state: ProblemState) -> Any:
     def runs() -> dict[str, Any]:
-        return {one.label: one.search for one in state.session.entries_of(state.problem) if not one.reference}
+        return {one.label: one.search for one in state.session.runs_of(state.problem)}
 
     return plot(
         state.session,

@@ -187,9 +187,8 @@ def _pinning(state: ProblemState, ui: Controls) -> str:
         for key, value in trades.point_rules(state).items()
     ]
     told = [f"They run with the rules of the point on show: {', '.join(rules)}. "] * bool(rules)
-    told += [f"Pinned: {join_ids(scenario.required)}. "] * bool(scenario.required) + [
-        f"Excluded: {join_ids(excluded)}. "
-    ] * bool(excluded)
+    told += [f"Pinned: {join_ids(scenario.required)}. "] * bool(scenario.required)
+    told += [f"Excluded: {join_ids(excluded)}. "] * bool(excluded)
     again = (
         ui.button("Include them again", lambda: state.change_objects(excluded=()), "plain")
         if excluded

@@ -10,7 +10,7 @@ import xarray as xr
 
 from orbitour.catalog.dataset import TEXTS
 from orbitour.catalog.text import MAX_RECORDS, quoted
-from orbitour.messages import InputError
+from orbitour.messages import InputError, listed
 from orbitour.orbits.constants import EARTH_RADIUS
 from orbitour.orbits.frames import sidereal_angle
 
@@ -107,9 +107,8 @@ def select(objects: xr.Dataset, ids: str | Iterable[object]) -> xr.Dataset:
         if not found:
             missing.append(word)
     if missing:
-        listed = ", ".join(map(quoted, missing[:8])) + (" and more" if missing[8:] else "")
-        examples = join_ids(list(places)[:3], ", ")
-        raise InputError(f"The catalogue has no object with the id {listed}. Its ids are like {examples}.")
+        named, examples = listed([quoted(id_) for id_ in missing], 8), join_ids(list(places)[:3], ", ")
+        raise InputError(f"The catalogue has no object with the id {named}. Its ids are like {examples}.")
     return objects.isel(id=list(chosen.values()))
 
 

@@ -63,8 +63,14 @@ def read_objects(path: str | Path, args: argparse.Namespace) -> xr.Dataset:
     return objects
 
 
-def joined(objects: xr.Dataset, args: argparse.Namespace) -> xr.Dataset:
-    """The objects of a plan file with the table of --join, if there is one."""
+def with_joined_table(result: Result, args: argparse.Namespace) -> Result:
+    """The plan scored again with the table of --join, if there is one."""
+    if args.join is None and not args.column:
+        return result
+    return Result(result.scenario.copy(_joined(result.scenario.objects, args)), result.plan)
+
+
+def _joined(objects: xr.Dataset, args: argparse.Namespace) -> xr.Dataset:
     given = reading_options(args)
     choices, told = ColumnChoices(given["columns"]), len(objects.attrs.get("notes", ()))
     objects = load_objects(objects, choices, args.join, skip_bad=args.skip_bad)
@@ -170,7 +176,7 @@ def _from_plan(args: argparse.Namespace) -> tuple[Scenario, Solver, Result]:
     if args.catalog is not None:
         scenario = updated_scenario(start.scenario, read_objects(args.catalog, args))
     else:
-        scenario = start.scenario.copy(joined(start.scenario.objects, args))
+        scenario = start.scenario.copy(_joined(start.scenario.objects, args))
     return scenario, make_solver(scenario, args.solver), start
 
 

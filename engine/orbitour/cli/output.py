@@ -7,6 +7,7 @@ import signal
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import pandas as pd
 from tqdm import tqdm
@@ -36,6 +37,20 @@ def tell(label: str, remarks: Iterable[str]) -> None:
     """Say things on stderr, where they do not mix with the results."""
     for remark in remarks:
         print(f"{label}: {remark}", file=sys.stderr)
+
+
+def save(result: Result, path: str) -> None:
+    result.save(path)
+    tell("Written", [path if result.legal else f"{path} (NOT A LEGAL PLAN)"])
+
+
+def save_and_print(result: Result, path: str | None, notes: Iterable[str]) -> None:
+    """Neither a full disk nor a closed pipe may cost the user both the file and the report."""
+    try:
+        if path is not None:
+            save(result, path)
+    finally:
+        print_result(result, notes)
 
 
 def print_result(
@@ -138,17 +153,15 @@ def _broken_rules(result: Result) -> list[str]:
     return ["NOT A LEGAL PLAN. It breaks these rules:", *lines] if lines else []
 
 
+def new_bar(quiet: bool, **options: Any) -> tqdm:
+    """It is redrawn seldom where it goes to a file, which keeps every redrawing."""
+    return tqdm(mininterval=0.1 if sys.stderr.isatty() else 5, disable=quiet, **options)
+
+
 @contextmanager
 def progress_bar(title: str, *, quiet: bool) -> Iterator[Callable[[Progress], None]]:
     """A function for `on_progress` that draws a bar on stderr."""
-    bar = tqdm(
-        desc=title,
-        total=100,
-        bar_format="{l_bar}{bar}| {elapsed}{postfix}",
-        mininterval=0.1 if sys.stderr.isatty() else 5,  # A log file keeps every redrawing.
-        miniters=0,
-        disable=quiet,
-    )
+    bar = new_bar(quiet, desc=title, total=100, bar_format="{l_bar}{bar}| {elapsed}{postfix}", miniters=0)
     announced = quiet
 
     def show(progress: Progress) -> None:
@@ -167,8 +180,8 @@ def progress_bar(title: str, *, quiet: bool) -> Iterator[Callable[[Progress], No
 
 
 @contextmanager
-def interruption(notice: str = "Stopping with the best plan so far.") -> Iterator[Callable[[Progress], bool]]:
-    """A stop rule that Ctrl-C or a polite kill sets off. A second one ends the process at once."""
+def interruption(notice: str = "Stopping with the best plan so far.") -> Iterator[Callable[..., bool]]:
+    """A stop rule that holds after Ctrl-C or SIGTERM. A second one ends the process at once."""
     asked = False
 
     def ask(number: int, _frame: object) -> None:
@@ -182,7 +195,7 @@ def interruption(notice: str = "Stopping with the best plan so far.") -> Iterato
 
     before = {number: signal.signal(number, ask) for number in (signal.SIGINT, signal.SIGTERM)}
     try:
-        yield lambda _: asked
+        yield lambda *_: asked
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)

@@ -1,28 +1,26 @@
 """The commands that search: `solve`, `fly`, `trade` and `study`."""
 
 import argparse
-import sys
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
-from tqdm import tqdm
 
 from orbitour.api import fly, solve
 from orbitour.catalog.cells import to_number
+from orbitour.cli import INTERRUPTED
 from orbitour.cli.options import (
     add_reading_arguments,
     add_scenario_arguments,
-    joined,
     prepare,
     read_objects,
     tell_reading,
+    with_joined_table,
 )
-from orbitour.cli.output import aligned, interruption, print_result, progress_bar, tell
+from orbitour.cli.output import aligned, interruption, new_bar, progress_bar, save, save_and_print, tell
 from orbitour.files.plans import load_result
 from orbitour.messages import InputError, Kind, Note, listed, without
-from orbitour.search.progress import Progress
 from orbitour.search.result import Result
 from orbitour.search.scenario import Scenario
 from orbitour.search.solver import Stop
@@ -33,7 +31,6 @@ from orbitour.trades import CRAFT, Trade, runners_up, trade_curve
 from orbitour.trades.trade import cost_decimals, gap_texts, make_folder
 from orbitour.writing import check_writable
 
-_INTERRUPTED = 130
 _FAILED = 1
 _MOST_ERRORS = 5
 
@@ -67,12 +64,7 @@ def solve_command(args: argparse.Namespace) -> int:
         stop = Stop(args.seconds, args.iterations, interrupted)
         with progress_bar(solver.key, quiet=args.quiet) as show:
             result = solve(scenario, solver, stop=stop, seed=args.seed, start=start, on_progress=show)
-        try:  # Neither a full disk nor a closed pipe may cost the user both the file and the report.
-            if args.out is not None:
-                result.save(args.out)
-                tell("Written", [args.out if result.legal else f"{args.out} (NOT A LEGAL PLAN)"])
-        finally:
-            print_result(result, (note for note in result.notes if note not in cautions))
+        save_and_print(result, args.out, (note for note in result.notes if note not in cautions))
     return 0
 
 
@@ -100,20 +92,14 @@ def fly_command(args: argparse.Namespace) -> int:
     """Find the burns that carry out a removal plan, by numerical integration with J2."""
     start = load_result(args.plan)
     catalog = None if args.catalog is None else read_objects(args.catalog, args)
-    if catalog is None and (args.join is not None or args.column):
-        start = Result(start.scenario.copy(joined(start.scenario.objects, args)), start.plan)
+    start = with_joined_table(start, args) if catalog is None else start
     if args.out is not None:
         check_writable(args.out)
     with interruption("Stopping with the legs flown so far.") as interrupted:
         with progress_bar("fly", quiet=args.quiet) as show:
             options = {"catalog": catalog, "seconds": args.seconds, "seed": args.seed}
             result = fly(start, **options, stop=interrupted, on_progress=show)
-        try:  # Neither a full disk nor a closed pipe may cost the user both the file and the report.
-            if args.out is not None:
-                result.save(args.out)
-                tell("Written", [args.out if result.legal else f"{args.out} (NOT A LEGAL PLAN)"])
-        finally:
-            print_result(result, result.notes)
+        save_and_print(result, args.out, result.notes)
     return 0
 
 
@@ -152,7 +138,7 @@ def trade_command(args: argparse.Namespace) -> int:
     if args.out is not None:
         make_folder(args.out)
         check_writable(Path(args.out, "trade.csv"))
-    bar = tqdm(unit="solve", mininterval=0.1 if sys.stderr.isatty() else 5, delay=0.1, disable=args.quiet)
+    bar = new_bar(args.quiet, unit="solve", delay=0.1)
 
     def show(trade: Trade) -> None:
         bar.total = trade.searches[1]
@@ -175,7 +161,7 @@ def trade_command(args: argparse.Namespace) -> int:
             tell("Written", [f"{names} in {args.out}"])
     finally:
         _print_trade(trade)
-    return _INTERRUPTED if trade.searches[0] < trade.searches[1] or not trade.points else 0
+    return INTERRUPTED if trade.searches[0] < trade.searches[1] or not trade.points else 0
 
 
 def _print_trade(trade: Trade) -> None:
@@ -247,8 +233,7 @@ def study_command(args: argparse.Namespace) -> int:
         if Path(args.best).resolve() == Path(args.out).resolve():
             raise InputError(f"--best and --out both name {args.out}. Give each a file of its own.")
         check_writable(args.best)
-    interval = 0.1 if sys.stderr.isatty() else 5
-    bar = tqdm(total=study.runs, unit="run", mininterval=interval, delay=0.1, disable=args.quiet)
+    bar = new_bar(args.quiet, total=study.runs, unit="run", delay=0.1)
 
     def show(progress: StudyProgress) -> None:
         bar.update(progress.finished - bar.n)
@@ -261,7 +246,7 @@ def study_command(args: argparse.Namespace) -> int:
             at_once=args.at_once,
             overwrite=args.overwrite,
             on_progress=show,
-            cancelled=lambda: interrupted(Progress()),
+            cancelled=interrupted,
         )
     return _report_study(results, args)
 
@@ -271,9 +256,7 @@ def _report_study(results: xr.Dataset, args: argparse.Namespace) -> int:
     if done or failed:
         tell("Written", [f"{args.out} ({done} runs done, {failed} failed, {pending} pending)"])
     if done and args.best is not None:
-        best = best_result(results)
-        best.save(args.best)
-        tell("Written", [args.best if best.legal else f"{args.best} (NOT A LEGAL PLAN)"])
+        save(best_result(results), args.best)
     tell("Failed", [error for error in np.unique(results["error"].values) if error][:_MOST_ERRORS])
     table = summary(results)
     title = f"{results.attrs['title']}: {' / '.join(dict.fromkeys(cost_labels(results)))}"
@@ -283,4 +266,4 @@ def _report_study(results: xr.Dataset, args: argparse.Namespace) -> int:
     if "published_concentration" in results.coords:
         tables.append(concentration_summary(results).dropna().reset_index())
     print(title, *map(aligned, tables), conclusion(table), sep="\n\n")
-    return _INTERRUPTED if pending else _FAILED if failed else 0
+    return INTERRUPTED if pending else _FAILED if failed else 0

@@ -4,7 +4,7 @@ import argparse
 import shlex
 import sys
 
-from orbitour.cli.options import add_reading_arguments, joined, read_objects, reading_options
+from orbitour.cli.options import add_reading_arguments, read_objects, reading_options, with_joined_table
 from orbitour.cli.output import add_table_argument, interruption, print_plans, print_result, tell
 from orbitour.exporting import FORMATS, FRAMES, OEM_VERSIONS, export
 from orbitour.exporting.gtoc9 import is_submission, load_submission
@@ -14,8 +14,6 @@ from orbitour.files.scenarios import read_scenario_file
 from orbitour.marking import check_plans
 from orbitour.messages import InputError
 from orbitour.replanning import Rescored, later_dates, rescore
-from orbitour.search.progress import Progress
-from orbitour.search.result import Result
 
 _PLANS = "plans"
 
@@ -53,9 +51,7 @@ def check_command(args: argparse.Namespace) -> int:
             )
         result = load_submission(args.plan, catalog)
     elif catalog is None:
-        result = load_result(args.plan)
-        if args.join is not None or args.column:
-            result = Result(result.scenario.copy(joined(result.scenario.objects, args)), result.plan)
+        result = with_joined_table(load_result(args.plan), args)
     else:
         return _on_newer(rescore(load_result(args.plan), catalog), args)
     print_result(result, [*result.scenario.cautions_for(result.plan), *result.notes], args.table)
@@ -73,7 +69,7 @@ def _check_many(args: argparse.Namespace) -> int:
             "Here --catalog, --join and --column give the objects of --against. Name a scenario."
         )
     with interruption("Stopping the replays.") as interrupted:
-        table = check_plans(args.plan, against, replay=args.replay, cancelled=lambda: interrupted(Progress()))
+        table = check_plans(args.plan, against, replay=args.replay, cancelled=interrupted)
     if args.table:
         sys.stdout.write(to_csv(table))
     else:

@@ -48,7 +48,7 @@ _ROUNDING_M_S = 0.01
 
 
 class Design(NamedTuple):
-    """The `ends` and `burns` of `arcs`, and their Δv in m/s: infinite if they do not arrive."""
+    """The `ends` and `burns` of `linear`, and their Δv in m/s: infinite if they do not arrive."""
 
     ends: np.ndarray
     burns: np.ndarray
@@ -295,7 +295,7 @@ def _flown(
 
 
 def _mean_miss(reached: np.ndarray, aim: np.ndarray, design: Design) -> np.ndarray:
-    """The miss between two states at one time, as `arcs.trace` measures it."""
+    """The miss between two states at one time, as `trace` measures it."""
     flag = float(design.ends[0, EQUINOCTIAL])
     mine, wanted = (point_at(mean_of_state(six(state)), 0.0, flag, 0.0) for state in (reached, aim))
     phase = mine[PHASE] + math.remainder(wanted[PHASE] - mine[PHASE], math.tau)

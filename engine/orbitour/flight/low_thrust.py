@@ -65,9 +65,8 @@ def begun(state: np.ndarray, mass: float, mirrored: bool) -> np.ndarray:
 def vectors(states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """e·exp(iϖ) and tan(i/2)·exp(iΩ) in inertial axes."""
     y = states.T
-    return (y[E_X] + 1j * y[E_Y]) * np.exp(1j * y[PERIGEE_AXES]), (y[POLE_X] + 1j * y[POLE_Y]) * np.exp(
-        1j * y[NODE_AXES]
-    )
+    shape, pole = y[E_X] + 1j * y[E_Y], y[POLE_X] + 1j * y[POLE_Y]
+    return shape * np.exp(1j * y[PERIGEE_AXES]), pole * np.exp(1j * y[NODE_AXES])
 
 
 def classical_elements(states: np.ndarray, mirrored: bool) -> np.ndarray:

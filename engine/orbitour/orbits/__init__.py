@@ -3,6 +3,6 @@
 from orbitour.orbits.constants import EARTH_RADIUS
 from orbitour.orbits.decay import Decay
 from orbitour.orbits.ephemeris import Ephemeris, Gtoc9Drift, J2Drift
-from orbitour.orbits.frames import calendar_date, sidereal_angle, to_datetime
+from orbitour.orbits.frames import calendar_date, date_and_time, sidereal_angle, to_datetime
 
 ORBIT_MODELS: dict[str, type[Ephemeris]] = {model.key: model for model in (J2Drift, Decay, Gtoc9Drift)}

@@ -35,6 +35,11 @@ def calendar_date(mjd2000: float) -> str:
     return str(to_datetime(mjd2000))[:10]
 
 
+def date_and_time(mjd2000: float) -> str:
+    """The moment as YYYY-MM-DD hh:mm:ss."""
+    return str(to_datetime(mjd2000))[:19].replace("T", " ")
+
+
 def seconds_ahead_of_utc(system: str, mjd2000: ArrayLike) -> np.ndarray:
     """For a key of `AHEAD_OF_TAI_S`. No leap second is assumed after the last that ERFA knows."""
     # The bare ufuncs return a status where ERFA's wrappers would warn of a "dubious year".

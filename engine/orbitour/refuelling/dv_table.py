@@ -12,7 +12,7 @@ import xarray as xr
 from orbitour.catalog.cells import read_rows
 from orbitour.catalog.selection import plain_id
 from orbitour.catalog.text import quoted
-from orbitour.messages import InputError
+from orbitour.messages import InputError, listed
 
 MAX_DV = 1e5
 _LAYOUT = "The first row lists the ids of the targets, and every other row starts with the id of its origin."
@@ -103,4 +103,4 @@ def _dv(figure: str, what: str) -> float:
 
 
 def _some(ids: list[str]) -> str:
-    return ", ".join(map(quoted, ids[:5])) + (f" and {len(ids) - 5} more" if len(ids) > 5 else "")
+    return listed([quoted(id_) for id_ in ids], 5)

@@ -95,6 +95,11 @@ class RefuellingInstance(Instance):
         """The limit on a leg's phasing, where the rules call for more than the fewest revolutions."""
         return self.revolutions or MOST_REVOLUTIONS
 
+    @property
+    def has_deadlines(self) -> bool:
+        """Whether the campaign has one, or any target."""
+        return self.deadline_days is not None or bool(np.isfinite(self.belt.deadlines).any())
+
     @derived
     def demanded(self) -> np.ndarray:
         """For each object, whether the setting `required` or a column of that name demands it."""

@@ -273,8 +273,8 @@ def binding_revolutions(
     return [
         f"The limit of {limit} phasing revolution{'s' * (limit > 1)} on a leg binds. The campaign ends on "
         f"day {verdict.days:,.0f} of {rules.deadline_days:,g}, and with ‹revolutions› = {most} the same "
-        "tours "
-        f"would burn {freed.burnt_kg:,.1f} kg in place of {verdict.burnt_kg:,.1f} and keep the deadline."
+        f"tours would burn {freed.burnt_kg:,.1f} kg in place of {verdict.burnt_kg:,.1f} and keep the "
+        "deadline."
     ]
 
 
@@ -294,9 +294,8 @@ def _slower(rules: RefuellingInstance, flights: tuple[SimulatedTour, ...]) -> tu
     filled = [e.day + e.days for flight in flights for e in flight.events if e.kind == "transfer"]
     spare = np.full(len(stops), rules.deadline_days - flights[-1].return_day)
     spare[stops > 0] = np.minimum(spare[stops > 0], belt.deadlines[stops[stops > 0]] - filled)
-    room = (
-        np.minimum.accumulate(spare[::-1])[::-1] // belt.model.period_days
-    )  # A revolution delays all that follows.
+    # A revolution delays all that follows.
+    room = np.minimum.accumulate(spare[::-1])[::-1] // belt.model.period_days
     held, given = np.flatnonzero((gain > _SLACK) & (room > 0)), 0
     for done, leg in enumerate(held):
         more = min(-int((given - room[leg]) // (len(held) - done)), MAX_REVOLUTIONS_SETTING - counts[leg])

@@ -9,6 +9,7 @@ import xarray as xr
 from orbitour.catalog import make_catalog
 from orbitour.messages import InputError
 from orbitour.refuelling.feasibility import MAX_TARGETS
+from orbitour.refuelling.instance import MAX_REVOLUTIONS_SETTING
 from orbitour.refuelling.legs import all_legs
 from orbitour.refuelling.plan import RefuellingPlan
 from orbitour.refuelling.scenario import RefuellingScenario
@@ -100,12 +101,12 @@ def fuel_curve(
 
 
 def _point(scenario: RefuellingScenario, count: int, search: Callable[[Any, Any], Result]) -> list[float]:
-    scenario.copy(revolutions=365, deadline_days=None).check_solvable()
+    scenario.copy(revolutions=MAX_REVOLUTIONS_SETTING, deadline_days=None).check_solvable()
     even = search(scenario.copy(revolutions=count, deadline_days=None), None)
     if not even.legal:
         return [np.nan] * 3
     days = even.evaluation.days
-    deadline = {"deadline_days": max(days, 0.01), "revolutions": min(10 * count, 365)}
+    deadline = {"deadline_days": max(days, 0.01), "revolutions": min(10 * count, MAX_REVOLUTIONS_SETTING)}
     fitted = search(scenario.copy(**deadline), even.plan)
     return [days, even.cost, min(fitted.cost, even.cost) if fitted.legal else even.cost]
 

@@ -14,11 +14,8 @@ from orbitour.transfers.leg_costs import LegCosts, leg_dv
 _FINEST_DAYS = 1e-4
 _MOST_ROUNDS = 200
 _NUDGE = 0.01  # m/s
-_OFF_THE_GRID = (
-    (1 / 10, 20),
-    (1 / 20, 16),
-    (1 / 40, 8),
-)  # Each round's shift in steps, and how many go each way.
+# Each round's shift in steps, and how many go each way.
+_OFF_THE_GRID = ((1 / 10, 20), (1 / 20, 16), (1 / 40, 8))
 
 
 def best_dates(

@@ -61,10 +61,9 @@ def _check_objects(rules: RemovalInstance) -> None:
     allowed, lost = visitable(rules), rules.lost
     if gone := np.array(rules.ids)[lost & (rules.compulsory | ~allowed.any())].tolist():
         raise InputError(
-            f"Before the window closes on {calendar_date(rules.window[1])}, {listed(gone)} "
-            f"will have re-entered "
-            "or decayed too low. Choose other objects, or close the window earlier: by ‹end_mjd2000›, or by "
-            "asking for a few of the objects with ‹remove›."
+            f"Before the window closes on {calendar_date(rules.window[1])}, {listed(gone)} will have "
+            "re-entered or decayed too low. Choose other objects, or close the window earlier: by "
+            "‹end_mjd2000›, or by asking for a few of the objects with ‹remove›."
         )
     if (heavy := too_heavy(rules) & ~too_low(rules) & (rules.compulsory | ~allowed.any())).any():
         least = rules.transfers.mass_model.least_propellant_kg[heavy].min()

@@ -116,21 +116,13 @@ def cheapest_dates(
     return best_dates(campaign, limits_of(rules), candidates, table, moving=_MOVED, breach=_BROKEN)
 
 
-def in_batches(function: Callable[[T], R], items: Iterable[T]) -> Working[list[R]]:
-    """`function` of each item, on all cores."""
+def for_each_leg(function: Callable[[T], R], items: Iterable[T]) -> Working[list[R]]:
+    """`function` of each item, on all cores, a few at a time."""
     items, size, results = list(items), _LEGS_PER_WORKER * worker_count(), []
     for start in range(0, len(items), size):
         results += on_workers(function, items[start : start + size])
         yield len(results) - start
     return results
-
-
-def finished(work: Working[R]) -> R:
-    while True:
-        try:
-            next(work)
-        except StopIteration as end:
-            return end.value
 
 
 def verdict(designer: LegDesigner, campaign: Campaign) -> RemovalEvaluation:
@@ -205,7 +197,7 @@ def _shifted(
     table: Callable[[DatedLeg], np.ndarray],
 ) -> Working[Campaign]:
     legs = campaign.legs()
-    tables = yield from in_batches(table, legs.values())
+    tables = yield from for_each_leg(table, legs.values())
     costs = {k: weights[k] * one for k, one in zip(legs, tables, strict=True)}
     proposed = cheapest_dates(designer.rules, campaign, campaign.dates[:, :, None] + shifts, costs)
     return (yield from best_mixture(designer, campaign, proposed, weights))
@@ -221,6 +213,6 @@ def best_mixture(
         departs, arrives = candidates[k, 1].tolist(), candidates[k + 1, 0].tolist()
         return np.array([[designer.dv(DatedLeg(*legs[k][:2], a, b)) for b in arrives] for a in departs])
 
-    tables = yield from in_batches(table, legs)
+    tables = yield from for_each_leg(table, legs)
     costs = {k: weights[k] * one for k, one in zip(legs, tables, strict=True)}
     return cheapest_dates(designer.rules, campaign, candidates, costs)

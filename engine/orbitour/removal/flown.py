@@ -20,7 +20,7 @@ from orbitour.messages import InputError, NotFlownError
 from orbitour.orbits.constants import DAY, EARTH_RADIUS, MU
 from orbitour.orbits.dynamics import propagate
 from orbitour.orbits.ephemeris import Ephemeris
-from orbitour.orbits.frames import calendar_date, to_datetime
+from orbitour.orbits.frames import calendar_date, date_and_time
 from orbitour.orbits.mean_elements import mean_elements
 from orbitour.orbits.rocket import mass_ratio
 from orbitour.orbits.states import local_frame
@@ -242,7 +242,7 @@ class FlownEvaluation(RemovalEvaluation):
         for number, (purpose, burn, state, mass, _) in enumerate(self.impulses(part), 1):
             with np.errstate(all="ignore"):
                 local = local_frame(state) @ burn.dv_m_s
-            when = str(to_datetime(burn.mjd2000))[:19].replace("T", " "), burn.mjd2000 - origin.depart
+            when = date_and_time(burn.mjd2000), burn.mjd2000 - origin.depart
             which = part.mission, part.number, origin.id, target.id, number
             rows.append((*which, *when, burn.size, *local, mass, burn.mjd2000, *burn.dv_m_s, purpose))
         return rows

@@ -25,8 +25,7 @@ from orbitour.removal.flight_dates import (
     best_mixture,
     cheapest_dates,
     fine_round,
-    finished,
-    in_batches,
+    for_each_leg,
     leg_weights,
     merit,
     on_ticks,
@@ -38,7 +37,7 @@ from orbitour.removal.instance import RemovalInstance
 from orbitour.removal.judge import judge
 from orbitour.removal.plan import FlownPlan, SteeredPlan
 from orbitour.removal.steering import steered
-from orbitour.search.pool import alone, on_workers, worker_count
+from orbitour.search.pool import alone, finished, on_workers, worker_count
 from orbitour.search.solver import Run, Solver, Step, Stop
 
 _ORDER_SHARE = 0.6
@@ -291,7 +290,7 @@ def _unless_cancelled(run: Run, work: Working[T], otherwise: T, counted: bool = 
 
 def _timed(run: Run, designer: LegDesigner, campaign: Campaign) -> Stepping[Campaign]:
     """Design every leg, and move the dates by fractions of an orbit."""
-    dv = yield from _unless_cancelled(run, in_batches(designer.dv, campaign.legs().values()), [])
+    dv = yield from _unless_cancelled(run, for_each_leg(designer.dv, campaign.legs().values()), [])
     if not dv:
         return campaign
     weights = leg_weights(designer, campaign)
@@ -322,7 +321,7 @@ def _offered(run: Run, designer: LegDesigner, campaign: Campaign) -> Stepping[No
     """Target every leg in full dynamics, and hand the plan to the judge."""
     burns: dict[DatedLeg, Burns | None] = {}
     legs, deadline = campaign.legs().values(), math.inf
-    for count in in_batches(lambda leg: burns.update({leg: designer.burns(leg)}), legs):
+    for count in for_each_leg(lambda leg: burns.update({leg: designer.burns(leg)}), legs):
         yield Step(count)
         deadline = min(deadline, run.seconds + _GRACE_SECONDS) if run.cancelled else deadline
         if run.seconds > deadline:

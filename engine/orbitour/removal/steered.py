@@ -15,7 +15,7 @@ from orbitour.flight.low_thrust import A, begun, is_retrograde, remaining_dv
 from orbitour.flight.spirals import FlownArc, fly_steering
 from orbitour.flight.verification import Replay
 from orbitour.orbits.constants import EARTH_RADIUS
-from orbitour.orbits.frames import to_datetime
+from orbitour.orbits.frames import date_and_time
 from orbitour.removal.evaluation import MissionBudget
 from orbitour.removal.flown import FlownEvaluation, FlownLeg, check_length, flown_fields, release_violations
 from orbitour.removal.instance import RemovalInstance
@@ -96,7 +96,7 @@ class SteeredEvaluation(FlownEvaluation):
 
 def _arc_row(one: FlownArc) -> tuple[Any, ...]:
     arc, (altitude, i, e) = one.arc, _last_orbit(one)
-    when = str(to_datetime(arc.start))[:19].replace("T", " "), arc.end - arc.start
+    when = date_and_time(arc.start), arc.end - arc.start
     return arc.purpose, *when, one.dv_m_s, altitude, i, e, one.mass_kg, arc.start
 
 

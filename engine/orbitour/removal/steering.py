@@ -8,7 +8,7 @@ from orbitour.flight.low_thrust import A, begun, is_retrograde, loaded, periapsi
 from orbitour.flight.steering import Departure, tow_arc, transfer_arcs
 from orbitour.orbits.constants import EARTH_RADIUS
 from orbitour.removal.evaluation import MissionBudget
-from orbitour.removal.flight_dates import Working, in_batches
+from orbitour.removal.flight_dates import Working, for_each_leg
 from orbitour.removal.flown import RELEASE_TOLERANCE_KM
 from orbitour.removal.instance import RemovalInstance
 from orbitour.removal.judge import judge
@@ -28,7 +28,7 @@ _DEEP_SPACE_M = 12_250e3  # From a period of 225 minutes on, SGP4 adds the Sun a
 
 def steered(rules: RemovalInstance, plan: RemovalPlan) -> Working[SteeredPlan]:
     """The masses depend on the Δv of the later legs, so the plan is flown again until they agree."""
-    rules = rules.scenario.copy(estimate=rules.declared()["estimate"].default, caution=0).frozen()
+    rules = rules.variant(estimate=rules.declared()["estimate"].default, caution=0)
     missions = judge(rules, RemovalPlan(plan.missions)).missions
     visits = [visit for mission in missions for visit in mission.visits]
     sizes = rules.ephemeris.elements(
@@ -37,7 +37,7 @@ def steered(rules: RemovalInstance, plan: RemovalPlan) -> Working[SteeredPlan]:
     truncated = bool(sizes.max() > _DEEP_SPACE_M) and not rules.ephemeris.steady
     for _ in range(_ROUNDS):
         stops = [(mission, k) for mission in missions for k in range(len(mission.visits))]
-        found = iter((yield from in_batches(partial(_steering, rules, truncated), stops)))
+        found = iter((yield from for_each_leg(partial(_steering, rules, truncated), stops)))
         departures = tuple(tuple(next(found) for _ in mission.visits) for mission in missions)
         flown = SteeredPlan(tuple(one.visits for one in missions), truncated=truncated, departures=departures)
         missions = judge_steered(rules, flown).missions

@@ -5,7 +5,7 @@ import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from contextvars import ContextVar, copy_context
@@ -274,3 +274,12 @@ def alone() -> Iterator[None]:
         yield
     finally:
         _thread.alone = False
+
+
+def finished(work: Generator[Any, None, R]) -> R:
+    """Run work that yields between its batches to the end, and return its outcome."""
+    while True:
+        try:
+            next(work)
+        except StopIteration as end:
+            return end.value

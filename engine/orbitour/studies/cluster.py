@@ -87,8 +87,7 @@ class _Workers:
         elif now - self._none_since > WORKER_SECONDS:
             raise InputError(
                 f"The scheduler has no workers. Start some with `dask worker {self._address}`, and run "
-                "again: "
-                "finished runs are saved."
+                "again: finished runs are saved."
             )
         return self._present
 
@@ -106,8 +105,7 @@ class _Workers:
                 if theirs != f"Orbitour {build()}":
                     raise InputError(
                         f"The worker at {worker} has {theirs}, and this is Orbitour {build()}. Install the "
-                        "same "
-                        "on every machine, and restart the workers."
+                        "same on every machine, and restart the workers."
                     )
                 self._approved.add(worker)
 

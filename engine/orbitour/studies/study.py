@@ -120,11 +120,9 @@ class StudySetup:
             ]
         except InputError:
             return False
-        return (self.solver, self.settings, self.budget) == (
-            saved.solver,
-            solver.as_dict(),
-            saved.budget,
-        ) and all(
+        if (self.solver, self.settings, self.budget) != (saved.solver, solver.as_dict(), saved.budget):
+            return False
+        return all(
             now | {"objects": migrations.columns_as_saved(now["objects"], then["objects"])} == then
             for now, then in pairs
         )

@@ -235,9 +235,9 @@ class Trade:
 
 def gap_texts(table: pd.DataFrame) -> list[str]:
     """The gaps of `Trade.table` in per cent, or no text at all if no point has one."""
-    return ["–" if np.isnan(gap) else gap_text(gap) for gap in table["gap"]] * bool(
-        table["gap"].notna().any()
-    )
+    if table["gap"].isna().all():
+        return []
+    return ["–" if np.isnan(gap) else gap_text(gap) for gap in table["gap"]]
 
 
 def cost_decimals(trade: Trade) -> int:

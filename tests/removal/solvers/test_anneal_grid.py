@@ -6,7 +6,6 @@ import pytest
 from benchmarks.fields import generated_field
 
 from orbitour import Stop, load_result, load_scenario, solve
-from orbitour.removal.flight_dates import finished
 from orbitour.removal.solvers.anneal import strategy
 from orbitour.removal.solvers.anneal.chain import routes_of, to_routes
 from orbitour.removal.solvers.anneal.cooling import ChainRunner, retimed
@@ -22,6 +21,7 @@ from orbitour.removal.solvers.anneal.grid_table import (
 from orbitour.removal.solvers.anneal.lanes import CODE_SHIFT, least_sum, relax
 from orbitour.removal.solvers.anneal.parameters import GRID_COLD, GRID_MOVES, ON_GRID
 from orbitour.removal.solvers.anneal.scale import penalties_at
+from orbitour.search.pool import finished
 
 GTOC9 = load_scenario("gtoc9")
 FIELD = generated_field(GTOC9, 40, seed=3)

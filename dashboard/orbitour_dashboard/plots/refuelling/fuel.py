@@ -6,6 +6,7 @@ import xarray as xr
 from orbitour import Result
 from orbitour.orbits import calendar_date
 from orbitour_dashboard.plots.chart import (
+    LEGEND_ON_TOP,
     Chart,
     Paper,
     boxes,
@@ -21,7 +22,6 @@ from orbitour_dashboard.plots.refuelling.log import log_data, log_of, row_at
 from orbitour_dashboard.plots.refuelling.polar import MOST_LABELS
 
 _HALF_BAR = 0.3
-_LEGEND_ON_TOP = {"legend_position": "top_left", "legend_opts": {"orientation": "horizontal"}}
 
 
 @plot_function
@@ -142,7 +142,7 @@ def fuel_budget(result: Result) -> Chart:
         layers,
         frame,
         "x",
-        _LEGEND_ON_TOP,
+        LEGEND_ON_TOP,
         paper=Paper(lambda: columns, layers=groups_of_bars("S", servicer, frame[1][1])),
     )
 

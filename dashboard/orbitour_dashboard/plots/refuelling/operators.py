@@ -4,7 +4,16 @@ import numpy as np
 
 from orbitour import Result
 from orbitour.refuelling.solvers.alns import Alns
-from orbitour_dashboard.plots.chart import Chart, Paper, boxes, curve, labels, plot_function, points
+from orbitour_dashboard.plots.chart import (
+    LEGEND_ON_TOP,
+    Chart,
+    Paper,
+    boxes,
+    curve,
+    labels,
+    plot_function,
+    points,
+)
 from orbitour_dashboard.plots.palette import GREY, colour
 from orbitour_dashboard.plots.search import TIME_LABEL, SearchHistory, series
 
@@ -59,7 +68,7 @@ def operator_weights(run: Result | SearchHistory) -> Chart:
         labels(reach, rows, texts, text_color=GREY, text_align="left"),
     ]
     frame = [0.0, 1.4 * max(reach.max(), 1e-9)], [rows[-1], 1.4]
-    options = {"yticks": ticks, "legend_position": "top_left", "legend_opts": {"orientation": "horizontal"}}
+    options = {"yticks": ticks, **LEGEND_ON_TOP}
     paper = Paper(
         lambda: {"Operator": [name for _, name in ticks], "Weight": now, "Mean weight": mean, "Uses": uses},
         changes={"frame": (frame[0], [rows[-1] - 0.3, 0.3])},

@@ -9,7 +9,7 @@ import pandas as pd
 
 from orbitour import InputError, parse_value
 from orbitour.catalog import ELEMENTS, TEXTS, format_ids, longitudes_deg, measures, select
-from orbitour.orbits import calendar_date, to_datetime
+from orbitour.orbits import calendar_date
 from orbitour_dashboard import markup
 from orbitour_dashboard.markup import tag
 from orbitour_dashboard.plots.palette import HIGHLIGHT
@@ -126,11 +126,7 @@ def table_writer(picker: ObjectSelection) -> Callable[[Controls], str]:
         def figure(title: str, place: int) -> str:
             if np.isnan(value := frame.at[place, title]):
                 return ""
-            return (
-                str(to_datetime(value))[:10]
-                if title in _DATES
-                else format(value, _FORMATS.get(title, ",.8g"))
-            )
+            return calendar_date(value) if title in _DATES else format(value, _FORMATS.get(title, ",.8g"))
 
         cells: dict[str, Any] = {
             title: partial(figure, title) for title in frame if frame[title].dtype.kind == "f"

@@ -12,17 +12,14 @@ from orbitour import InputError
 from orbitour.search import MAX_CANDIDATES
 from orbitour_dashboard import markup, typed
 from orbitour_dashboard.markup import tag
+from orbitour_dashboard.registry import PROBLEMS
 from orbitour_dashboard.state import ProblemState
 from orbitour_dashboard.views.controls import Controls
 from orbitour_dashboard.views.grid import Grid
 from orbitour_dashboard.views.pane import Pane
 from orbitour_dashboard.views.setup import rule_fields
 
-_RULES = {
-    "Manoeuvres": ("revolutions", "load", "burns", "max_burn_m_s", "proximity_dv_m_s"),
-    "Choice of targets": ("objective", "required", "fuel_budget_kg", "value_column", "start_mjd2000"),
-    "Station": ("station", "station_i_deg", "station_raan_deg", "station_longitude_deg", "station_pump_kg_s"),
-}
+_RULE_GROUPS = ("Manoeuvres", "Choice of targets", "Station")
 _SERVICER = {
     "name": "Name",
     "dry_mass_kg": "Dry mass (kg)",
@@ -45,8 +42,10 @@ def fleet_view(state: ProblemState) -> Pane:
                 for n, one in crafts
             ]
         )
+        groups = PROBLEMS[state.problem].rule_groups
         rules = (
-            tag("div", markup.heading(title), *rule_fields(ui, state, keys)) for title, keys in _RULES.items()
+            tag("div", markup.heading(title), *rule_fields(ui, state, groups[title]))
+            for title in _RULE_GROUPS
         )
         return "".join(
             [

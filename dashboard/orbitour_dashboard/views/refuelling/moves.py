@@ -43,9 +43,8 @@ def move_picture(state: ProblemState) -> tuple[Pane, Pane]:
             if (kept := replay.on_show(state)) is None:
                 return absent()
             seconds = replay.seconds_a_frame(state)
-            name = (
-                f"{state.choice('run')} {kept.progress.iterations}" if seconds else kind
-            )  # A new part plays anew.
+            # A new part plays anew.
+            name = f"{state.choice('run')} {kept.progress.iterations}" if seconds else kind
             return tag(
                 "div",
                 write(described(kept.frame.describe), kept),
@@ -112,9 +111,8 @@ def _belt(belt: Any, before: Tours, after: Tours, removed: set[int]) -> str:
     shapes = [tag("circle", r=100, class_="ring")]
     for (origin, target), servicer in (old | new).items():
         start, end = at[origin], at[target]
-        bend = (start + end) / 2 * 0.62 + 0.07j * (
-            end - start
-        )  # To one side, so that a return does not hide it.
+        # To one side, so that a return does not hide it.
+        bend = (start + end) / 2 * 0.62 + 0.07j * (end - start)
         path = "M{} Q{} {}".format(*(f"{point.real:.1f},{point.imag:.1f}" for point in (start, bend, end)))
         kind = "new" if (origin, target) not in old else "cut" if (origin, target) not in new else "kept"
         shapes.append(tag("path", d=path, class_=kind, stroke=colour(servicer)))

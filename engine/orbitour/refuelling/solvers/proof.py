@@ -15,7 +15,8 @@ from orbitour.refuelling.plan import RefuellingPlan, Tour
 from orbitour.refuelling.simulator import tour_legs
 from orbitour.refuelling.solvers.partition import WHOLE_DIGITS, Constraint, Partition, TourColumns, partition
 from orbitour.refuelling.solvers.schedules import ScheduleList
-from orbitour.refuelling.solvers.tours import MAX_TARGETS, TooManyTours, TourList, assign_tours
+from orbitour.refuelling.solvers.tours import MAX_TARGETS, TooManyTours, TourList, assign_tours, delivered
+from orbitour.search.pool import finished
 
 _LISTS_AT_FULL_SIZE = 8
 """More kinds of servicer than this share the room of so many lists, which bounds the memory."""
@@ -92,8 +93,7 @@ def optimise(rules: RefuellingInstance, candidates: Candidates) -> Iterator[Part
     if rules.refuel is not None:
         rows.append(Constraint(weights(0.0, 1.0), len(belt.place_of) - rules.refuel, equal=True))
     if rules.fuel_budget_kg is not None:
-        delivered = sum(need * (members >> place & 1) for place, need in enumerate(belt.needs))
-        rows.append(Constraint(weights(burnt + delivered, 0.0), rules.fuel_budget_kg))
+        rows.append(Constraint(weights(burnt + delivered(members, belt.needs), 0.0), rules.fuel_budget_kg))
     fuel = TourColumns(
         np.append(members, 1 << optional), weights(burnt, 0.0), len(belt.place_of), tuple(rows)
     )
@@ -183,16 +183,12 @@ def quick_bound(rules: RefuellingInstance) -> float | None:
     """The least cost of a legal plan; None with deadlines, over 16 targets, long tours or no legal plan."""
     belt = rules.belt
     targets = len(belt.place_of)
-    if targets > _MAX_TARGETS or rules.deadline_days or np.isfinite(belt.deadlines).any():
+    if targets > _MAX_TARGETS or rules.has_deadlines:
         return None
-    listing = list_tours(rules, _MAX_PATHS)
     try:
-        while True:
-            next(listing)
+        tours = finished(list_tours(rules, _MAX_PATHS))
     except TooManyTours:
         return None
-    except StopIteration as finished:
-        tours = finished.value
     burnt = np.full(1 << targets, np.inf)
     burnt[0], burnt[tours.members >> 1] = 0.0, tours.burnt
     _cheapest_splits(burnt)

@@ -3,8 +3,7 @@
 Tours can then no longer be priced apart, so a label-setting recursion follows a servicer through all its
 tours and each leg's revolutions. A label is (day, mass, fuel of finished tours). Of two that have served the
 same targets and are at the same place, one that is no better in any of the three is dropped. With a load cut
-to the need, time runs backwards from the deadline and the signs of day and mass are turned, as in
-`enumeration`.
+to the need, time runs backwards from the deadline and the signs of day and mass are turned, as in `tours`.
 """
 
 from collections.abc import Iterator
@@ -18,7 +17,7 @@ from orbitour.refuelling.feasibility import least_mass_to_return
 from orbitour.refuelling.instance import RefuellingInstance
 from orbitour.refuelling.legs import Legs
 from orbitour.refuelling.plan import Tour
-from orbitour.refuelling.solvers.tours import TooManyTours
+from orbitour.refuelling.solvers.tours import TooManyTours, delivered
 from orbitour.search.pool import on_workers
 from orbitour.spacecraft import Spacecraft
 from orbitour.transfers.geosynchronous import Geosynchronous, coast_days, phasing_days
@@ -136,10 +135,10 @@ class ScheduleList:
     def _note_complete(self, indices: np.ndarray) -> None:
         indices = indices[np.argsort(self._labels["fuel"][indices], kind="stable")]
         members, first = np.unique(self._labels["members"][indices], return_index=True)
-        delivered = sum(need * (members >> place & 1) for place, need in enumerate(self._model.needs))
+        spent = self._labels["fuel"][indices[first]]
         self._last_label |= dict(zip(members.tolist(), indices[first].tolist(), strict=True))
         self.members = np.append(self.members, members)
-        self.burnt = np.append(self.burnt, self._labels["fuel"][indices[first]] - delivered)
+        self.burnt = np.append(self.burnt, spent - delivered(members, self._model.needs))
 
 
 def _model(rules: RefuellingInstance, servicer: Spacecraft, legs: Legs, least_fuel: bool) -> _Model:

@@ -5,7 +5,7 @@ only the one with most mass left matters. With a load cut to the need, the tour 
 the sign of mass turned, which makes "least mass required" the same recursion.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +27,11 @@ MAX_PATHS = 2_000_000
 TIMES = np.dtype([(key, "f8") for key in ("crossing_day", "days", "loaded", "left")])
 """A tour: one wait for a crossing depends on its date, and the rest, `days`, does not."""
 _coast_days = inline(coast_days)
+
+
+def delivered(members: np.ndarray, needs: Iterable[float]) -> np.ndarray:
+    """The fuel in kg that each set of targets needs. A set has a bit for each of its places."""
+    return np.asarray(sum(need * (members >> place & 1) for place, need in enumerate(needs)))
 
 
 class TooManyTours(InputError):
@@ -103,9 +108,8 @@ class TourList:
         mass = np.maximum.reduceat(level.mass * self._factor[level.last, 0], starts)
         kept = (mass >= self._floor) & (level.members[starts] != 0)
         members = level.members[starts][kept]
-        delivered = sum(need * (members >> place & 1) for place, need in enumerate(self._needs))
         self.members = np.append(self.members, members)
-        self.burnt = np.append(self.burnt, self._start - mass[kept] - delivered)
+        self.burnt = np.append(self.burnt, self._start - mass[kept] - delivered(members, self._needs))
 
 
 def assign_tours(

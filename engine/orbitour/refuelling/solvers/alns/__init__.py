@@ -63,9 +63,8 @@ class Alns(AlnsSettings):
             course = replace(earlier)
             replicas.restore(learnt)
         offered, step = (math.inf, math.inf), Step(0)
-        iterations = (
-            self._next_step(run, replicas, course) if run.resumed else 0
-        )  # The first has the start plan.
+        # The first has the start plan.
+        iterations = self._next_step(run, replicas, course) if run.resumed else 0
         while not run.stopping:
             if self.temperature != course.initial:
                 course.cooled, course.initial = 1.0, self.temperature
@@ -177,9 +176,7 @@ class Alns(AlnsSettings):
             nanoseconds += len(replicas.belt.ids) * (12 * targets + 60 * removed)
             datings = removed + (2 if rules.refuel else 14)
         if replicas.times.binding:
-            spare = min(
-                (rules.deadline_days or math.inf) * rules.servicers, targets * (rules.revolutions or 40)
-            )
+            spare = min((rules.deadline_days or math.inf) * rules.servicers, targets * rules.most_revolutions)
             nanoseconds += datings * (200 * targets + spare * (100 + 3 * targets / rules.servicers))
         return nanoseconds * math.ceil(self.replicas / 2) / _STEP_NANOSECONDS
 

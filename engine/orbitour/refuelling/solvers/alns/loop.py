@@ -39,7 +39,7 @@ _VALUE_ROUNDING = 1e-14
 
 
 class Replica(NamedTuple):
-    """One search's state. All but the first five arrays are scratch space."""
+    """One search's state. The arrays after `stream` are scratch space."""
 
     current: np.ndarray
     best: np.ndarray

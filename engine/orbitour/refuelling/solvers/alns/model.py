@@ -82,13 +82,9 @@ class Selection(NamedTuple):
     """The fuel that a usual target is worth: the scale of the search's random terms."""
 
 
-def has_deadlines(rules: RefuellingInstance) -> bool:
-    return rules.deadline_days is not None or bool(np.isfinite(rules.belt.deadlines).any())
-
-
 def check_memory(rules: RefuellingInstance, replicas: int) -> None:
     """Refuse a search whose tables, which have a cell for each pair of places, would not fit."""
-    designs, timed = len({servicer.design for servicer in rules.all_servicers()}), has_deadlines(rules)
+    designs, timed = len({servicer.design for servicer in rules.all_servicers()}), rules.has_deadlines
     tables = designs * _profile_count(rules)
     a_pair = 8 * (tables + replicas) + LEG.itemsize * timed + 80  # The last is for the legs and neighbours.
     if (size := a_pair * len(rules.belt.ids) ** 2) > MAX_BYTES:
@@ -110,7 +106,7 @@ def make_tables(
 ) -> Generator[None, None, tuple[CostModel, NearestTargets, TimeConstraints]]:
     """Fill the tables on the pool, some rows at a time. Yields between the turns of a large scenario."""
     belt = rules.belt
-    places, timed = np.arange(len(belt.ids)), has_deadlines(rules)
+    places, timed = np.arange(len(belt.ids)), rules.has_deadlines
     square, costs = (len(places),) * 2, _empty_costs(rules)
     passes = 1 if rules.max_burn_m_s is None else 1 + rules.most_revolutions // 8
     height = max(_LEGS_A_TURN // (len(places) * passes), 1)
@@ -187,7 +183,7 @@ def _empty_costs(rules: RefuellingInstance) -> CostModel:
         full = one.dry_mass_kg + one.tank_kg
         masses = (designs.index(one.design), one.dry_mass_kg, full)
         craft[index] = (*masses, one.exhaust_speed, one.pump_kg_s * DAY, 2 * full / one.dry_mass_kg)
-    choices = np.unique(craft["design"], return_index=True)[1][: 0 if has_deadlines(rules) else None]
+    choices = np.unique(craft["design"], return_index=True)[1][: 0 if rules.has_deadlines else None]
     ratios = np.empty((_profile_count(rules), len(designs), len(belt.ids), len(belt.ids)))
     largest_tank = float(max(one.tank_kg for one in servicers))
     return CostModel(ratios, belt.needs, craft, choices, rules.load == "full", largest_tank)
@@ -201,17 +197,16 @@ def make_selection(rules: RefuellingInstance, costs: CostModel) -> Selection | N
     ratios, craft = costs.ratios[-1, 0], costs.craft[0]
     mass = craft["full"] if costs.full_load else craft["dry"] + belt.needs[1:]
     typical = max(float(np.median(mass * (1 - 1 / (ratios[0, 1:] * ratios[1:, 0])))), 1e-3)
-    if rules.objective == "value" and has_deadlines(rules):
-        typical = (
-            1.5 * costs.largest_tank
-        )  # Hurried tours burn whole tanks, which must not outweigh a target.
+    if rules.objective == "value" and rules.has_deadlines:
+        # Hurried tours burn whole tanks, which must not outweigh a target.
+        typical = 1.5 * costs.largest_tank
     budget = np.inf if rules.fuel_budget_kg is None else float(rules.fuel_budget_kg)
     values = np.array([min(value, 10**200) for value in whole_values(belt)], float)
     return Selection(~belt.compulsory, values, rules.objective == "value", rules.refuel or 0, budget, typical)
 
 
 def _profile_count(rules: RefuellingInstance) -> int:
-    return len(_profile_factors(rules)) if rules.deadline_days else 1 + has_deadlines(rules)
+    return len(_profile_factors(rules)) if rules.deadline_days else 1 + rules.has_deadlines
 
 
 def _profile_factors(rules: RefuellingInstance) -> tuple[float, ...]:

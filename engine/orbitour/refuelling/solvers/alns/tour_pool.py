@@ -19,7 +19,6 @@ POOLED_TOUR = np.dtype(
 """A row of a hash table, keyed by the set of targets. A new set replaces the one in its row."""
 _REGION = 45
 """The most targets that are recombined at once; more would keep the run from reporting and stopping."""
-"""A tour as its servicer and its places."""
 _MAX_NODES = 8_000_000
 _MEMO = 1 << 16
 

@@ -46,9 +46,8 @@ MISSION = np.dtype(
         ("last", "i8"),
     ]
 )
-OBJECT = np.dtype(
-    [("row", "i8"), ("place", "i8"), ("surcharge", "f8"), ("penalty", "f8")]
-)  # The penalty is for leaving it; the surcharge is part of that.
+# The penalty is for leaving it; the surcharge is part of that.
+OBJECT = np.dtype([("row", "i8"), ("place", "i8"), ("surcharge", "f8"), ("penalty", "f8")])
 TOTALS = np.dtype([("spend", "f8"), ("taken", "i8"), ("escalation", "f8")])
 DRAFTS = 2
 LEFT = -1  # The row of an object that no mission visits.
@@ -86,9 +85,8 @@ class SearchData(NamedTuple):
 def search_data(rules: RemovalInstance, candidates: np.ndarray) -> SearchData:
     limits, (weight, ceiling) = limits_of(rules), _leaving_penalties(rules, candidates)
     if not (limits.objective.per_dv or limits.objective.per_kg or limits.objective.per_kg2):
-        limits = limits._replace(
-            objective=Objective(limits.objective.base, per_dv=1.0)
-        )  # Where mass is free, Δv breaks the ties.
+        # Where mass is free, Δv breaks the ties.
+        limits = limits._replace(objective=Objective(limits.objective.base, per_dv=1.0))
     costs = rules.transfers.costs.take(candidates)
     visits = [
         ratio_dv(costs, ratio + kg / costs.final_kg) for ratio, kg, *_ in np.unique(costs.visits).tolist()

@@ -1,8 +1,7 @@
 """Improve ants' tours by a short cooling with the moves of `anneal`."""
 
-from collections.abc import Generator
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -28,9 +27,8 @@ from orbitour.removal.solvers.anneal.parameters import (
 )
 from orbitour.removal.solvers.anneal.scale import MissionCounts
 from orbitour.removal.solvers.colony.ants import Tours
-from orbitour.search.pool import on_workers
+from orbitour.search.pool import finished, on_workers
 
-T = TypeVar("T")
 _STAGES = 6
 _COOL = COLD._replace(temperature=0.05, leave=25, time=30)
 # A tour has all its objects, so here the rules of time outrank completeness, which outranks the tank.
@@ -86,7 +84,7 @@ class LocalSearch:
             GRID_COLD._replace(temperature=max(temperature, GRID_SETTLED.temperature)),
         )
         if self._table is None:
-            self._table = _outcome(
+            self._table = finished(
                 build_table(runner.data, runner.leg_dv, runner.rules.transfers.model.phasing)
             )
         walker = partial(walk_on_grid, self._table, ON_GRID)
@@ -104,18 +102,10 @@ class LocalSearch:
     def _sweep(
         self, chains: list[Chain], stage: Stage, moves: int, kinds: np.ndarray, walker: Any = walk
     ) -> None:
-        _outcome(self._runner.sweep(chains, stage, moves, kinds, walker))
+        finished(self._runner.sweep(chains, stage, moves, kinds, walker))
 
 
 def routes_in(tours: Tours, row: int = 0) -> list[Route]:
     return [
         (tours.order[row, visits], tours.arrive[row, visits]) for visits in mission_slices(tours.first[row])
     ]
-
-
-def _outcome(work: Generator[Any, None, T]) -> T:
-    while True:
-        try:
-            next(work)
-        except StopIteration as end:
-            return end.value

@@ -165,9 +165,8 @@ def _cheap_legs(
                 before, days = date - grid.fewest - width, grid.durations[width]
                 own_rate = nodes.leaving_rate[origin, before]
                 midway = wrapped(node - nodes.leaving[origin, before] - (rate + own_rate) * days / 2)
-                dv = (
-                    dv if longer_stays else np.inf
-                )  # A longer leg may wait, and fly a shorter one's transfer.
+                # A longer leg may wait, and fly a shorter one's transfer.
+                dv = dv if longer_stays else np.inf
                 if abs(midway) - abs(rate - own_rate) * days / 2 < widest:
                     dv = min(
                         dv, leg_dv(costs, origin, target, grid.dates[date] - days, grid.dates[date], 1.0)

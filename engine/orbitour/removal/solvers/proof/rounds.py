@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Generator
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -91,7 +92,7 @@ class GridProof:
         launches = 2 * limits_of(rules).objective.base * (rules.objective != "value")
         return mission_counts(rules)[-1] == 1 or self.cost <= launches
 
-    @property
+    @cached_property
     def scope(self) -> str:
         """What the bound holds for."""
         rules, passed_over = self._rules, int((~visitable(self._rules)).sum())
@@ -106,13 +107,13 @@ class GridProof:
 
     def with_bound(self, step: Step) -> Step:
         """The step with the bound so far, and with the claim of a complete proof."""
-        if self.bound == math.inf:
+        if (bound := self.bound) == math.inf:
             return step
-        step = replace(step, scoped_bound=self.bound, proof_scope=self.scope)
+        step = replace(step, scoped_bound=bound, proof_scope=self.scope)
         if not self.is_complete:
             return step
         claim = (
-            f"Proven on a grid of dates: {self._rules.scenario.cost_label} is at least {self.bound:,.6g}. "
+            f"Proven on a grid of dates: {self._rules.scenario.cost_label} is at least {bound:,.6g}. "
             f"A plan off the grid may cost less. The proof assumes {self.scope}."
         )
         return replace(step, notes=[*step.notes, Note(claim, Kind.PROOF)])

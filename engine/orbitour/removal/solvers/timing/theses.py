@@ -230,10 +230,8 @@ def _best_from(
     for number in range(first, min(first + size, total)):
         for leg in range(turned, legs + 1):
             ready[leg] = ready[leg - 1] + choices[wheels[leg]] + limits.stay
-        turned, mass = (
-            1 if costs.uses_mass else turned,
-            last_arrival_mass(costs, legs),
-        )  # Mass acts backwards.
+        # Mass acts backwards.
+        turned, mass = 1 if costs.uses_mass else turned, last_arrival_mass(costs, legs)
         for leg in range(legs, turned - 1, -1):
             dv[leg] = leg_dv(costs, leg - 1, leg, ready[leg - 1], ready[leg] - limits.stay, mass)
             mass = arrival_mass(costs, leg - 1, dv[leg], mass) if costs.uses_mass else mass
