@@ -56,7 +56,8 @@ def test_the_command_sets_a_class_against_the_homework(honest, tmp_path, monkeyp
         "--replay",
     ]
     assert main([*words, "--table", "plans"]) == 1
-    table = pd.read_csv(io.StringIO(capsys.readouterr().out), index_col="file").fillna("")
+    table = pd.read_csv(io.StringIO(capsys.readouterr().out), index_col="file")
+    table = table.fillna({"differences": "", "identical_to": ""})
     assert table["replay"].tolist()[:5] == ["same", "differs", "same", "same", "impossible"]
     assert table["differences"].tolist()[:4] == ["", "", "isp_s: 360 in place of 340", "objects missing: 20"]
     assert table["identical_to"].tolist()[:3] == ["copy.json", "a.json", ""]

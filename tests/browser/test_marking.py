@@ -27,7 +27,7 @@ def test_plans_that_are_handed_in_are_scored_sorted_replayed_and_kept(visit, tmp
     expect(rows.first).to_contain_text("a.json")
     reload(page, server_forgets=True)
     expect(rows).to_have_count(3)
-    table = pd.read_csv(download(page, "Plans (CSV)")).fillna("")
+    table = pd.read_csv(download(page, "Plans (CSV)")).fillna({"replay": ""})
     assert table["replay"].tolist() == ["impossible", "same", ""]
     assert table["legal"].tolist()[1:] == [True, False]
     press(page, "Remove them all")
