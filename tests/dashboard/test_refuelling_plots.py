@@ -17,6 +17,14 @@ def test_plans_that_break_rules_can_be_drawn(tours):
     assert all(isinstance(plot(result), hv.Overlay) for plot in PROBLEMS["refuelling"].summary_plots)
 
 
+def test_the_timeline_has_room_for_idle_servicers_the_deadline_and_every_id():
+    result = Result(load_scenario("geo14").copy(deadline_days=40), RefuellingPlan.of([["7 10"]]))
+    chart = chart_of(plots.timeline, result)
+    (ids,) = (layer.columns for layer in chart.layers if layer.kind == "Labels")
+    assert chart.frame == ([0, 40], [0.5, 2.5])
+    assert ids["text"].tolist() == ["7", "10"] and ids["y"].tolist() == [1, 1]
+
+
 def test_the_fuel_line_falls_by_what_is_burnt_and_delivered():
     strokes = chart_of(plots.fuel_on_board, load_result("geo14-optimum")).layers[0].columns
     assert np.maximum(strokes["y0"] - strokes["y1"], 0).sum() == pytest.approx(3624.31 + 7000, abs=0.005)

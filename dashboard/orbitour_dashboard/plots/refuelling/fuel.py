@@ -1,5 +1,7 @@
 """A refuelling plan in time and in kilograms."""
 
+from functools import partial
+
 import numpy as np
 import xarray as xr
 
@@ -40,19 +42,15 @@ def timeline(result: Result, leg: int | None = None) -> Chart:
     filling, refill, picked = log[log["kind"] == "transfer"], log[log["kind"] == "refill"], row_at(log, leg)
     named = filling if len(filling) <= MOST_LABELS else filling[:0]
     ids, rows = [verdict.belt.ids[place] for place in named["place"]], len(verdict.servicers)
-    upright = max(map(len, ids), default=0) > 3  # In print, long ids stand in the bars.
+    upright = max(map(len, ids), default=0) > 2  # In print, long ids are turned to fit.
+    # An id stands on the journey to its target: a low plot has no room between the bars.
+    id_labels = partial(labels, named["day"], named["servicer"], ids, text_color=GREY, text_align="right")
     due = np.array([result.scenario.deadline_days] if result.scenario.deadline_days else [], float)
     layers = [
         boxes(*_bars(travel), color=colours(travel["servicer"]), alpha=0.3, tip=travel["tip"], key="Travel"),
         boxes(*_bars(filling), color=colours(filling["servicer"]), tip=filling["tip"], key="Filling"),
         boxes(*_bars(refill), color=GREY, tip=refill["tip"], key="Refill"),
-        labels(
-            (named["day"] + named["end"]) / 2,
-            named["servicer"] + 0.4,
-            ids,
-            text_color=GREY,
-            key=None if upright else "",
-        ),
+        id_labels(key=None if upright else ""),
         segments(
             due,
             0 * due + 0.5,
@@ -66,11 +64,10 @@ def timeline(result: Result, leg: int | None = None) -> Chart:
         points(picked["day"], picked["servicer"], **RING),
     ]
     title = "Timeline (light: travel, dark: filling, grey: refill)"
-    inside = labels(
-        named["day"], named["servicer"], ids, text_color=GREY, text_align="right", angle=np.pi / 2
-    )
-    paper = Paper(lambda: log_data(result, log), layers=[inside] * upright, changes={"title": "Timeline"})
-    return Chart(title, _days_label(result), "Servicer", layers, whole="y", paper=paper)
+    turned = [id_labels(angle=np.pi / 2)] * upright
+    paper = Paper(lambda: log_data(result, log), layers=turned, changes={"title": "Timeline"})
+    frame = [0.0, due.max(initial=verdict.days)], [0.5, rows + 0.5]
+    return Chart(title, _days_label(result), "Servicer", layers, frame, "y", paper=paper)
 
 
 @plot_function
