@@ -16,7 +16,8 @@ STORED_RUNS = """new Promise(done => indexedDB.open("orbitour").onsuccess = ({ta
 
 @pytest.fixture
 def expected_errors():
-    return ["^WebSocket connection to", "^Failed to load resource", "websocket"]
+    """Bokeh logs the last when a plot that is laid out after the break tries to report its size."""
+    return ["^WebSocket connection to", "^Failed to load resource", "websocket", "not connected so cannot"]
 
 
 @pytest.fixture
