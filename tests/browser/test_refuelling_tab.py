@@ -36,6 +36,7 @@ def test_it_opens_on_the_optimum_and_marks_a_chosen_manoeuvre(visit):
 
 def test_an_edited_fleet_is_solved_and_kept_in_the_address(visit, refused):
     page = visit("scenario=geo14&plan=geo14-optimum&view=Fleet&servicer.2.tank_kg=3000")
+    expect(field(page, "Load")).to_be_visible()
     type_into(page, "Need (kg) of 1", "lots")
     refused("“lots” is not a number")
     page.keyboard.press("Tab")

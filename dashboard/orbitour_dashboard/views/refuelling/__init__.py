@@ -30,8 +30,8 @@ PAGE = ProblemPage(
     question=(("servicers", "need_kg"), ("refuel", "deadline_days")),
     rule_groups={
         "Choice of targets": ("objective", "required", "fuel_budget_kg", "value_column"),
-        "Spacecraft": ("dry_mass_kg", "tank_kg", "isp_s", "pump_kg_s", "load"),
-        "Manoeuvres": ("revolutions", "burns", "max_burn_m_s", "proximity_dv_m_s", "start_mjd2000"),
+        "Spacecraft": ("dry_mass_kg", "tank_kg", "isp_s", "pump_kg_s"),
+        "Manoeuvres": ("revolutions", "load", "burns", "max_burn_m_s", "proximity_dv_m_s", "start_mjd2000"),
         "Station": (
             "station",
             "station_i_deg",
