@@ -132,7 +132,7 @@ def wrap(t0: np.ndarray, y0: np.ndarray, t1: np.ndarray, y1: np.ndarray) -> tupl
 
 
 def _mission_labels(visits: Visits, nodes: np.ndarray) -> Layer:
-    # More would run together.
+    # The names of more missions would run together.
     first = ~visits.has_leg & (visits.mission.max(initial=0) <= MAX_NAMED < len(nodes))
     names, dates = [f"M{number}  " for number in visits.mission[first]], to_datetime(visits.arrive[first])
     return labels(dates, nodes[first], names, text_color=GREY, text_align="right", text_font_style="bold")

@@ -45,7 +45,7 @@ def link_of(session: Session) -> dict[str, str]:
     query |= setup.awaited or _objects_query(state)
     query |= _filled({"problem": state.problem * ("upload" in query), "spacecraft": setup.spacecraft})
     rules, fleet = setup.rules, setup.fleet
-    # Whoever follows it has no such rules.
+    # Whoever follows the link has no scenario file, so the link spells out its rules.
     if setup.objects.file and kind_of(setup.objects.file.key) == "scenario":
         usual = derive.preset_of(state.problem, setup, session.contents).objects
         usual = builtin.for_any_catalogue(state.problem, usual).as_dict()

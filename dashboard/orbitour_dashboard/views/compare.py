@@ -164,7 +164,7 @@ def _all_runs(ui: Controls, runs: list[Entry]) -> str:
 def _all_curves(runs: list[Entry], x: str) -> Any:
     if not runs:
         return "The runs' convergence is drawn here."
-    # The others keep their colours.
+    # Whole rounds of the palette are skipped, so that the other runs keep their colours.
     skipped = max(len(runs) - len(COLOURS), 0) // len(COLOURS) * len(COLOURS)
     chart = chart_of(plots.convergences, {entry.label: entry.search for entry in runs[skipped:]}, x=x)
     title = chart.title + f", last {len(runs) - skipped} runs" * bool(skipped)

@@ -56,7 +56,7 @@ class Decay(Ephemeris):
         n, cos_i = np.sqrt(_MU_KM / (a * _RADIUS_KM) ** 3) * DAY, np.cos(i)
         air, zonal = _atmosphere(a, e, cos_i, argp, n), _zonal_rates(a, e, cos_i, n)
         given = _bstar(objects, air.c2, n)
-        # A negative one is noise or thrust: drag lifts nothing.
+        # A negative B* is noise or thrust: drag lifts nothing.
         bstar = np.maximum(np.nan_to_num(given), 0.0)
         # An object without drag terms must not look more predictable than the others.
         known = np.abs(given[~np.isnan(given)])

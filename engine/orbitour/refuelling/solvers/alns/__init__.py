@@ -63,7 +63,7 @@ class Alns(AlnsSettings):
             course = replace(earlier)
             replicas.restore(learnt)
         offered, step = (math.inf, math.inf), Step(0)
-        # The first has the start plan.
+        # A fresh run's first step only offers the start plan.
         iterations = self._next_step(run, replicas, course) if run.resumed else 0
         while not run.stopping:
             if self.temperature != course.initial:
